@@ -1,0 +1,1 @@
+"""Closed-form solutions, for tests and figures."""

@@ -1,0 +1,26 @@
+"""Frozen, checked descriptions of what is to be computed. Units: km, km/s, g/cm³, degrees, s, Hz, N and N·m."""
+
+from synthseis.experiment.attenuation import Attenuation
+from synthseis.experiment.experiment import Experiment
+from synthseis.experiment.model import LayerError, Model
+from synthseis.experiment.options import DwnOptions, GreensOptions
+from synthseis.experiment.output import FaultPlane, Output
+from synthseis.experiment.place import Place
+from synthseis.experiment.receiver import Receiver
+from synthseis.experiment.source import PointSource
+from synthseis.experiment.time_axis import TimeAxis
+
+__all__ = [
+    "Attenuation",
+    "DwnOptions",
+    "Experiment",
+    "FaultPlane",
+    "GreensOptions",
+    "LayerError",
+    "Model",
+    "Output",
+    "Place",
+    "PointSource",
+    "Receiver",
+    "TimeAxis",
+]

@@ -1,0 +1,55 @@
+"""Laws that turn a speed and a quality factor into a complex speed, for time dependence exp(+iωt)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synthseis.errors import InputError
+from synthseis.experiment.checks import require_choice, require_positive
+
+LAWS = ("futterman", "kjartansson", "power-law", "nondispersive", "none")
+
+
+@dataclass(frozen=True)
+class Attenuation:
+    """A Q law. The model's speeds, and for the power law its Q, hold at `reference_frequency` (Hz).
+
+    With x = iω/ω_ref, the complex speed is v times
+
+        futterman       1 + ln(x)/(πQ)
+        kjartansson     cos(πγ/2) x^γ, where γ = arctan(1/Q)/π
+        power-law       1 + [cos(πη/2) − x^−η] / (2Q sin(πη/2)), for Q(f) = Q (f/f_ref)^η; Panza's eq 89
+        nondispersive   1 + i/(2Q)
+    """
+
+    law: str = "futterman"
+    reference_frequency: float = 1.0
+    q_exponent: float | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("attenuation", self.law, LAWS)
+        require_positive(reference_frequency=self.reference_frequency)
+        if self.law != "power-law":
+            if self.q_exponent is not None:
+                raise InputError(f'q_exponent belongs to attenuation = "power-law", not "{self.law}"')
+        elif self.q_exponent is None:
+            raise InputError('q_exponent is needed with attenuation = "power-law": Q(f) = Q (f/f_ref)^q_exponent')
+        elif not -1 < self.q_exponent < 1:
+            raise InputError(f"q_exponent must lie strictly between -1 and 1, not {self.q_exponent:g}")
+
+    def factor(self, omega: ArrayLike, quality: ArrayLike) -> np.ndarray:
+        """Complex speed over stated speed at `omega` (rad/s; Re ≥ 0, Im ≤ 0, not 0). The arguments broadcast."""
+        x = 1j * np.asarray(omega) / (2 * np.pi * self.reference_frequency)
+        loss = 1 / np.asarray(quality, float)
+        if self.law == "none":
+            return np.ones(np.broadcast(x, loss).shape, complex)
+        if self.law == "nondispersive":
+            return 1 + 0.5j * loss + 0 * x
+        if self.law == "kjartansson":
+            power = np.arctan(loss) / np.pi
+            return np.cos(np.pi * power / 2) * np.exp(power * np.log(x))
+        if not self.q_exponent:
+            return 1 + loss * np.log(x) / np.pi
+        angle = np.pi * self.q_exponent / 2
+        return 1 - loss * (np.expm1(-self.q_exponent * np.log(x)) + 2 * np.sin(angle / 2) ** 2) / (2 * np.sin(angle))

@@ -1,0 +1,64 @@
+"""One experiment, which every solver takes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+from synthseis.errors import InputError
+from synthseis.experiment.model import EARTH_RADIUS, Model
+from synthseis.experiment.options import DwnOptions, GreensOptions
+from synthseis.experiment.output import Output
+from synthseis.experiment.receiver import Receiver
+from synthseis.experiment.source import PointSource
+from synthseis.experiment.time_axis import TimeAxis
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A model, with as much of the rest as the job needs: a table of modes, for one, needs no source."""
+
+    model: Model
+    sources: Sequence[PointSource] = ()
+    receivers: Sequence[Receiver] = ()
+    time: TimeAxis | None = None
+    output: Output = field(default_factory=Output)
+    _: KW_ONLY
+    dwn: DwnOptions = field(default_factory=DwnOptions)
+    greens: GreensOptions = field(default_factory=GreensOptions)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sources", tuple(self.sources))
+        object.__setattr__(self, "receivers", tuple(self.receivers))
+        for (_, name, _), count in Counter(receiver.code for receiver in self.receivers).items():
+            if count > 1:
+                raise InputError(f"the receiver name {name!r} is repeated: {count} receivers have it")
+        for number, source in enumerate(self.sources, 1):
+            self._check_depth(f"source {number}: depth", source.place.depth)
+            if self.model.is_fluid[self.model.layer_at(source.place.depth)] and source.has_shear:
+                raise InputError(
+                    f"source {number}: depth {source.place.depth:g} km is in a fluid, "
+                    "which holds only an explosion or a force"
+                )
+        for receiver in self.receivers:
+            self._check_depth(f"receiver {receiver.name!r}: depth", receiver.place.depth)
+        for name in ("source_depths", "receiver_depths"):
+            depths = getattr(self.greens, name)
+            for depth in () if depths is None else depths:
+                self._check_depth(f"greens.{name}:", depth)
+
+    def _check_depth(self, subject: str, depth: float) -> None:
+        if depth < 0 and self.model.top == "free":
+            raise InputError(f"{subject} {depth:g} km is above the free surface; depth is positive down")
+        if abs(depth) >= EARTH_RADIUS:
+            raise InputError(f"{subject} {depth:g} is beyond the Earth's radius; depths are in km")
+
+    def require_time(self) -> TimeAxis:
+        if self.time is None:
+            raise InputError("seismograms need a [time] table with dt and npts")
+        return self.time
+
+    def require_geometry(self) -> None:
+        if not self.sources:
+            raise InputError("there is no [[source]]")
+        if not self.receivers:
+            raise InputError("there is no [[receiver]] or [receivers]")

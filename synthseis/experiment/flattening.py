@@ -1,0 +1,59 @@
+"""Earth flattening: a flat model whose waves mimic those of spherical shells.
+
+With a the Earth's radius and s = (a − depth)/a, the flat model has depth −a ln s, speeds v/s and density ρ sⁿ.
+n = 5 is exact for SH waves, and n = 2.275 is Biswas's best fit for Rayleigh waves. The complete wavefield needs one
+medium for both, and takes n = 3. Equal kinetic energy in the two media makes true motion s^((n − 3)/2) times flat.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synthseis.experiment.model import EARTH_RADIUS, Model
+
+DENSITY_EXPONENTS = {"love": 5.0, "rayleigh": 2.275, "both": 3.0}
+_THICKEST_SHELL = 20.0  # km; a uniform shell becomes a gradient, which is followed in steps of 0.3 %
+
+
+def shells(model: Model) -> tuple[np.ndarray, np.ndarray]:
+    """For each layer of the flattened model: the layer of `model` that it is cut from, and its true top depth (km)."""
+    cuts = np.maximum(np.ceil(model.thickness / _THICKEST_SHELL), 1).astype(int)
+    parent = np.repeat(np.arange(len(model)), cuts)
+    share = np.concatenate([np.arange(count) / count for count in cuts])
+    return parent, model.tops[parent] + share * model.thickness[parent]
+
+
+def flat_model(model: Model, wave: str = "both") -> Model:
+    """The model that a flat-layer solver is to use: `model` itself unless it asks for flattening."""
+    if not model.flatten:
+        return model
+    parent, tops = shells(model)
+    depths = flat_depth(model, tops)
+    thickness = np.append(np.diff(depths), 0.0)
+    shrink = np.exp(-(depths + thickness / 2) / EARTH_RADIUS)
+    density = model.rho[parent] * shrink ** DENSITY_EXPONENTS[wave]
+    columns = thickness, model.vp[parent] / shrink, model.vs[parent] / shrink, density
+    return Model(*columns, model.qp[parent], model.qs[parent], attenuation=model.attenuation, top=model.top)
+
+
+def flat_depth(model: Model, depth: ArrayLike) -> np.ndarray:
+    """Where true depths (km) lie in `flat_model(model)`."""
+    depth = model.snap(depth)
+    return -EARTH_RADIUS * np.log1p(-depth / EARTH_RADIUS) if model.flatten else depth
+
+
+def amplitude_factor(model: Model, depth: float, kind: str, wave: str = "both") -> float:
+    """True over flat amplitude at a depth (km), where `kind` is "displacement", "gradient" or "stress".
+
+    By reciprocity a force scales as displacement does, and a moment tensor as its gradient.
+    """
+    if not model.flatten:
+        return 1.0
+    exponent = DENSITY_EXPONENTS[wave]
+    power = {"displacement": exponent - 3, "gradient": exponent - 5, "stress": -exponent - 1}[kind] / 2
+    return float((1 - depth / EARTH_RADIUS) ** power)
+
+
+def spreading_factor(model: Model, distance: ArrayLike) -> np.ndarray:
+    """√(Δ/sin Δ): rays spread less on a sphere than on a plane. `distance` is in km along the surface."""
+    angle = np.asarray(distance) / EARTH_RADIUS if model.flatten else np.zeros(np.shape(distance))
+    return 1 / np.sqrt(np.sinc(angle / np.pi))

@@ -1,0 +1,160 @@
+"""A stack of flat, uniform layers over a half-space."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synthseis.errors import InputError
+from synthseis.experiment.attenuation import Attenuation
+from synthseis.experiment.checks import require_choice
+
+COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
+EARTH_RADIUS = 6371.0  # km
+_FASTEST_SPEED = 30.0  # km/s; diamond has 18
+_GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6
+_ROUNDING = 1e-12
+
+
+class LayerError(InputError):
+    """A bad row of a model. A reader turns `row` (from 0) into a line of its file."""
+
+    def __init__(self, row: int, problem: str) -> None:
+        super().__init__(f"layer {row + 1}: {problem}")
+        self.row = row
+        self.problem = problem
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Model:
+    """Layers from the top down; the last is the half-space, and its thickness is stored as 0.
+
+    Thickness is in km, speeds in km/s, density in g/cm³. A layer with vs = 0 is a fluid, and its qs plays no part.
+    Without qp and qs the model is elastic, and they are stored as infinity. `top` is "free", or "halfspace" if the
+    first layer goes on upward for ever. With `flatten` the layers are shells of a sphere (see `flattening`).
+    """
+
+    thickness: np.ndarray
+    vp: np.ndarray
+    vs: np.ndarray
+    rho: np.ndarray
+    qp: np.ndarray
+    qs: np.ndarray
+    attenuation: Attenuation = field(default_factory=Attenuation)
+    top: str = "free"
+    flatten: bool = False
+
+    def __init__(
+        self,
+        thickness: ArrayLike,
+        vp: ArrayLike,
+        vs: ArrayLike,
+        rho: ArrayLike,
+        qp: ArrayLike | None = None,
+        qs: ArrayLike | None = None,
+        *,
+        attenuation: Attenuation | None = None,
+        top: str = "free",
+        flatten: bool = False,
+    ) -> None:
+        require_choice("top", top, ("free", "halfspace"))
+        if (qp is None) != (qs is None):
+            raise InputError("qp and qs go together: give both or neither")
+        if qp is None or qs is None:
+            qp = qs = np.full(np.size(vp), np.inf)
+        columns = [np.array(column, float, ndmin=1) for column in (thickness, vp, vs, rho, qp, qs)]
+        count = len(columns[0])
+        if not count or any(column.shape != (count,) for column in columns):
+            raise InputError("a model needs at least one layer, and columns of equal length")
+        columns[0][-1] = 0.0
+        columns[5][columns[2] == 0] = np.inf
+        for row, values in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+            if problem := _problem(values, is_last=row == count - 1):
+                raise LayerError(row, problem)
+        if flatten and columns[0].sum() >= EARTH_RADIUS:
+            raise InputError(f"flatten needs a model that ends above the Earth's centre, at {EARTH_RADIUS:g} km")
+        for column in columns:
+            column.flags.writeable = False
+        self.__dict__.update(zip(COLUMNS, columns, strict=True))
+        self.__dict__.update(attenuation=attenuation or Attenuation(), top=top, flatten=flatten)
+
+    def __len__(self) -> int:
+        return len(self.vp)
+
+    @cached_property
+    def tops(self) -> np.ndarray:
+        """Depth to the top of each layer, km."""
+        return np.concatenate([[0.0], np.cumsum(self.thickness[:-1])])
+
+    @property
+    def is_fluid(self) -> np.ndarray:
+        return self.vs == 0
+
+    @property
+    def is_elastic(self) -> bool:
+        return self.attenuation.law == "none" or bool(np.isinf(self.qp).all() and np.isinf(self.qs).all())
+
+    def layer_at(self, depth: ArrayLike) -> np.ndarray:
+        """Index of the layer that holds each depth (km). A depth on an interface, to rounding, is in the lower one."""
+        return np.searchsorted(self.tops[1:] * (1 - _ROUNDING), depth, side="right")
+
+    def snap(self, depth: ArrayLike) -> np.ndarray:
+        """The depths (km), with those that miss an interface only by rounding moved onto it."""
+        top = self.tops[self.layer_at(depth)]
+        return np.where(np.abs(depth - top) <= _ROUNDING * top, top, depth)
+
+    def speeds(self, omega: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Complex vp and vs (km/s) at angular frequencies `omega`, with the layers along a new last axis."""
+        column = np.asarray(omega)[..., None]
+        return self.vp * self.attenuation.factor(column, self.qp), self.vs * self.attenuation.factor(column, self.qs)
+
+    def as_dict(self) -> dict:
+        """Plain values for JSON, which `from_dict` turns back into the model. An infinite Q becomes None."""
+        columns = {name: [v if np.isfinite(v) else None for v in getattr(self, name).tolist()] for name in COLUMNS}
+        return {**columns, "attenuation": dict(vars(self.attenuation)), "top": self.top, "flatten": self.flatten}
+
+    @classmethod
+    def from_dict(cls, values: dict) -> "Model":
+        columns = [[np.inf if v is None else v for v in values[name]] for name in COLUMNS]
+        attenuation = Attenuation(**values["attenuation"])
+        return cls(*columns, attenuation=attenuation, top=values["top"], flatten=values["flatten"])
+
+    def difference(self, other: "Model") -> str | None:
+        """The first way in which waves in `other` would differ, in words; None if the models act alike."""
+        if len(self) != len(other):
+            return f"{len(self)} layers against {len(other)}"
+        elastic = self.is_elastic and other.is_elastic
+        for name in COLUMNS[:4] if elastic else COLUMNS:
+            ours, theirs = getattr(self, name), getattr(other, name)
+            for row in np.flatnonzero(~np.isclose(ours, theirs, rtol=1e-9, atol=0)):
+                return f"{name} of layer {row + 1} is {ours[row]:.10g} against {theirs[row]:.10g}"
+        settings = [(name, getattr(self, name), getattr(other, name)) for name in ("top", "flatten")]
+        if not elastic:
+            settings += [(name, value, vars(other.attenuation)[name]) for name, value in vars(self.attenuation).items()]
+        for name, ours, theirs in settings:
+            if ours != theirs:
+                return f"{'attenuation' if name == 'law' else name} is {ours} against {theirs}"
+        return None
+
+
+def _problem(values: tuple[float, ...], is_last: bool) -> str | None:
+    thickness, vp, vs, rho, qp, qs = values
+    for name, value in zip(COLUMNS, values, strict=True):
+        if np.isnan(value) or (np.isinf(value) and name not in ("qp", "qs")):
+            return f"{name} is {value}, which is not a finite number"
+    if thickness <= 0 and not is_last:
+        return f"thickness must be positive, not {thickness:g}; only the last row is the half-space"
+    if vp <= 0 or vs < 0 or rho <= 0:
+        return f"vp and rho must be positive and vs must not be negative, but they are {vp:g}, {rho:g} and {vs:g}"
+    if max(vp, vs) > _FASTEST_SPEED:
+        return f"a speed of {max(vp, vs):g} looks like m/s; speeds are in km/s and thickness is in km"
+    if rho > _GREATEST_DENSITY:
+        return f"rho = {rho:g} looks like kg/m³; density is in g/cm³"
+    if vs >= vp:
+        return f"vs = {vs:g} is not below vp = {vp:g}; the columns are thickness vp vs rho"
+    if 3 * vp**2 <= 4 * vs**2:
+        return f"vp = {vp:g} and vs = {vs:g} give a negative bulk modulus; vp/vs must exceed 1.155"
+    if min(qp, qs) < 1:
+        return f"qp and qs must be at least 1, not {min(qp, qs):g}; give Q rather than 1/Q, and inf for no loss"
+    return None

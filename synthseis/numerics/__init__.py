@@ -1,0 +1,1 @@
+"""Compiler options, and elementary functions that vectorize."""

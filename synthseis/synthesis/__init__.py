@@ -1,0 +1,1 @@
+"""Green's functions and sources into traces; filters and misfits."""

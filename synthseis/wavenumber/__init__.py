@@ -1,0 +1,1 @@
+"""Complete wavefields in layered media, as sums over horizontal wavenumber."""
