@@ -2,6 +2,7 @@
 
 from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.experiment import Experiment
+from synthseis.experiment.mode_options import ModesOptions
 from synthseis.experiment.model import LayerError, Model
 from synthseis.experiment.options import DwnOptions, GreensOptions
 from synthseis.experiment.output import FaultPlane, Output
@@ -18,6 +19,7 @@ __all__ = [
     "GreensOptions",
     "LayerError",
     "Model",
+    "ModesOptions",
     "Output",
     "Place",
     "PointSource",

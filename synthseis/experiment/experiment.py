@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from synthseis.errors import InputError
+from synthseis.experiment.mode_options import ModesOptions
 from synthseis.experiment.model import EARTH_RADIUS, Model
 from synthseis.experiment.options import DwnOptions, GreensOptions
 from synthseis.experiment.output import Output
@@ -25,6 +26,7 @@ class Experiment:
     _: KW_ONLY
     dwn: DwnOptions = field(default_factory=DwnOptions)
     greens: GreensOptions = field(default_factory=GreensOptions)
+    modes: ModesOptions = field(default_factory=ModesOptions)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sources", tuple(self.sources))
