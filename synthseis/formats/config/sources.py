@@ -1,0 +1,96 @@
+"""The `[[source]]` tables of a config."""
+
+from synthseis.errors import InputError
+from synthseis.experiment import Model, Place, PointSource
+from synthseis.experiment.checks import require_choice, require_positive
+from synthseis.experiment.source import double_couple, explosion, moment_of, tensile_crack
+from synthseis.experiment.time_functions import TIME_FUNCTIONS, TimeFunction
+from synthseis.formats.config.table import Numbers, Table, keys_of
+from synthseis.formats.placing import PLACE_KEYS, place_of, way_of
+from synthseis.formats.rate_table import read_time_function
+from synthseis.formats.text import blame
+
+_MECHANISM_KEYS = {
+    "double-couple": ("strike", "dip", "rake", "moment", "magnitude"),
+    "explosion": ("moment", "magnitude"),
+    "force": ("force",),
+    "moment-tensor": ("tensor",),
+    "tensile": ("strike", "dip", "volume"),
+}
+_UNSUPPORTED = {"fault": "finite faults", "file": "source files", "acoustic": "acoustic sources"}
+_COMMON_KEYS = ("type", *PLACE_KEYS, "delay", "stf")
+SOURCE_KEYS = (*_COMMON_KEYS, *dict.fromkeys(key for keys in _MECHANISM_KEYS.values() for key in keys))
+_STF_KEYS = {kind: ("file",) if kind == "file" else tuple(keys_of(shape)) for kind, shape in TIME_FUNCTIONS.items()}
+STF_KEYS = tuple(dict.fromkeys(key for keys in _STF_KEYS.values() for key in keys))
+
+
+def read_source(table: Table, model: Model, origin: Place | None) -> PointSource:
+    """`origin` is the place of the first source, or None if this is the first."""
+    if (kind := table.get("type", str)) in _UNSUPPORTED:
+        raise InputError(f'type = "{kind}": {_UNSUPPORTED[kind]} are not supported; list point sources instead')
+    if table.get("line", bool):
+        raise InputError("line = true: line sources are not supported")
+    kind = _kind(table, _MECHANISM_KEYS, (*_COMMON_KEYS, "line"))
+    place = _place(table, origin)
+    with blame("stf"):
+        stf = _time_function(table)
+    delay = table.get("delay", float, 0.0)
+    if kind == "force":
+        return PointSource(place, force=table.require("force", Numbers), stf=stf, delay=delay)
+    return PointSource(place, tensor=_tensor(table, kind, model, place.depth), stf=stf, delay=delay)
+
+
+def _kind(table: Table, keys_by_kind: dict[str, tuple[str, ...]], common: tuple[str, ...]) -> str:
+    """The table's `type`, once its keys are seen to suit it."""
+    every_key = dict.fromkeys(key for keys in keys_by_kind.values() for key in keys)
+    if "type" not in table:
+        table.allow([*common, *every_key])
+        raise InputError(f"type is missing; choose from {', '.join(keys_by_kind)}")
+    kind = table.require("type", str)
+    require_choice("type", kind, keys_by_kind)
+    for key in every_key:
+        if key in table and key not in keys_by_kind[kind]:
+            own = ", ".join(keys_by_kind[kind]) or "no other key"
+            raise InputError(f'{key} does not go with type = "{kind}", which takes {own}')
+    table.allow([*common, *keys_by_kind[kind]])
+    return kind
+
+
+def _place(table: Table, origin: Place | None) -> Place:
+    depth = table.require("depth", float)
+    values = table.given(PLACE_KEYS, float)
+    if origin is not None:
+        return place_of(origin, values)
+    if "distance" in values or "azimuth" in values:
+        raise InputError("distance and azimuth are measured from the first source, so it cannot have them")
+    if "latitude" in way_of(values):
+        return Place(0.0, 0.0, depth, latitude=values["latitude"], longitude=values["longitude"])
+    return place_of(Place(), values)
+
+
+def _tensor(table: Table, kind: str, model: Model, depth: float) -> tuple[float, ...]:
+    if kind == "moment-tensor":
+        return table.require("tensor", Numbers)
+    if kind == "explosion":
+        return explosion(_moment(table))
+    strike, dip = table.require("strike", float), table.require("dip", float)
+    if kind == "tensile":
+        return tensile_crack(strike, dip, table.require("volume", float), model, depth)
+    moment = _moment(table)
+    require_positive(moment=moment)
+    return double_couple(strike, dip, table.require("rake", float), moment)
+
+
+def _moment(table: Table) -> float:
+    key = table.either("moment", "magnitude")
+    value = table.require(key, float)
+    return value if key == "moment" else moment_of(value)
+
+
+def _time_function(source: Table) -> TimeFunction:
+    values = source.values.get("stf", "dirac")
+    table = source.child({"type": values} if isinstance(values, str) else values)
+    kind = _kind(table, _STF_KEYS, ("type",))
+    if kind == "file":
+        return read_time_function(table.path("file"))
+    return table.build(TIME_FUNCTIONS[kind], also=["type"])

@@ -1,0 +1,112 @@
+"""The model file: one layer a row, `thickness vp vs rho [qp qs]`."""
+
+import math
+import os
+import re
+import warnings
+from pathlib import Path
+
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment import Attenuation, LayerError, Model
+from synthseis.experiment.checks import suggest
+from synthseis.experiment.model import COLUMNS
+from synthseis.formats.columns import Column, Sheet, parse_sheet
+from synthseis.formats.text import blame, display_name, excerpt, read_text
+
+LAYOUT = "thickness vp vs rho [qp qs]"
+_COLUMNS = {
+    "thickness": Column("km", ("h", "thick", "thk", "dz")),
+    "vp": Column("km/s", ("alpha", "v_p")),
+    "vs": Column("km/s", ("beta", "v_s")),
+    "rho": Column("g/cm³", ("density", "dens", "den", "ρ")),
+    "qp": Column(None, ("qalpha", "qa", "q_p")),
+    "qs": Column(None, ("qbeta", "qb", "q_s")),
+    "depth": Column(None, ("top", "z")),
+    "layer": Column(None, ("name",)),
+}
+_SIGNATURES = {"CPS model96": r"\s*MODEL(\.01)?[ \t]*\n.*\n.*ISOTROPIC", "AXITRA": r"\s*&(?i:input)"}
+
+
+def read_model(
+    path: str | os.PathLike, *, attenuation: Attenuation | None = None, top: str = "free", flatten: bool = False
+) -> Model:
+    """The model in a file, or on stdin for "-". The options are those of `Model`."""
+    return parse_model(read_text(path), display_name(path), attenuation=attenuation, top=top, flatten=flatten)
+
+
+def parse_model(
+    text: str, name: str, *, attenuation: Attenuation | None = None, top: str = "free", flatten: bool = False
+) -> Model:
+    """The model in the text of the file `name`."""
+    with blame(name):
+        _refuse_other_layouts(text, name)
+        sheet = parse_sheet(text, _COLUMNS, name)
+        _name_columns(sheet, name)
+        try:
+            return Model(*_values(sheet), attenuation=attenuation, top=top, flatten=flatten)
+        except LayerError as error:
+            raise InputError(f"line {sheet.rows[error.row].line}: {error.problem}") from None
+
+
+def has_q(model: Model) -> bool:
+    """Whether any layer has a finite Q, whatever the law."""
+    return bool(min(model.qp.min(), model.qs.min()) < math.inf)
+
+
+def format_model(model: Model) -> str:
+    """A model file that reads back exactly, with each layer's depth and vp/vs in a comment."""
+    names = COLUMNS if has_q(model) else COLUMNS[:4]
+    columns = [[name, *(repr(value).removesuffix(".0") for value in getattr(model, name).tolist())] for name in names]
+    widths = [max(map(len, column)) for column in columns]
+    rows = ["  ".join(map(str.rjust, cells, widths)) for cells in zip(*columns, strict=True)]
+    notes = ["km, km/s, g/cm3"]
+    for layer, top in enumerate(model.tops):
+        is_last = layer == len(model) - 1
+        extent = f"half-space below {top:.10g} km" if is_last else f"{top:.10g} to {model.tops[layer + 1]:.10g} km"
+        kind = "fluid" if model.is_fluid[layer] else f"vp/vs {float(model.vp[layer]) / float(model.vs[layer]):.3f}"
+        notes.append(f"{extent}, {kind}")
+    return "".join(f"{row}  # {note}\n" for row, note in zip(rows, notes, strict=True))
+
+
+def _refuse_other_layouts(text: str, name: str) -> None:
+    found = [layout for layout, signature in _SIGNATURES.items() if re.match(signature, text)]
+    if Path(name).suffix.lower() in (".nd", ".tvel"):
+        found.append("TauP")
+    if found:
+        raise InputError(f"the {found[0]} layout is not supported; write one layer a row, as {LAYOUT}")
+
+
+def _name_columns(sheet: Sheet, name: str) -> None:
+    if not sheet.names:
+        line, cells = sheet.rows[0]
+        if len(cells) not in (4, 6):
+            raise InputError(f"line {line} has {len(cells)} columns, but a layer needs 4 or 6: {LAYOUT}")
+        sheet.names = list(COLUMNS[: len(cells)])
+    with blame(f"line {sheet.header_line}"):
+        for heading in sheet.names:
+            if heading not in _COLUMNS:
+                raise InputError(f"unknown column {excerpt(heading)}; {suggest(heading, COLUMNS)}")
+        if "thickness" not in sheet.names and "depth" in sheet.names:
+            raise InputError("layers are given by thickness, not by depth")
+        for column in COLUMNS if {"qp", "qs"} & set(sheet.names) else COLUMNS[:4]:
+            if column not in sheet.names:
+                raise InputError(f"the header has no {column}; the columns are {LAYOUT}")
+    if sheet.header_is_comment and tuple(sheet.names) != COLUMNS[: len(sheet.names)]:
+        warnings.warn(
+            f"{name}: the columns are read as the comment on line {sheet.header_line} names them, "
+            f"{' '.join(sheet.names)}; remove its # to confirm that",
+            SynthseisWarning,
+            stacklevel=2,
+        )
+
+
+def _values(sheet: Sheet) -> list[list[float]]:
+    half_space = sheet.rows[-1].cells
+    if half_space[sheet.names.index("thickness")].lower() in ("", "-", "inf", "infinity", "∞"):
+        half_space[sheet.names.index("thickness")] = "0"
+    columns = sheet.numbers([name for name in COLUMNS if name in sheet.names], infinite=("qp", "qs"))
+    for name, column in columns.items():
+        for row, value, vs in zip(sheet.rows, column, columns["vs"], strict=True):
+            if value is None and not (name == "qs" and vs == 0):
+                raise InputError(f"line {row.line}: {name} is empty")
+    return [[math.inf if value is None else value for value in column] for column in columns.values()]

@@ -1,0 +1,72 @@
+"""The receiver file: a header row that names the columns, then one receiver a row."""
+
+import difflib
+import os
+import warnings
+
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment import Place
+from synthseis.formats.columns import Column, Sheet, parse_sheet
+from synthseis.formats.placing import CODE_KEYS, PLACE_KEYS, WAYS, Site, check_count, place_of, way_of
+from synthseis.formats.text import blame, display_name, excerpt, read_text
+
+_COLUMNS = {
+    "name": Column(None, ("station", "sta", "receiver", "code", "station_name", "station_code")),
+    "network": Column(None, ("net",)),
+    "location": Column(None, ("loc",)),
+    "north": Column("km", ("northing",)),
+    "east": Column("km", ("easting",)),
+    "distance": Column("km", ("dist",)),
+    "azimuth": Column("degrees", ("az",)),
+    "latitude": Column("degrees", ("lat",)),
+    "longitude": Column("degrees", ("lon", "long")),
+    "depth": Column("km"),
+}
+
+
+def read_sites(path: str | os.PathLike, origin: Place, depth: float | None = None) -> list[Site]:
+    """The receivers in a file, placed about the first source `origin`. `depth` (km) stands in for that column."""
+    text, name = read_text(path), display_name(path)
+    with blame(name):
+        sheet = parse_sheet(text, _COLUMNS, name)
+        check_count(len(sheet.rows))
+        way = _check_header(sheet, name)
+        if depth is not None and "depth" in sheet.names:
+            raise InputError("its depth column conflicts with depth in the config")
+        numbers = sheet.numbers([key for key in PLACE_KEYS if key in sheet.names])
+        code_columns = {key: sheet.names.index(key) for key in CODE_KEYS if key in sheet.names}
+        sites, lines = [], dict[tuple, int]()
+        for (line, cells), *row in zip(sheet.rows, *numbers.values(), strict=True):
+            values = {key: value for key, value in zip(numbers, row, strict=True) if value is not None}
+            codes = {key: cells[index] for key, index in code_columns.items() if cells[index]}
+            try:
+                for key in (*way, "name"):
+                    if key in sheet.names and key not in values and key not in codes:
+                        raise InputError(f"{key} is empty")
+                if "name" in codes and (first := lines.setdefault(tuple(codes.items()), line)) != line:
+                    raise InputError(f"the receiver name {excerpt(codes['name'])} is repeated from line {first}")
+                values.setdefault("depth", depth or 0.0)
+                sites.append(Site(place_of(origin, values), values.get("azimuth", 0.0), codes))
+            except InputError as error:
+                raise InputError(f"line {line}: {error}") from None
+        return sites
+
+
+def _check_header(sheet: Sheet, name: str) -> tuple[str, str]:
+    """The pair of columns that places the receivers."""
+    pairs = "north and east, distance and azimuth, or latitude and longitude"
+    if not sheet.names:
+        raise InputError(f"needs a header row above line {sheet.rows[0].line} that names the columns: name, {pairs}")
+    unknown = [heading for heading in sheet.names if heading not in _COLUMNS]
+    with blame(f"line {sheet.header_line}"):
+        for heading in unknown:
+            if close := difflib.get_close_matches(heading.lower(), set(_COLUMNS) - set(sheet.names), 1, 0.75):
+                raise InputError(f"unknown column {excerpt(heading)}; did you mean {close[0]!r}?")
+        if not any(key in sheet.names for way in WAYS for key in way):
+            raise InputError(f"the header needs {pairs}")
+        way = way_of(sheet.names)
+        if unknown and not set(way) <= set(sheet.names):
+            raise InputError(f"unknown column {excerpt(unknown[0])}; the header needs {pairs}")
+    if unknown:
+        warnings.warn(f"{name}: columns not used: {', '.join(map(excerpt, unknown))}", SynthseisWarning, stacklevel=2)
+    return way
