@@ -1,0 +1,119 @@
+"""The paths from sources to receivers, and the sum of Green's functions along them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.synthesis.basis import Basis, strengths
+
+_COINCIDENT = 1e-10  # km; nearer than this is rounding
+
+
+class DepthPair(NamedTuple):
+    """What a solver is asked for: true depths, and rising distances, in km."""
+
+    source_depth: float
+    receiver_depth: float
+    distances: np.ndarray
+
+
+def offsets(sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> tuple[np.ndarray, np.ndarray]:
+    """Distance (km) and azimuth (radians from the plane's north), each [source, receiver]."""
+    origins = np.array([complex(source.place.north, source.place.east) for source in sources])
+    steps = np.array([complex(receiver.place.north, receiver.place.east) for receiver in receivers]) - origins[:, None]
+    apart = np.abs(steps) > _COINCIDENT
+    overhead = np.radians([receiver.azimuth + receiver.place.meridian for receiver in receivers])
+    return np.abs(steps) * apart, np.where(apart, np.angle(steps), overhead)
+
+
+def refuse_receivers_at_sources(experiment: Experiment) -> None:
+    depths = np.array([receiver.place.depth for receiver in experiment.receivers])
+    for number, source in enumerate(experiment.sources, 1):
+        level = [experiment.receivers[i] for i in np.flatnonzero(abs(depths - source.place.depth) <= _COINCIDENT)]
+        for index in np.flatnonzero(offsets([source], level)[0][0] == 0) if level else ():
+            raise InputError(f"receiver {level[index].name!r} is exactly at source {number}, where motion is infinite")
+
+
+def frame_matrices(basis: Basis, angle: np.ndarray) -> np.ndarray:
+    """[..., out, in]: from cylindrical components to axes (x, y, down) in which r points `angle` radians from x."""
+    cos, sin, zero = np.cos(angle), np.sin(angle), np.zeros(angle.shape)
+    turn = np.moveaxis(np.array([[cos, -sin, zero], [sin, cos, zero], [zero, zero, zero + 1]]), (0, 1), (-2, -1))
+    first, second = np.array([0, 1, 2, 0, 0, 1]), np.array([0, 1, 2, 1, 2, 2])
+    matrices = np.zeros((*angle.shape, len(basis.components), len(basis.components)))
+    at = 0
+    for field in basis.fields:
+        block = np.ones((1, 1)) if field == "pressure" else turn
+        if field in ("strain", "stress"):
+            block = turn[..., first[:, None], first] * turn[..., second[:, None], second]
+            block += (first != second) * turn[..., first[:, None], second] * turn[..., second[:, None], first]
+        size = block.shape[-1]
+        matrices[..., at : at + size, at : at + size] = block
+        at += size
+    return matrices
+
+
+def path_weights(
+    basis: Basis, sources: Sequence[PointSource], receivers: Sequence[Receiver], azimuth: np.ndarray
+) -> np.ndarray:
+    """[source, receiver, component, function]: from the functions to north, east, down at each receiver."""
+    at_source = np.radians([source.place.meridian for source in sources])[:, None]
+    at_receiver = np.radians([receiver.place.meridian for receiver in receivers])
+    return frame_matrices(basis, azimuth - at_receiver) @ basis.weights(
+        strengths(sources)[:, None], azimuth - at_source
+    )
+
+
+class _Group(NamedTuple):
+    sources: np.ndarray
+    receivers: np.ndarray
+    distance_index: np.ndarray  # [source, receiver]
+    weights: np.ndarray  # [source, receiver, component, function]
+
+
+class Paths:
+    """Every path from some sources to some receivers, gathered by depths so that a solver does each pair once."""
+
+    def __init__(self, basis: Basis, sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> None:
+        self.shape = len(receivers), len(basis.components)
+        self.pairs: list[DepthPair] = []
+        self._groups: list[_Group] = []
+        by_depth = _by_depth(receivers)
+        for source_depth, senders in _by_depth(sources).items():
+            for receiver_depth, listeners in by_depth.items():
+                ends = [sources[i] for i in senders], [receivers[i] for i in listeners]
+                distance, azimuth = offsets(*ends)
+                distances, index = distinct(distance)
+                self.pairs.append(DepthPair(source_depth, receiver_depth, distances))
+                self._groups.append(_Group(senders, listeners, index, path_weights(basis, *ends, azimuth)))
+
+    def combine(self, functions: Sequence[np.ndarray], histories: np.ndarray) -> np.ndarray:
+        """Spectra [receiver, component, frequency], with components north, east, down.
+
+        `functions` holds an array [distance, function, frequency] for each of `pairs`, and `histories`
+        [source, frequency] the spectrum of each source's history.
+        """
+        total = np.zeros((*self.shape, histories.shape[1]), complex)
+        for group, values in zip(self._groups, functions, strict=True):
+            parts = (group.weights @ np.asarray(values, complex)[group.distance_index].view(float)).view(complex)
+            total[group.receivers] += (parts * histories[group.sources, None, None]).sum(axis=0)
+        return total
+
+
+def distinct(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rising values of `distance` (km) that differ by more than rounding, and where each entry is among them."""
+    order = np.argsort(distance, axis=None)
+    ordered = distance.ravel()[order]
+    is_new = np.concatenate([[True], np.diff(ordered) > 1e-13 * ordered[1:]])
+    index = np.empty(distance.size, int)
+    index[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], index.reshape(distance.shape)
+
+
+def _by_depth(points: Sequence[PointSource] | Sequence[Receiver]) -> dict[float, np.ndarray]:
+    members: dict[float, list[int]] = {}
+    for index, point in enumerate(points):
+        members.setdefault(point.place.depth, []).append(index)
+    return {depth: np.array(indices) for depth, indices in sorted(members.items())}

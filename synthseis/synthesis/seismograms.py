@@ -1,0 +1,188 @@
+"""The last step of every solver: source histories in, ObsPy traces with full headers out."""
+
+import warnings
+from collections.abc import Sequence
+from datetime import timezone
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from synthseis.errors import SynthseisWarning
+from synthseis.experiment import Experiment, Output, PointSource, Receiver
+from synthseis.experiment.model import EARTH_RADIUS
+from synthseis.experiment.source import fault_vectors
+from synthseis.experiment.time_functions import Dirac
+from synthseis.synthesis.arrivals import first_arrival
+from synthseis.synthesis.band import band_filter, share_beyond
+from synthseis.synthesis.paths import offsets
+
+if TYPE_CHECKING:
+    from obspy import Stream
+
+TENSOR_AXES = ("nn", "ee", "dd", "ne", "nd", "ed")
+_UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
+_SAC_KINDS = {"displacement": 6, "velocity": 7, "acceleration": 8}
+_SAC_UNKNOWN, _SAC_ORIGIN_TIME = 5, 11
+_BAND_CODES = ((1000, "F"), (250, "C"), (80, "H"), (10, "B"), (1.5, "M"), (0.3, "L"), (0.03, "V"), (0, "U"))
+
+
+def onset(sources: Sequence[PointSource], level: float) -> float:
+    """The time (s after the origin) before which every source is below `level` times its peak."""
+    return min(source.delay + source.stf.onset(level) for source in sources)
+
+
+def history_spectra(
+    sources: Sequence[PointSource], omega: np.ndarray, begin: float, fmax: float | None, derivatives: int = 0
+) -> np.ndarray:
+    """[source, frequency]: each history, differentiated and limited to `fmax` (Hz), on a clock that starts at `begin`."""
+    common = (1j * omega) ** (derivatives - 1) * (band_filter(omega, fmax) if fmax else 1)
+    shapes = {}
+    for stf in {source.stf for source in sources}:
+        start = stf.onset(1e-3)  # a shape timed from its own start cannot overflow
+        shapes[stf] = start, common * stf.spectrum(omega, -start)
+    spectra = np.empty((len(sources), len(omega)), complex)
+    for spectrum, source in zip(spectra, sources, strict=True):
+        start, shape = shapes[source.stf]
+        spectrum[:] = shape * np.exp(-1j * omega * (source.delay + start - begin))
+    return spectra
+
+
+def window_starts(experiment: Experiment) -> np.ndarray:
+    """Time of each receiver's first sample, s after the origin."""
+    return experiment.require_time().starts(offsets(experiment.sources[:1], experiment.receivers)[0][0])
+
+
+def arrival_times(experiment: Experiment, wave: str, sources: Sequence[PointSource]) -> np.ndarray:
+    """When the first "P" or "S" wave from any of `sources` reaches each receiver: travel time plus `delay`, s."""
+    depths = np.array([receiver.place.depth for receiver in experiment.receivers])
+    source_depths = np.array([source.place.depth for source in sources])
+    times = np.full(len(depths), np.inf)
+    for depth in set(depths.tolist()):
+        here = np.flatnonzero(depths == depth)
+        for source_depth in set(source_depths.tolist()):
+            level = [sources[i] for i in np.flatnonzero(source_depths == source_depth)]
+            distance, _ = offsets(level, [experiment.receivers[i] for i in here])
+            travel = first_arrival(experiment.model, wave, source_depth, depth, distance)
+            times[here] = np.minimum(times[here], (travel + [[source.delay] for source in level]).min(axis=0))
+    return times
+
+
+def silent_receivers(experiment: Experiment) -> np.ndarray:
+    """Whether each receiver's window ends before the first P wave."""
+    time = experiment.require_time()
+    ends = window_starts(experiment) + (time.npts - 1) * time.dt
+    return ends < arrival_times(experiment, "P", experiment.sources) + _rise(experiment)
+
+
+def _rise(experiment: Experiment) -> float:
+    return min(source.stf.onset(0.1) for source in experiment.sources)
+
+
+def warn_of_sampling(experiment: Experiment) -> None:
+    """Warn if the window ends before the waves arrive, or if `dt` is too long for a source."""
+    time = experiment.require_time()
+    ends = window_starts(experiment) + (time.npts - 1) * time.dt
+    silent = silent_receivers(experiment)
+    for wave, missed in (("P", silent), ("S", ~silent)):
+        arrivals = arrival_times(experiment, wave, experiment.sources) + _rise(experiment)
+        missed = missed & (ends < arrivals)
+        if missed.any():
+            worst = np.argmax(np.where(missed, arrivals - ends, -np.inf))
+            warnings.warn(
+                f"the window ends before the {wave} wave arrives at {name_some(experiment.receivers, missed)}: at "
+                f"{experiment.receivers[worst].name!r} it ends at {ends[worst]:.4g} s and {wave} comes at "
+                f"{arrivals[worst]:.4g} s; raise time.npts to see it",
+                SynthseisWarning,
+                stacklevel=2,
+            )
+    for stf, number in {source.stf: n for n, source in reversed(list(enumerate(experiment.sources, 1)))}.items():
+        if not isinstance(stf, Dirac) and (share := share_beyond(stf, 0.5 / time.dt)) > _UNDERSAMPLED:
+            warnings.warn(
+                f"time.dt = {time.dt:g} s undersamples source {number}: {share:.0%} of the energy of its time "
+                "function lies above the Nyquist frequency and is filtered out",
+                SynthseisWarning,
+                stacklevel=2,
+            )
+            break
+
+
+def name_some(receivers: Sequence[Receiver], chosen: np.ndarray) -> str:
+    """The chosen receivers in a few words, for a message."""
+    names = [repr(receivers[index].name) for index in np.flatnonzero(chosen)]
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def coulomb_weights(output: Output) -> np.ndarray:
+    """Weights of (nn, ee, dd, ne, nd, ed) in the Coulomb stress change (s + friction n) · σ · n."""
+    assert output.plane is not None
+    normal, slip = fault_vectors(output.plane.strike, output.plane.dip, output.plane.rake)
+    both = np.outer(slip + output.plane.friction * normal, normal)
+    return np.concatenate([np.diag(both), (both + both.T)[[0, 0, 1], [1, 2, 2]]])
+
+
+def to_stream(experiment: Experiment, records: np.ndarray) -> "Stream":
+    """Traces from `records` [receiver, component, sample] of the output's field in north, east, down, SI units."""
+    from obspy import Stream, Trace, UTCDateTime
+
+    if not np.isfinite(records).all():
+        raise FloatingPointError("the result is not finite; nothing was written")
+    time, output, source = experiment.require_time(), experiment.output, experiment.sources[0]
+    origin = UTCDateTime(
+        time.origin.astimezone(timezone.utc).replace(tzinfo=None) if time.origin.tzinfo else time.origin
+    )
+    common = _event_header(experiment)
+    common |= {"nzyear": origin.year, "nzjday": origin.julday, "nzhour": origin.hour, "nzmin": origin.minute}
+    common |= {"nzsec": origin.second, "nzmsec": origin.microsecond // 1000, "o": origin.microsecond % 1000 * 1e-6}
+    band = next(code for rate, code in _BAND_CODES if rate * time.dt <= 1 + 1e-9)
+    distances, azimuths = (values[0] for values in offsets([source], experiment.receivers))
+    starts = time.starts(distances)
+    picks = [arrival_times(experiment, wave, [source]) + common["o"] for wave in "PS"]
+    traces = []
+    for index, receiver in enumerate(experiment.receivers):
+        place, azimuth = receiver.place, float(np.degrees(azimuths[index]))
+        header = common | {
+            "b": float(starts[index]) + common["o"],
+            "dist": float(distances[index]),
+            "az": round(azimuth - source.place.meridian, 10) % 360,
+            "baz": round(azimuth - place.meridian + 180, 10) % 360,
+            "stdp": 1e3 * place.depth,
+            "a": float(picks[0][index]),
+            "t0": float(picks[1][index]),
+        }
+        if place.latitude is not None:
+            header |= {"stla": place.latitude, "stlo": place.longitude}
+            header["gcarc"] = float(np.degrees(distances[index] / EARTH_RADIUS))
+        stats = {"network": receiver.network, "station": receiver.name, "location": receiver.location}
+        timing = {"delta": time.dt, "starttime": origin + float(starts[index])}
+        for channel, data, orientation in _channels(output, band, records[index], azimuth - place.meridian):
+            traces.append(Trace(data, stats | timing | {"channel": channel, "sac": header | orientation}))
+    return Stream(traces)
+
+
+def _event_header(experiment: Experiment) -> dict:
+    place, output = experiment.sources[0].place, experiment.output
+    header = {"iztype": _SAC_ORIGIN_TIME, "lcalda": 0, "lpspol": 1, "evdp": place.depth, "ka": "P", "kt0": "S"}
+    header |= {"idep": _SAC_KINDS.get(output.quantity, _SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
+    if place.latitude is not None:
+        header |= {"evla": place.latitude, "evlo": place.longitude}
+    return header
+
+
+def _channels(output: Output, band: str, record: np.ndarray, radial: float) -> list[tuple[str, np.ndarray, dict]]:
+    """(channel code, samples, SAC orientation) of one receiver; `radial` is the direction of R in degrees."""
+    if output.quantity == "pressure":
+        return [(f"{band}DP", record[0], {})]
+    if output.quantity == "coulomb":
+        return [(f"{band}XC", coulomb_weights(output) @ record, {})]
+    if output.quantity in ("strain", "stress"):
+        letter = "E" if output.quantity == "strain" else "S"
+        return [(letter + axes.upper(), data, {}) for axes, data in zip(TENSOR_AXES, record, strict=True)]
+    prefix = band + ("J" if output.quantity == "rotation" else "X")
+    north, east, down = record
+    angle = radial if output.components == "ZRT" else 0.0
+    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    horizontals = (cos * north + sin * east, angle), (cos * east - sin * north, angle + 90)
+    return [(prefix + "Z", 0.0 - down, {"cmpaz": 0.0, "cmpinc": 0.0})] + [
+        (prefix + letter, data, {"cmpaz": round(heading, 10) % 360, "cmpinc": 90.0})
+        for letter, (data, heading) in zip(output.components[1:], horizontals, strict=True)
+    ]

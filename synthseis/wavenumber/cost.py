@@ -1,0 +1,87 @@
+"""What a run will do and roughly cost, for `--dry-run`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from synthseis.parallel import default_threads
+from synthseis.wavenumber.control import Job
+from synthseis.wavenumber.sampling import Precision, choose_sampling
+
+PROCESS_BYTES = 200e6  # the interpreter with its libraries
+# Seconds on one core of a current server.
+_START_UP = 0.6
+_PER_SLAB = 18e-9  # for one frequency and wavenumber
+_PER_ROW = 1.5e-9
+_PER_PRODUCT = 0.12e-9  # for one row and distance
+_PER_BESSEL = 90e-9
+_PER_SAMPLE = 30e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The sampling chosen for the first try, and the time and memory expected. Sizes are the largest of any batch."""
+
+    tolerance: float
+    frequencies: int
+    highest_frequency: float  # Hz
+    period: float  # s
+    damping: float  # 1/s
+    ring_spacing: float  # km
+    wavenumbers: int
+    points: int  # frequencies times wavenumbers, over all batches
+    batches: int
+    threads: int
+    seconds: float
+    memory: float  # bytes
+
+    def __str__(self) -> str:
+        lines = {
+            "tolerance": f"{self.tolerance:g}",
+            "frequencies": f"{self.frequencies}, up to {self.highest_frequency:.4g} Hz",
+            "period": f"{self.period:.4g} s, damped by {self.damping:.3g} /s",
+            "ring spacing": f"{self.ring_spacing:.4g} km",
+            "wavenumbers": f"up to {self.wavenumbers}, {2 * np.pi / self.ring_spacing:.3g} /km apart",
+            "points": f"{self.points:.3g} in {self.batches} batch{'es' * (self.batches > 1)}",
+            "expected time": f"{self.seconds:.3g} s on {self.threads} thread{'s' * (self.threads > 1)}",
+            "expected memory": f"{self.memory / 1e6:.0f} MB",
+        }
+        return "\n".join(f"{name:16} {text}" for name, text in lines.items())
+
+
+def plan_jobs(jobs: Iterable[Job], tolerance: float, threads: int | None, kept_bytes: float) -> Plan:
+    """`kept_bytes` is the memory that outlasts a job: the results."""
+    threads = threads or default_threads()
+    seconds, working, points, batches, wavenumbers, samplings = 0.0, 0.0, 0, 0, 0, []
+    for job in jobs:
+        sampling = choose_sampling(job.model, job.extent, Precision.of(tolerance))
+        samplings.append(sampling)
+        channels = len(job.starts) * job.groups.shape[1]
+        seconds += _PER_SAMPLE * channels * sampling.grid.size
+        for hankel, _ in job.sums(sampling):
+            distances = np.array([len(pair.distances) for pair in hankel.pairs])
+            per_point = len(job.expansion.orders) * (_PER_ROW + _PER_PRODUCT * distances)
+            for piece in hankel.pieces:
+                seconds += _PER_SLAB * hankel.column.slabs.shape[1] * piece.points
+                seconds += len(piece.frequencies) * (piece.head_counts + piece.tail_counts) @ per_point
+                points += piece.points
+            seconds += _PER_BESSEL * hankel.table_size
+            tables = 8 * len(job.expansion.order_slices) * hankel.table_size
+            working = max(working, tables + 16 * channels * len(sampling.omega))
+            wavenumbers, batches = max(wavenumbers, hankel.most_wavenumbers), batches + 1
+    grid = max((sampling.grid for sampling in samplings), key=lambda grid: grid.count)
+    return Plan(
+        tolerance=tolerance,
+        frequencies=grid.count,
+        highest_frequency=grid.regular[-1].real / (2 * np.pi),
+        period=grid.period,
+        damping=grid.damping,
+        ring_spacing=max(sampling.period for sampling in samplings),
+        wavenumbers=wavenumbers,
+        points=points,
+        batches=batches,
+        threads=threads,
+        seconds=_START_UP + seconds / min(threads, default_threads()),
+        memory=PROCESS_BYTES + kept_bytes + working,
+    )

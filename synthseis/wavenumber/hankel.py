@@ -1,0 +1,176 @@
+"""The sum over wavenumber at damped frequencies, as matrix products of kernels and Bessel tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from synthseis.experiment import Model
+from synthseis.experiment.flattening import flat_model, spreading_factor
+from synthseis.numerics.lanes import LANES
+from synthseis.parallel import parallel_map
+from synthseis.synthesis.harmonics import Expansion
+from synthseis.synthesis.paths import DepthPair
+from synthseis.wavenumber.column import Column, Kernels
+from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
+from synthseis.wavenumber.quadrature import PANEL_NODES, POLE_CLEARANCE, Tables, Tail, bessel_tables, head_rule
+
+_TILE_WIDTH = 256  # wavenumbers in one matrix product
+_TILE_BYTES = 16e6
+_MOST_FREQUENCIES = 24  # in one piece of work
+_TAIL_PRICE = 500  # a tail must spare at least this many nodes of the head
+_LADDER = 1.2  # ratio of the wavenumbers at which tails may start; each start needs its own tables
+_STRICTER = 1.25
+_DISTANCES_AT_ONCE = 16
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Neighbouring frequencies that share their wavenumbers. The counts are for each depth pair."""
+
+    frequencies: np.ndarray  # indices
+    cutoff: float
+    head_counts: np.ndarray
+    tail_start: int
+    tail_counts: np.ndarray
+
+    @property
+    def points(self) -> int:
+        """Frequencies times wavenumbers."""
+        return len(self.frequencies) * int(self.head_counts.max() + self.tail_counts.max())
+
+
+def wavenumber_bound(model: Model, omega: complex, period: float) -> float:
+    """No frequency up to `omega` takes more nodes of the head than this, whatever the depths."""
+    last_pole = pole_limit(flat_model(model), np.array([omega]))[0]
+    return float(_STRICTER * _LADDER * POLE_CLEARANCE * last_pole * period / (2 * np.pi) + _TAIL_PRICE + 2 * LANES)
+
+
+class HankelSum:
+    """Green's functions for some depth pairs at the frequencies `omega` (rad/s, damped).
+
+    `period` (km) is the spacing of the fictitious ring sources. Whatever is weaker than exp(−`cutoff`) is dropped.
+    The last `checks` frequencies are done more strictly: less is dropped, and the tail starts further from the poles.
+    Making the object only plans the work; `prepare` fills the tables.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        pairs: Sequence[DepthPair],
+        expansion: Expansion,
+        omega: np.ndarray,
+        period: float,
+        cutoff: float,
+        checks: int = 0,
+    ) -> None:
+        self.column = Column(model, pairs, expansion)
+        self.pairs, self.omega, self.period = pairs, omega, period
+        self._spreading = [spreading_factor(model, pair.distances)[:, None, None] for pair in pairs]
+        self._tails: dict[int, Tail] = {}
+        self._tables: dict[tuple[int, bytes], Tables] = {}  # by tail start, which is 0 for the head, and distances
+        self._keys = [pair.distances.tobytes() for pair in pairs]
+        plain, strict = np.split(np.arange(len(omega)), [len(omega) - checks])
+        pieces = self._plan(plain, cutoff, 1.0) + (self._plan(strict, cutoff, _STRICTER) if checks else [])
+        self.pieces = sorted(pieces, key=lambda piece: -piece.points)
+
+    def _plan(self, indices: np.ndarray, cutoff: float, strictness: float) -> list[Piece]:
+        """Runs of frequencies by rising size, short enough for the cache and for sharing a largest wavenumber."""
+        column = self.column
+        columns = len(self.pairs) * _TILE_WIDTH + sum(len(pair.distances) for pair in self.pairs) // 4
+        fitting = _TILE_BYTES / (16 * len(column.expansion.orders) * columns)
+        size = int(np.clip(min(fitting, len(indices) / 4), 1, _MOST_FREQUENCIES))
+        ordered = indices[np.argsort(np.abs(self.omega[indices]))]
+        firsts, omega = np.arange(0, len(ordered), size), self.omega[ordered]
+        body = np.maximum.reduceat(shear_wavenumbers(column.model, omega), firsts)
+        poles = np.maximum.reduceat(pole_limit(column.model, omega), firsts)
+        dead = decay_limit(column.model, body, column.source_depths, column.receiver_depths, strictness * cutoff)
+        return [
+            self._piece(ordered[first : first + size], limits, strictness * pole, strictness * cutoff)
+            for first, limits, pole in zip(firsts, dead, poles, strict=True)
+        ]
+
+    def _piece(self, frequencies: np.ndarray, dead: np.ndarray, last_pole: float, cutoff: float) -> Piece:
+        step = 2 * np.pi / self.period
+        rung = np.ceil(np.log(max(POLE_CLEARANCE * last_pole / step / LANES, 1)) / np.log(_LADDER))
+        start = LANES * int(np.ceil(_LADDER**rung))
+        has_tail = dead / step > start + _TAIL_PRICE
+        head_counts = LANES * np.ceil(np.where(has_tail, start, dead / step + 1) / LANES).astype(np.int64)
+        tail_counts = np.zeros(len(dead), np.int64)
+        for pair in np.flatnonzero(has_tail):
+            if start not in self._tails:
+                self._tails[start] = Tail(self.period, start)
+            tail_counts[pair] = PANEL_NODES * self._tails[start].panel_count(dead[pair], self.pairs[pair].distances[0])
+        return Piece(frequencies, cutoff, head_counts, start, tail_counts)
+
+    def _table_widths(self) -> dict[tuple[int, bytes], int]:
+        widths: dict[tuple[int, bytes], int] = {}
+        for piece in self.pieces:
+            for start, counts in ((0, piece.head_counts), (piece.tail_start, piece.tail_counts)):
+                for key, count in zip(self._keys, counts.tolist(), strict=True):
+                    if count:
+                        widths[start, key] = max(count, widths.get((start, key), 0))
+        return widths
+
+    @property
+    def table_size(self) -> int:
+        """Entries in the tables of one Bessel order."""
+        return sum(len(np.frombuffer(key)) * width for (_, key), width in self._table_widths().items())
+
+    @property
+    def most_wavenumbers(self) -> int:
+        return max(int(piece.head_counts.max()) for piece in self.pieces)
+
+    def prepare(self, threads: int | None) -> None:
+        """Compute the Bessel tables, which all frequencies share."""
+        orders = list(self.column.expansion.order_slices)
+        self._nodes, weights = head_rule(self.period, self.most_wavenumbers)
+        jobs = []
+        for (start, key), width in self._table_widths().items():
+            count = len(np.frombuffer(key))
+            self._tables[start, key] = {order: np.empty((count, width)) for order in orders}
+            at_once = 16 * _DISTANCES_AT_ONCE if start else _DISTANCES_AT_ONCE
+            jobs += [(start, key, width, slice(first, first + at_once)) for first in range(0, count, at_once)]
+
+        def fill(job: tuple[int, bytes, int, slice]) -> None:
+            start, key, width, some = job
+            distances = np.frombuffer(key)[some]
+            if start:
+                part = self._tails[start].tables(orders, distances, width // PANEL_NODES)
+            else:
+                part = bessel_tables(orders, distances, self._nodes[:width], weights[:width])
+            for order in orders:
+                self._tables[start, key][order][some] = part[order]
+
+        list(parallel_map(fill, jobs, threads))
+
+    def functions(self, piece: Piece) -> list[np.ndarray]:
+        """For each depth pair, the functions [distance, function, frequency] at the piece's frequencies."""
+        expansion = self.column.expansion
+        kernels = Kernels(self.column, self.omega[piece.frequencies], piece.cutoff)
+        shape = len(expansion.orders), 2 * len(piece.frequencies)
+        sums = [np.zeros((*shape, len(pair.distances))) for pair in self.pairs]
+        self._add(kernels, self._nodes, piece.head_counts, 0, sums)
+        if piece.tail_counts.any():
+            nodes = self._tails[piece.tail_start].nodes(piece.tail_counts.max() // PANEL_NODES)
+            self._add(kernels, nodes, piece.tail_counts, piece.tail_start, sums)
+        results = []
+        for total, scales, spreading in zip(sums, self.column.scales, self._spreading, strict=True):
+            functions = ((expansion.assembly * scales[:, None]) @ total.reshape(len(total), -1)).reshape(
+                len(scales), shape[1], -1
+            )
+            results.append(np.multiply(functions.transpose(2, 0, 1), spreading, order="C").view(complex))
+        return results
+
+    def _add(self, kernels: Kernels, nodes: np.ndarray, counts: np.ndarray, start: int, sums: list[np.ndarray]) -> None:
+        rows = kernels.buffer(_TILE_WIDTH)
+        runs = self.column.expansion.order_slices.items()
+        for first in range(0, counts.max(), _TILE_WIDTH):
+            widths = np.clip(counts - first, 0, _TILE_WIDTH)
+            kernels.fill(rows, nodes[first : first + widths.max()], widths)
+            for pair in np.flatnonzero(widths):
+                tables, width = self._tables[start, self._keys[pair]], widths[pair]
+                for order, run in runs:
+                    values = rows[pair, run].reshape(-1, _TILE_WIDTH)[:, :width]
+                    total = sums[pair][run].reshape(len(values), -1)
+                    total += values @ tables[order][:, first : first + width].T

@@ -1,0 +1,120 @@
+"""Complete seismograms for an experiment's sources and receivers: Bouchon's discrete wavenumber method."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synthseis.errors import AccuracyWarning
+from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.experiment.time_functions import TimeFunction
+from synthseis.parallel import Progress, require_memory
+from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.harmonics import Expansion
+from synthseis.synthesis.paths import DepthPair, Paths, offsets, refuse_receivers_at_sources
+from synthseis.synthesis.seismograms import history_spectra, name_some, silent_receivers, window_starts
+from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
+from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
+from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
+
+_BATCH_BYTES = 300e6
+_BYTES_PER_TRACE = 5e3  # of ObsPy's headers
+
+
+@dataclass(frozen=True)
+class _ReceiverJob(Job):
+    sources: Sequence[PointSource]
+    receivers: Sequence[Receiver]
+    derivatives: int
+
+    def _sources_at_once(self, sampling: Sampling) -> int:
+        return max(1, _paths_at_once(self.expansion, sampling) // len(self.receivers))
+
+    def part_count(self, sampling: Sampling) -> int:
+        return -(-len(self.sources) // self._sources_at_once(sampling))
+
+    def parts(self, sampling: Sampling) -> Iterator[tuple[Sequence[DepthPair], Reduction]]:
+        at_once = self._sources_at_once(sampling)
+        for first in range(0, len(self.sources), at_once):
+            yield self._part(self.sources[first : first + at_once], sampling)
+
+    def _part(self, sources: Sequence[PointSource], sampling: Sampling) -> tuple[Sequence[DepthPair], Reduction]:
+        paths = Paths(self.expansion.basis, sources, self.receivers)
+        fmax = self.extent.time.band_limit
+        histories = history_spectra(sources, sampling.omega, sampling.grid.begin, fmax, self.derivatives)
+        return paths.pairs, lambda functions, frequencies: paths.combine(functions, histories[:, frequencies])
+
+
+def _paths_at_once(expansion: Expansion, sampling: Sampling) -> int:
+    tables = 8 * len(expansion.order_slices) * sampling.most_wavenumbers
+    return max(1, int(_BATCH_BYTES / (tables + 16 * len(expansion.basis.components) * len(sampling.omega))))
+
+
+def _extent(experiment: Experiment) -> Extent:
+    time, sources, receivers = experiment.require_time(), experiment.sources, experiment.receivers
+    starts = window_starts(experiment)
+    depths = [point.place.depth for points in (sources, receivers) for point in points]
+    delays: dict[TimeFunction, float] = {}
+    for source in sources:
+        delays[source.stf] = min(source.delay, delays.get(source.stf, np.inf))
+    at_once = max(1, 10**6 // len(receivers))
+    distance = max(offsets(sources[i : i + at_once], receivers)[0].max() for i in range(0, len(sources), at_once))
+    slope = 0.5 + experiment.output.derivatives + (experiment.output.field != "displacement")
+    latest = starts.max() + (time.npts - 1) * time.dt
+    return Extent(time, starts.min(), latest, distance, (min(depths), max(depths)), delays.items(), slope)
+
+
+class SeismogramRun:
+    """An experiment split into batches of receivers that fit in memory. Making it refuses what cannot be done."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        experiment.require_geometry()
+        self.experiment, self.time = experiment, experiment.require_time()
+        self._expansion = Expansion(Basis.for_sources([experiment.output.field], experiment.sources))
+        self._shape = len(experiment.receivers), len(self._expansion.basis.components), self.time.npts
+        self._kept_bytes = self._shape[0] * self._shape[1] * (20.0 * self.time.npts + _BYTES_PER_TRACE)
+        require_memory(PROCESS_BYTES + _BATCH_BYTES + self._kept_bytes, "lower time.npts or use fewer receivers")
+        refuse_receivers_at_sources(experiment)
+        sampling = choose_sampling(experiment.model, _extent(experiment), Precision.of(experiment.dwn.tolerance))
+        require_memory(100 * sampling.most_wavenumbers, "lower time.npts or time.fmax")
+        distance = offsets(experiment.sources[:1], experiment.receivers)[0][0]
+        order = np.lexsort((distance, [receiver.place.depth for receiver in experiment.receivers]))
+        self._batches = np.array_split(order, -(-len(order) // _paths_at_once(self._expansion, sampling)))
+
+    def _jobs(self) -> Iterator[Job]:
+        for batch in self._batches:
+            part = replace(self.experiment, receivers=[self.experiment.receivers[index] for index in batch])
+            yield _ReceiverJob(
+                model=part.model,
+                expansion=self._expansion,
+                extent=_extent(part),
+                starts=window_starts(part),
+                npts=self.time.npts,
+                groups=np.ones((1, self._shape[1])),
+                is_silent=silent_receivers(part),
+                has_offsets=not part.output.derivatives,
+                sources=sorted(part.sources, key=lambda source: source.place.depth),
+                receivers=part.receivers,
+                derivatives=part.output.derivatives,
+            )
+
+    def plan(self, threads: int | None) -> Plan:
+        return plan_jobs(self._jobs(), self.experiment.dwn.tolerance, threads, self._kept_bytes)
+
+    def compute(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray]:
+        """Records [receiver, component, sample] in north, east, down, and each receiver's estimated relative error."""
+        tolerance = self.experiment.dwn.tolerance
+        records, errors = np.empty(self._shape), np.empty(self._shape[0])
+        for index, (batch, job) in enumerate(zip(self._batches, self._jobs(), strict=True)):
+            out = np.empty((len(batch), *self._shape[1:]))
+            errors[batch] = run_job(job, tolerance, out, threads, share_of(progress, index, len(self._batches)))
+            records[batch] = out
+        if errors.max() > tolerance:
+            warnings.warn(
+                f"tolerance {tolerance:g} was not met at {name_some(self.experiment.receivers, errors > tolerance)}: "
+                f"the error may reach {errors.max():.1e} of the signal, which is too faint there for double precision",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        return records, errors
