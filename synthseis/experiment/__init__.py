@@ -1,12 +1,15 @@
 """Frozen, checked descriptions of what is to be computed. Units: km, km/s, g/cm³, degrees, s, Hz, N and N·m."""
 
 from synthseis.experiment.attenuation import Attenuation
+from synthseis.experiment.conversion_options import Fd2to3Options
 from synthseis.experiment.experiment import Experiment
+from synthseis.experiment.fd_options import Fd2dOptions
 from synthseis.experiment.mode_options import ModesOptions
 from synthseis.experiment.model import LayerError, Model
 from synthseis.experiment.options import DwnOptions, GreensOptions
 from synthseis.experiment.output import FaultPlane, Output
 from synthseis.experiment.place import Place
+from synthseis.experiment.ray_options import RaysOptions
 from synthseis.experiment.receiver import Receiver
 from synthseis.experiment.source import PointSource
 from synthseis.experiment.time_axis import TimeAxis
@@ -16,6 +19,8 @@ __all__ = [
     "DwnOptions",
     "Experiment",
     "FaultPlane",
+    "Fd2dOptions",
+    "Fd2to3Options",
     "GreensOptions",
     "LayerError",
     "Model",
@@ -23,6 +28,7 @@ __all__ = [
     "Output",
     "Place",
     "PointSource",
+    "RaysOptions",
     "Receiver",
     "TimeAxis",
 ]

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from synthseis.errors import InputError
+from synthseis.experiment.conversion_options import Fd2to3Options
+from synthseis.experiment.fd_options import Fd2dOptions
 from synthseis.experiment.mode_options import ModesOptions
 from synthseis.experiment.model import EARTH_RADIUS, Model
 from synthseis.experiment.options import DwnOptions, GreensOptions
 from synthseis.experiment.output import Output
+from synthseis.experiment.ray_options import RaysOptions
 from synthseis.experiment.receiver import Receiver
 from synthseis.experiment.source import PointSource
 from synthseis.experiment.time_axis import TimeAxis
@@ -27,6 +30,9 @@ class Experiment:
     dwn: DwnOptions = field(default_factory=DwnOptions)
     greens: GreensOptions = field(default_factory=GreensOptions)
     modes: ModesOptions = field(default_factory=ModesOptions)
+    fd2d: Fd2dOptions = field(default_factory=Fd2dOptions)
+    rays: RaysOptions = field(default_factory=RaysOptions)
+    fd2to3: Fd2to3Options = field(default_factory=Fd2to3Options)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sources", tuple(self.sources))

@@ -11,6 +11,7 @@ from synthseis.experiment.model import Model
 from synthseis.experiment.place import Place
 from synthseis.experiment.time_functions import Dirac, TimeFunction
 
+_STRONGEST = 1e30  # N or N·m; the greatest earthquake had 2e23 N·m
 _TENSOR_ENTRIES = ((0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2))
 
 
@@ -18,7 +19,8 @@ _TENSOR_ENTRIES = ((0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2))
 class PointSource:
     """A force (fn, fe, fd) in N and a moment tensor (mnn, mee, mdd, mne, mnd, med) in N·m, with one history.
 
-    `delay` (s) adds to every time in `stf`.
+    `delay` (s) adds to every time in `stf`. With `line` the source is an endless line along east, and its force and
+    moment are per metre.
     """
 
     place: Place
@@ -27,6 +29,7 @@ class PointSource:
     tensor: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     stf: TimeFunction = field(default_factory=Dirac)
     delay: float = 0.0
+    line: bool = False
 
     def __post_init__(self) -> None:
         for name, size in (("force", 3), ("tensor", 6)):
@@ -35,6 +38,8 @@ class PointSource:
                 raise InputError(f"{name} needs {size} numbers, not {len(values)}")
             for value in values:
                 require_finite(**{name: value})
+                if abs(value) > _STRONGEST:
+                    raise InputError(f"a {name} entry of {value:g} is beyond any source; units are N and N·m")
             object.__setattr__(self, name, values)
         require_finite(delay=self.delay)
         if not any(self.force) and not any(self.tensor):
