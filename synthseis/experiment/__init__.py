@@ -11,17 +11,22 @@ from synthseis.experiment.output import FaultPlane, Output
 from synthseis.experiment.place import Place
 from synthseis.experiment.ray_options import RaysOptions
 from synthseis.experiment.receiver import Receiver
+from synthseis.experiment.section import Section
+from synthseis.experiment.section_built import BuiltSection
+from synthseis.experiment.section_grid import GriddedSection
 from synthseis.experiment.source import PointSource
 from synthseis.experiment.time_axis import TimeAxis
 
 __all__ = [
     "Attenuation",
+    "BuiltSection",
     "DwnOptions",
     "Experiment",
     "FaultPlane",
     "Fd2dOptions",
     "Fd2to3Options",
     "GreensOptions",
+    "GriddedSection",
     "LayerError",
     "Model",
     "ModesOptions",
@@ -30,5 +35,6 @@ __all__ = [
     "PointSource",
     "RaysOptions",
     "Receiver",
+    "Section",
     "TimeAxis",
 ]

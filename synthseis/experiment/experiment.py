@@ -11,8 +11,10 @@ from synthseis.experiment.mode_options import ModesOptions
 from synthseis.experiment.model import EARTH_RADIUS, Model
 from synthseis.experiment.options import DwnOptions, GreensOptions
 from synthseis.experiment.output import Output
+from synthseis.experiment.place import Place
 from synthseis.experiment.ray_options import RaysOptions
 from synthseis.experiment.receiver import Receiver
+from synthseis.experiment.section import Section
 from synthseis.experiment.source import PointSource
 from synthseis.experiment.time_axis import TimeAxis
 
@@ -21,7 +23,7 @@ from synthseis.experiment.time_axis import TimeAxis
 class Experiment:
     """A model, with as much of the rest as the job needs: a table of modes, for one, needs no source."""
 
-    model: Model
+    model: Model | Section
     sources: Sequence[PointSource] = ()
     receivers: Sequence[Receiver] = ()
     time: TimeAxis | None = None
@@ -41,18 +43,44 @@ class Experiment:
             if count > 1:
                 raise InputError(f"the receiver name {name!r} is repeated: {count} receivers have it")
         for number, source in enumerate(self.sources, 1):
-            self._check_depth(f"source {number}: depth", source.place.depth)
-            if self.model.is_fluid[self.model.layer_at(source.place.depth)] and source.has_shear:
+            self._check_place(f"source {number}", source.place)
+            if source.has_shear and self._is_fluid(source.place):
                 raise InputError(
                     f"source {number}: depth {source.place.depth:g} km is in a fluid, "
                     "which holds only an explosion or a force"
                 )
         for receiver in self.receivers:
-            self._check_depth(f"receiver {receiver.name!r}: depth", receiver.place.depth)
+            self._check_place(f"receiver {receiver.name!r}", receiver.place)
         for name in ("source_depths", "receiver_depths"):
             depths = getattr(self.greens, name)
             for depth in () if depths is None else depths:
                 self._check_depth(f"greens.{name}:", depth)
+
+    @property
+    def layers(self) -> Model:
+        """The model, for a solver that needs flat layers."""
+        if isinstance(self.model, Section):
+            raise InputError(
+                "this command needs flat layers ([model] file), but the model is a 2-D section; "
+                "fd2d, rays and beams take one"
+            )
+        return self.model
+
+    def _is_fluid(self, place: Place) -> bool:
+        if isinstance(self.model, Section):
+            return bool(self.model.sample(place.north, place.depth).vs == 0)
+        return bool(self.model.is_fluid[self.model.layer_at(place.depth)])
+
+    def _check_place(self, subject: str, place: Place) -> None:
+        if not isinstance(self.model, Section):
+            self._check_depth(f"{subject}: depth", place.depth)
+        elif not self.model.contains(place.north, place.depth):
+            edges = "north {:g} to {:g} km, depth {:g} to {:g} km".format(
+                *self.model.north_range, *self.model.depth_range
+            )
+            raise InputError(
+                f"{subject} at north {place.north:g} km, depth {place.depth:g} km is outside the model ({edges})"
+            )
 
     def _check_depth(self, subject: str, depth: float) -> None:
         if depth < 0 and self.model.top == "free":
