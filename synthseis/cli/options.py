@@ -1,0 +1,44 @@
+"""Arguments and options that several commands share. Each is a decorator; its comment names the parameter it fills."""
+
+from collections.abc import Callable
+
+import click
+
+TRACE_FORMATS = ("tar", "sac", "mseed", "csv", "npz")
+
+# config: str
+config_argument = click.argument("config", metavar="CONFIG")
+
+# inputs: tuple[str, ...]; none means stdin
+inputs_argument = click.argument("inputs", nargs=-1, metavar="[INPUT]...")
+
+# overrides: tuple[str, ...]
+set_option = click.option(
+    "--set", "overrides", multiple=True, metavar="KEY=VALUE", help="Override a key of the config, as in time.dt=0.02."
+)
+
+# threads: int | None
+threads_option = click.option(
+    "--threads", type=click.IntRange(min=1), metavar="N", help="Threads.  [default: the CPUs this process may use]"
+)
+
+# dry_run: bool
+dry_run_option = click.option(
+    "--dry-run", is_flag=True, help="Show the sampling chosen and the time and memory expected; compute nothing."
+)
+
+
+def output_option_for(what: str) -> Callable:
+    """output: str | None, with `what` as the help. It stays text, because a final slash means a folder."""
+    return click.option("-o", "--output", metavar="PATH", help=f"{what}  [default: stdout]")
+
+
+def format_option_for(*formats: str) -> Callable:
+    """format: str | None, one of `formats`."""
+    choice = click.Choice(formats, case_sensitive=False)
+    return click.option("--format", type=choice, help="Output format, whatever the ending of PATH.")
+
+
+# output and format, for a command that writes traces
+output_option = output_option_for("DIR/ for SAC files, or a file ending in .mseed, .sac, .csv, .npz or .tar.")
+format_option = format_option_for(*TRACE_FORMATS)

@@ -1,0 +1,127 @@
+"""miniSEED 2 through ObsPy, with float64 samples.
+
+The format has no end mark. So that a cut between records shows, the first record written carries the standard flag
+"start of time series" and the last one "end of time series".
+"""
+
+import io
+import re
+import struct
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.formats.sac import simplest_interval
+
+if TYPE_CHECKING:
+    from obspy import Trace
+
+CODE_LENGTHS = (2, 5, 2, 3)
+_RECORD_LENGTH = 4096
+_RECORD_START = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]")
+_FLAGS_AT, _SERIES_STARTS, _SERIES_ENDS = 37, 0x08, 0x10
+_FLOAT64 = 5
+_CLOCK = 1000  # ns; miniSEED's times are whole microseconds
+_NOTICEABLE = 1e-3  # of a sample
+
+
+def is_miniseed(head: bytes) -> bool:
+    return _RECORD_START.match(head) is not None
+
+
+def encode_miniseed(traces: Sequence["Trace"]) -> bytes:
+    """The traces' codes, times and samples. The format has no place for geometry or units."""
+    from obspy import Stream, Trace
+
+    keys = ("network", "station", "location", "channel", "delta", "starttime")
+    bare = [Trace(np.ascontiguousarray(trace.data, float), {key: trace.stats[key] for key in keys}) for trace in traces]
+    for trace in bare:
+        if (shift := abs((trace.stats.starttime.ns + _CLOCK // 2) % _CLOCK - _CLOCK // 2)) > (
+            _NOTICEABLE * trace.stats.delta * 1e9
+        ):
+            message = f"miniSEED rounds times to whole microseconds, which moves {trace.id} by {shift} ns"
+            warnings.warn(f"{message}; SAC and .npz keep them", SynthseisWarning, stacklevel=2)
+            break
+    file = io.BytesIO()
+    Stream(bare).write(file, format="MSEED", encoding="FLOAT64", reclen=_RECORD_LENGTH)
+    content = bytearray(file.getbuffer())
+    content[_FLAGS_AT] |= _SERIES_STARTS
+    content[_FLAGS_AT - _RECORD_LENGTH] |= _SERIES_ENDS
+    return bytes(content)
+
+
+def decode_miniseed(content: bytes, name: str) -> list["Trace"]:
+    from obspy import read
+    from obspy.io.mseed import InternalMSEEDWarning
+
+    _check_whole(content, name)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", InternalMSEEDWarning)
+            pieces = read(io.BytesIO(content), format="MSEED", check_compression=False)
+    except MemoryError:
+        raise
+    except Exception as error:  # ObsPy raises many kinds, the plain Exception among them
+        raise InputError(f"{name} is damaged miniSEED: {error}") from None
+    return _join([piece for piece in pieces if piece.stats.sampling_rate > 0])  # the others are log messages
+
+
+def _check_whole(content: bytes, name: str) -> None:
+    """Walk from record to record, by the lengths in their blockettes 1000."""
+    cut = InputError(f"{name} is cut short: its last miniSEED records are missing or incomplete")
+    position, is_open = 0, False
+    while position < len(content):
+        try:
+            layout = _record_layout(content, position)
+        except struct.error:
+            raise cut from None
+        if layout is None:  # not a plain data record: ObsPy judges the rest
+            return
+        encoding, length = layout
+        flags = content[position + _FLAGS_AT]
+        if flags & _SERIES_STARTS and encoding == _FLOAT64:  # a data logger's series may well be open
+            if is_open:
+                raise cut
+            is_open = True
+        is_open &= not flags & _SERIES_ENDS
+        position += length
+    if position > len(content) or is_open:
+        raise cut
+
+
+def _record_layout(content: bytes, start: int) -> tuple[int, int] | None:
+    """The encoding and length of the record at `start`."""
+    order = ">" if 1 <= struct.unpack_from(">H", content, start + 46)[0] < 256 else "<"
+    if not _RECORD_START.match(content, start):
+        return None
+    previous, (offset,) = 0, struct.unpack_from(order + "H", content, start + 46)
+    while offset > previous:
+        kind, following, encoding, _, power = struct.unpack_from(order + "HHBBB", content, start + offset)
+        if kind == 1000:
+            return encoding, 1 << power
+        previous, offset = offset, following
+    return None
+
+
+def _join(pieces: Sequence["Trace"]) -> list["Trace"]:
+    """Mend the false gaps that rounded record times leave at megahertz rates."""
+    runs: list[list[Trace]] = []
+    count = 0
+    for piece in pieces:
+        if np.float32(piece.stats.sampling_rate) == piece.stats.sampling_rate:
+            piece.stats.delta = simplest_interval(piece.stats.delta)
+        first = runs[-1][0] if runs else None
+        if first is not None and (first.id, first.stats.delta) == (piece.id, piece.stats.delta):
+            gap = piece.stats.starttime.ns - first.stats.starttime.ns - count * first.stats.delta * 1e9
+            if abs(gap) <= _CLOCK and piece.stats.starttime.ns > first.stats.starttime.ns:
+                runs[-1].append(piece)
+                count += len(piece.data)
+                continue
+        runs.append([piece])
+        count = len(piece.data)
+    for run in runs:
+        run[0].data = np.concatenate([piece.data for piece in run], dtype=float)
+    return [run[0] for run in runs]

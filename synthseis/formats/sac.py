@@ -1,0 +1,156 @@
+"""Binary SAC, version 6, with ObsPy's table of header fields.
+
+ObsPy's own reader rounds `delta` to whole microseconds and its writer cuts codes and underflows without a word, so
+the 632 bytes of header are packed here.
+"""
+
+import functools
+import math
+import struct
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.synthesis.headers import current_header, reference_ns
+
+if TYPE_CHECKING:
+    from obspy import Trace
+
+CODE_LENGTHS = (8, 8, 8, 8)
+HEADER_SIZE = 632
+_LAYOUT = "70f40i8s16s" + "8s" * 21
+_VERSION_AT = 304
+_UNSET, _UNSET_TEXT = -12345, "-12345"
+_TIME_SERIES = 1
+_FIXED = {"nvhdr": 6, "iftype": _TIME_SERIES, "leven": 1}
+_DEFAULTS = {"lcalda": 0, "lovrok": 1, "lpspol": 0}
+_SINGLE = np.finfo(np.float32)
+_FAINTEST = 1e-4 * float(_SINGLE.tiny)  # below this, float32 keeps fewer than three digits
+
+
+@functools.cache
+def _fields() -> tuple[Sequence[str], Sequence[str], Sequence[str]]:
+    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
+    return FLOATHDRS, INTHDRS, [name for name in STRHDRS if name != "kevnm2"]
+
+
+def is_sac(head: bytes) -> bool:
+    """Whether these first bytes of a file are a SAC header's."""
+    return _byte_order(head) is not None
+
+
+def _byte_order(head: bytes) -> str | None:
+    if len(head) >= _VERSION_AT + 40:
+        for order in "<>":
+            version, *_, kind = struct.unpack_from(order + "10i", head, _VERSION_AT)
+            if version in (6, 7) and (kind == _UNSET or 0 <= kind < 100):
+                return order
+    return None
+
+
+def check_range(traces: Sequence["Trace"]) -> None:
+    """Refuse samples that overflow float32, and warn of traces that it would wipe out."""
+    advice = "write .mseed or .npz (--format npz in a pipe), which keep float64"
+    peaks = [max(float(trace.data.max()), -float(trace.data.min())) for trace in traces]
+    if max(peaks) > float(_SINGLE.max):
+        raise InputError(f"{traces[np.argmax(peaks)].id} reaches {max(peaks):.3g}, beyond SAC's float32; {advice}")
+    faint = [(trace.id, peak) for trace, peak in zip(traces, peaks, strict=True) if 0 < peak < _FAINTEST]
+    if faint and max(peaks) < _FAINTEST:
+        raise InputError(f"the largest sample is {max(peaks):.3g}, too small for SAC's float32; {advice}")
+    if faint and max(peak for _, peak in faint) > float(_SINGLE.eps) * max(peaks):  # else it is a node's rounding noise
+        name, peak = max(faint, key=lambda pair: pair[1])
+        message = f"{name} peaks at {peak:.3g}, where SAC's float32 loses its digits; {advice}"
+        warnings.warn(message, SynthseisWarning, stacklevel=2)
+
+
+def encode_sac(trace: "Trace") -> tuple[bytes, dict[str, float]]:
+    """A little-endian SAC file, and the exact `delta` and `b` where its float32 fields cannot give them back."""
+    header = _DEFAULTS | current_header(trace) | _FIXED
+    floats, integers, texts = _fields()
+    try:
+        packed = struct.pack(
+            "<" + _LAYOUT,
+            *[header.get(name, _UNSET) for name in floats],
+            *[int(header.get(name, _UNSET)) for name in integers],
+            *[(header.get(name) or _UNSET_TEXT).encode("ascii", "replace").ljust(16) for name in texts],
+        )
+    except (struct.error, OverflowError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{trace.id} has a header value that SAC cannot hold: {error}") from None
+    restored = {"delta": simplest_interval(header["delta"]), "b": _simplest(header["b"])}
+    exact = {name: header[name] for name, value in restored.items() if value != header[name]}
+    return packed + trace.data.astype("<f4").tobytes(), exact
+
+
+def decode_sac(content: bytes, name: str, exact: Mapping[str, float] | None = None) -> "Trace":
+    """The trace in a SAC file. `exact` values replace the header's if they agree with them to float32."""
+    order = _byte_order(content)
+    if order is None or len(content) < HEADER_SIZE:
+        raise InputError(f"{name} is cut short, or is not a binary SAC file")
+    header = _unpack(content, order)
+    if header.get("iftype", _TIME_SERIES) != _TIME_SERIES or header.get("leven", 1) == 0:
+        raise InputError(f"{name} is not an evenly sampled time series")
+    count = header.get("npts", -1)
+    size = HEADER_SIZE + 4 * count
+    if len(content) < size or count < 0:
+        raise InputError(f"{name} is cut short: it has {len(content)} bytes, and {count} samples take {size}")
+    if len(content) > size and header["nvhdr"] == 6:  # version 7 ends with some fields again, in float64
+        raise InputError(f"{name} has {len(content) - size} bytes after its samples; to join SAC files, use tar")
+    if not 0 < header.get("delta", 0) < math.inf or not math.isfinite(header.setdefault("b", 0.0)):
+        raise InputError(f"{name} has a damaged header: delta = {header.get('delta')}, b = {header.get('b')}")
+    header["delta"] = simplest_interval(header["delta"])
+    for key, value in (exact or {}).items():
+        if key in header and math.isclose(value, header[key], rel_tol=2e-7, abs_tol=1e-37):
+            header[key] = value
+    return trace_from_header(np.frombuffer(content, order + "f4", count, HEADER_SIZE), header, name)
+
+
+def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str) -> "Trace":
+    """A float64 trace with the codes and timing of a SAC header."""
+    from obspy import Trace, UTCDateTime
+
+    codes = {"network": "knetwk", "station": "kstnm", "location": "khole", "channel": "kcmpnm"}
+    stats = {key: header.get(field, "") for key, field in codes.items()}
+    try:
+        start = UTCDateTime(ns=(reference_ns(header) or 0) + round(header["b"] * 1e9))
+        _ = (start + len(samples) * header["delta"]).year, start.year
+    except (ValueError, OverflowError):
+        raise InputError(f"{name} has a damaged header: its times are not dates") from None
+    with np.errstate(invalid="ignore"):
+        data = samples.astype(float)
+    return Trace(data, stats | {"delta": header["delta"], "starttime": start, "sac": header})
+
+
+def _unpack(content: bytes, order: str) -> dict[str, Any]:
+    floats, integers, texts = _fields()
+    values = struct.unpack_from(order + _LAYOUT, content)
+    header: dict[str, Any] = {
+        name: _simplest(value)
+        for name, value in zip(floats, values, strict=False)
+        if value != _UNSET and (math.isfinite(value) or name in ("delta", "b"))
+    }
+    header |= {name: value for name, value in zip(integers, values[len(floats) :], strict=False) if value != _UNSET}
+    for name, field in zip(texts, values[-len(texts) :], strict=True):
+        text = field.partition(b"\0")[0].decode("latin-1").rstrip()
+        if text and not text.startswith(_UNSET_TEXT + " ") and text != _UNSET_TEXT:
+            header[name] = text
+    return header
+
+
+def _simplest(value: float) -> float:
+    """The shortest decimal that rounds to the same float32."""
+    return float(str(np.float32(value)))
+
+
+@functools.lru_cache(maxsize=64)
+def simplest_interval(delta: float) -> float:
+    """The sampling interval that a float32 stood for: the shortest decimal, or one over a shorter one (1/3000)."""
+    single = np.float32(delta)
+    for digits in range(7):
+        for candidate in (float(f"{delta:.{digits}e}"), 1 / float(f"{1 / delta:.{digits}e}")):
+            if candidate < float(_SINGLE.max) and np.float32(candidate) == single:
+                return candidate
+    return _simplest(delta)

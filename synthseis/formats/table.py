@@ -1,0 +1,112 @@
+"""Tables: CSV with one header row, held in memory as named columns."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.formats.destination import PathName, check_output, input_name, is_stream, open_input, open_output
+
+Columns = Mapping[str, Sequence | np.ndarray]
+
+NAME_COLUMNS = ("receiver", "station", "network", "location", "channel", "component", "name", "phase", "wave")
+"""Columns that are text even where they look like numbers."""
+
+_NUMBER = "%.12g"
+_CELLS_PER_BLOCK = 200_000
+_NEEDS_QUOTES = re.compile(r'[",\r\n]|^[\s#]|\s$')
+_OTHER_ENDINGS = (".sac", ".mseed", ".npz", ".tar", ".png", ".pdf", ".svg", ".xlsx", ".json")
+
+
+def check_table_destination(path: PathName | None) -> None:
+    """Refuse now what `write_table` would refuse."""
+    if path is not None and not is_stream(path) and Path(path).suffix.lower() in _OTHER_ENDINGS:
+        raise InputError(f"cannot write {path}: this result is a CSV table, so end the name in .csv")
+    check_output(path, binary=False)
+
+
+def write_table(columns: Columns, path: PathName | None) -> None:
+    """Write columns of equal length to `path`, or stdout. Numbers get 12 digits; NaN and None are empty cells."""
+    check_table_destination(path)
+    with open_output(path, binary=False) as file:
+        for block in table_text(columns):
+            file.write(block)
+
+
+def table_text(columns: Columns) -> Iterator[str]:
+    """The CSV text, in pieces."""
+    lengths = {len(column) for column in columns.values()}
+    if len(lengths) != 1:
+        raise ValueError(f"a table needs columns of one length, not {sorted(lengths)}")
+    yield ",".join(map(_quote, columns)) + "\n"
+    rows = max(1, _CELLS_PER_BLOCK // len(columns))
+    for start in range(0, lengths.pop(), rows):
+        layouts, cells = zip(*(_cells(column[start : start + rows]) for column in columns.values()), strict=True)
+        layout = ",".join(layouts) + "\n"
+        yield "".join([layout % row for row in zip(*cells, strict=True)])
+
+
+def _cells(column: Sequence | np.ndarray) -> tuple[str, list]:
+    """A % layout and the values for it. Plain numbers are left to the layout, which formats a whole row at once."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
+        return "%d", column.tolist()
+    if isinstance(column, np.ndarray) and column.dtype.kind == "f":
+        values = (column + 0.0).tolist()  # no negative zero
+        if not np.isnan(column).any():
+            return _NUMBER, values
+        return "%s", [_NUMBER % value if value == value else "" for value in values]
+    values = column.tolist() if isinstance(column, np.ndarray) else list(column)
+    cell_of = {value: _cell(value) for value in set(values)}
+    return "%s", [cell_of[value] for value in values]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if math.isnan(value) else _NUMBER % (value + 0.0)
+    return "" if value is None else _quote(str(value))
+
+
+def _quote(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def read_table(path: PathName | None, text: Collection[str] = NAME_COLUMNS) -> dict[str, np.ndarray]:
+    """The columns of a CSV file, or stdin: integers, floats (NaN where empty) or text. Those in `text` stay text."""
+    with open_input(path) as file:
+        return parse_table(file.read(), input_name(path), text)
+
+
+def parse_table(content: bytes, name: str, text: Collection[str] = NAME_COLUMNS) -> dict[str, np.ndarray]:
+    """`read_table` for bytes already read; `name` is for messages."""
+    try:
+        reader = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), strict=True)
+        header = next((row for row in reader if row), [])
+        rows = []
+        for row in filter(None, reader):
+            if len(row) != len(header):
+                raise InputError(f"{name}, line {reader.line_num}: {len(row)} cells under {len(header)} headings")
+            rows.append(row)
+    except (UnicodeDecodeError, csv.Error) as error:
+        raise InputError(f"{name} is not a CSV table: {error}") from None
+    if not header or len(set(header)) < len(header):
+        raise InputError(f"{name} needs a header row that names each column once")
+    cells = zip(*rows, strict=True) if rows else [()] * len(header)
+    return {key: _column(column, key in text) for key, column in zip(header, cells, strict=True)}
+
+
+def _column(cells: Sequence[str], is_text: bool) -> np.ndarray:
+    if not is_text:
+        try:
+            return np.array(list(map(int, cells)), np.int64)
+        except (ValueError, OverflowError):
+            pass
+        try:
+            return np.array([float(cell) if cell else math.nan for cell in cells])
+        except ValueError:
+            pass
+    return np.array(cells, str)

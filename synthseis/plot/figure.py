@@ -1,0 +1,104 @@
+"""Figures in one house style, made and saved without pyplot's global state.
+
+with house_style():
+    figure = new_figure(8, 5)
+    figure.subplots().plot(x, y)
+save_figure(figure, path)
+"""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from synthseis.errors import SynthseisWarning
+from synthseis.formats.destination import PathName, check_output, choose_format, open_output
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+COLOURS = ("#1a1a1a", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
+"""Near-black, then Okabe and Ito's colours, which colour-blind readers can tell apart."""
+
+_ENDINGS = {".png": "png", ".pdf": "pdf", ".svg": "svg"}
+_UNDATED: dict[str, dict] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a station may be called $x^2$
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-3, 5),
+    "lines.linewidth": 0.9,
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "savefig.dpi": 150,
+    "agg.path.chunksize": 20_000,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "synthseis",
+}
+
+
+@contextlib.contextmanager
+def house_style() -> Iterator[None]:
+    """Draw inside this. Text is never parsed as mathematics, so write superscripts in Unicode.
+
+    The labels of a logarithmic axis are mathematics: `save_figure` rewrites them as plain numbers.
+    """
+    import matplotlib
+
+    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS)}):
+        yield
+
+
+def new_figure(width: float, height: float) -> "Figure":
+    """An empty figure (inches) that lays itself out."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def check_figure_destination(path: PathName | None, format: str | None = None) -> str:
+    """Refuse now what `save_figure` would refuse; return the format it would use."""
+    format = choose_format(path, format, _ENDINGS, default="png")
+    check_output(path, binary=True)
+    return format
+
+
+def save_figure(figure: "Figure", path: PathName | None, format: str | None = None) -> None:
+    """Write PNG, PDF or SVG, by `format` or the ending. With no path, PNG goes to stdout unless that is a terminal."""
+    format = check_figure_destination(path, format)
+    image = io.BytesIO()
+    _plain_log_labels(figure)
+    with house_style(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(image, format=format, metadata=_UNDATED[format])
+    for message in dict.fromkeys(
+        "the font lacks some letters of the labels" if "Glyph" in str(item.message) else str(item.message)
+        for item in caught
+        if issubclass(item.category, UserWarning)
+    ):
+        warnings.warn(message, SynthseisWarning, stacklevel=2)
+    with open_output(path, binary=True) as file:
+        file.write(image.getbuffer())
+
+
+def _plain_log_labels(figure: "Figure") -> None:
+    from matplotlib.ticker import LogFormatterMathtext
+
+    class Plain(LogFormatterMathtext):
+        def __call__(self, x: float, pos: int | None = None) -> str:
+            return f"{x:g}" if super().__call__(x, pos) else ""
+
+    for axes in figure.findobj(lambda artist: hasattr(artist, "xaxis")):
+        for axis in (axes.xaxis, axes.yaxis):  # type: ignore[attr-defined]
+            if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+                axis.set_major_formatter(Plain())
+            if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+                axis.set_minor_formatter(Plain(labelOnlyBase=False))
