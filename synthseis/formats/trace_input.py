@@ -12,10 +12,10 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, BinaryIO
 
 from synthseis.errors import InputError
-from synthseis.formats.archive import Member, decode_tar, is_tar
 from synthseis.formats.destination import PathName, input_name, is_standard, open_input
 from synthseis.formats.miniseed import decode_miniseed, is_miniseed
 from synthseis.formats.sac import decode_sac, is_sac
+from synthseis.formats.tar_stream import Member, decode_tar, is_tar
 from synthseis.formats.trace_arrays import decode_csv, decode_npz, is_trace_csv, is_trace_npz
 
 if TYPE_CHECKING:

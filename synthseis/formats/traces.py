@@ -171,7 +171,7 @@ def _encode(traces: Sequence["Trace"], format: str) -> Iterable[bytes] | Iterabl
     if format == "mseed":
         return [miniseed.encode_miniseed(traces)]
     if format == "tar":
-        from synthseis.formats.archive import encode_tar
+        from synthseis.formats.tar_stream import encode_tar
 
         members = [(name, *sac.encode_sac(trace)) for name, trace in zip(_file_names(traces), traces, strict=True)]
         return encode_tar(members, int(time.time()))
