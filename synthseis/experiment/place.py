@@ -42,11 +42,16 @@ class Place:
         if self.latitude is None or self.longitude is None:
             raise InputError("latitude and longitude need a first source that has them too")
         _check_coordinates(latitude, longitude)
+        eastward = math.remainder(longitude - self.longitude, 360)  # the iteration loses digits across the date line
         try:
-            metres, azimuth, back_azimuth = calc_vincenty_inverse(self.latitude, self.longitude, latitude, longitude)
+            metres, azimuth, back_azimuth = calc_vincenty_inverse(self.latitude, 0.0, latitude, eastward)
         except StopIteration:
             raise InputError(f"latitude {latitude:g}, longitude {longitude:g} is at the source's antipode") from None
-        turn = (azimuth - back_azimuth) % 360 - 180 if metres else 0.0
+        except ZeroDivisionError:  # the points are too close to tell apart
+            metres = 0.0
+        if metres < 1e-6:  # the epicentre itself, perhaps as longitude −180 for 180
+            return Place(self.north, self.east, depth, latitude=latitude, longitude=longitude, meridian=self.meridian)
+        turn = (azimuth - back_azimuth) % 360 - 180
         flat = self.toward(metres / 1e3, azimuth)
         return Place(
             flat.north, flat.east, depth, latitude=latitude, longitude=longitude, meridian=self.meridian + turn

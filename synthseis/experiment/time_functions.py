@@ -161,7 +161,7 @@ class Ricker(TimeFunction):
         return 4j * math.sqrt(np.pi) * x**3 * np.exp(-(x**2) - 1j * omega * (self.peak_time + delay))
 
     def onset(self, level: float) -> float:
-        return self.peak_time - (math.sqrt(-math.log(level)) + 0.7) / (np.pi * self.frequency)
+        return self.peak_time - (math.sqrt(-math.log(level)) + 0.8) / (np.pi * self.frequency)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from synthseis.errors import InputError
 from synthseis.formats.text import excerpt, parse_number
 
-_COMMENT = re.compile(r'("[^"]*")|(?:^|(?<=[\s,;]))#.*')
+_COMMENT = re.compile(r'("[^"]*")|(?:^|(?<=[\s,;]))#(?!N/A\b|[A-Z/0]+[!?]).*')  # but not #N/A or #DIV/0!
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _BRACKETS = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
 _SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])|,[^\s,]*,")
@@ -39,6 +39,10 @@ class Column(NamedTuple):
 
     unit: str | None = None
     aliases: tuple[str, ...] = ()
+
+
+NOTES = Column(None, ("note", "remark", "remarks", "comment", "comments", "description"))
+"""A column of free text, which any table may have."""
 
 
 class Row(NamedTuple):
@@ -227,10 +231,12 @@ def _check_widths(sheet: Sheet) -> None:
 def _skip_title(title: Row, sheet: Sheet, columns: Mapping[str, Column], name: str) -> None:
     """Refuse what may be a misspelt header or a damaged first row: skipping either would change the result."""
     words = excerpt(" ".join(title.cells))
+    width = len(sheet.rows[0].cells)
+    numbers = sum(parse_number(cell.replace(",", ".")) is not None for cell in title.cells)
     if units := _units(title.cells):
         for column, unit in zip(sheet.names or columns, units, strict=False):
             _check_unit(column, unit, columns, title.line)
-    elif len(title.cells) == len(sheet.rows[0].cells) and (sheet.header_is_comment or not sheet.names):
+    elif (sheet.header_is_comment or not sheet.names) and (len(title.cells) == width or numbers >= max(2, width - 2)):
         raise InputError(
             f"line {title.line}: {words} is neither numbers nor known column names ({', '.join(columns)}); "
             "if it is a title, start it with #"

@@ -10,7 +10,7 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, LayerError, Model
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.model import COLUMNS
-from synthseis.formats.columns import Column, Sheet, parse_sheet
+from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
 from synthseis.formats.text import blame, display_name, excerpt, read_text
 
 LAYOUT = "thickness vp vs rho [qp qs]"
@@ -23,6 +23,7 @@ _COLUMNS = {
     "qs": Column(None, ("qbeta", "qb", "q_s")),
     "depth": Column(None, ("top", "z")),
     "layer": Column(None, ("name",)),
+    "notes": NOTES,
 }
 _SIGNATURES = {"CPS model96": r"\s*MODEL(\.01)?[ \t]*\n.*\n.*ISOTROPIC", "AXITRA": r"\s*&(?i:input)"}
 
@@ -53,10 +54,12 @@ def has_q(model: Model) -> bool:
     return bool(min(model.qp.min(), model.qs.min()) < math.inf)
 
 
-def format_model(model: Model) -> str:
-    """A model file that reads back exactly, with each layer's depth and vp/vs in a comment."""
+def format_model(model: Model, *, as_csv: bool = False) -> str:
+    """A model file that reads back exactly. Unless it is CSV, comments give depths, vp/vs and the model's options."""
     names = COLUMNS if has_q(model) else COLUMNS[:4]
     columns = [[name, *(repr(value).removesuffix(".0") for value in getattr(model, name).tolist())] for name in names]
+    if as_csv:
+        return "".join(",".join(cells) + "\n" for cells in zip(*columns, strict=True))
     widths = [max(map(len, column)) for column in columns]
     rows = ["  ".join(map(str.rjust, cells, widths)) for cells in zip(*columns, strict=True)]
     notes = ["km, km/s, g/cm3"]
@@ -65,7 +68,21 @@ def format_model(model: Model) -> str:
         extent = f"half-space below {top:.10g} km" if is_last else f"{top:.10g} to {model.tops[layer + 1]:.10g} km"
         kind = "fluid" if model.is_fluid[layer] else f"vp/vs {float(model.vp[layer]) / float(model.vs[layer]):.3f}"
         notes.append(f"{extent}, {kind}")
-    return "".join(f"{row}  # {note}\n" for row, note in zip(rows, notes, strict=True))
+    return _options_comment(model) + "".join(f"{row}  # {note}\n" for row, note in zip(rows, notes, strict=True))
+
+
+def _options_comment(model: Model) -> str:
+    """The options that are not at their defaults: a config holds them, and a model file cannot."""
+    law = model.attenuation
+    options = {
+        f'attenuation = "{law.law}"': law.law != Attenuation.law,
+        f"reference_frequency = {law.reference_frequency}": law.reference_frequency != Attenuation.reference_frequency,
+        f"q_exponent = {law.q_exponent}": law.q_exponent is not None,
+        f'top = "{model.top}"': model.top != "free",
+        "flatten = true": model.flatten,
+    }
+    changed = [option for option, is_changed in options.items() if is_changed]
+    return f"# The config's [model] also sets {', '.join(changed)}\n" if changed else ""
 
 
 def _refuse_other_layouts(text: str, name: str) -> None:

@@ -6,7 +6,7 @@ import warnings
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
-from synthseis.formats.columns import Column, Sheet, parse_sheet
+from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
 from synthseis.formats.placing import CODE_KEYS, PLACE_KEYS, WAYS, Site, check_count, place_of, way_of
 from synthseis.formats.text import blame, display_name, excerpt, read_text
 
@@ -21,6 +21,7 @@ _COLUMNS = {
     "latitude": Column("degrees", ("lat",)),
     "longitude": Column("degrees", ("lon", "long")),
     "depth": Column("km"),
+    "notes": NOTES,
 }
 
 
@@ -49,7 +50,10 @@ def read_sites(path: str | os.PathLike, origin: Place, depth: float | None = Non
                 sites.append(Site(place_of(origin, values), values.get("azimuth", 0.0), codes))
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
-        return sites
+    if (last := sites[-1].codes.get("name", "")).lower() in ("total", "sum", "mean", "average"):
+        message = f"{name}: line {sheet.rows[-1].line}, {last!r}, is read as a receiver; remove it if it is a summary"
+        warnings.warn(message, SynthseisWarning, stacklevel=2)
+    return sites
 
 
 def _check_header(sheet: Sheet, name: str) -> tuple[str, str]:
@@ -57,7 +61,7 @@ def _check_header(sheet: Sheet, name: str) -> tuple[str, str]:
     pairs = "north and east, distance and azimuth, or latitude and longitude"
     if not sheet.names:
         raise InputError(f"needs a header row above line {sheet.rows[0].line} that names the columns: name, {pairs}")
-    unknown = [heading for heading in sheet.names if heading not in _COLUMNS]
+    unknown = [heading for heading in sheet.names if heading and heading not in _COLUMNS]
     with blame(f"line {sheet.header_line}"):
         for heading in unknown:
             if close := difflib.get_close_matches(heading.lower(), set(_COLUMNS) - set(sheet.names), 1, 0.75):

@@ -81,22 +81,38 @@ def _read_bytes(path: str | os.PathLike) -> bytes:
 
 def _decode(data: bytes, name: str) -> str:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
-    is_legacy = False
+    doubtful = None
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError:
-        if marked:
-            raise InputError(f"starts as {marked.upper()} text, but is damaged, cut short or binary") from None
-        text, is_legacy = data.decode("cp1252", errors="replace"), True
+        if marked not in (None, "utf-8"):
+            raise InputError(f"starts as {marked} text, but is damaged, cut short or binary") from None
+        text, doubtful = _decode_by_line(data)
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if _CONTROL.search(text):
-        kind = "a zip archive or a spreadsheet; save it as CSV" if data.startswith(b"PK") else "binary, not text"
-        raise InputError(f"is {kind}")
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("is a zip archive or a spreadsheet; save it as CSV")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"is binary, not text: line {line} has the control character {control[0]!r}")
     if not text.strip():
         raise InputError("is empty")
-    if is_legacy:
-        _warn_of_code_page(text, name)
+    if doubtful:
+        warnings.warn(f"{name}: {doubtful}", SynthseisWarning, stacklevel=2)
     return text if text.endswith("\n") else text + "\n"
+
+
+def _decode_by_line(data: bytes) -> tuple[str, str | None]:
+    """UTF-8 where it can be, else Windows-1252; and a warning if that guess reaches a letter outside a comment."""
+    lines, doubtful = [], None
+    for number, raw in enumerate(data.splitlines(keepends=True), 1):
+        try:
+            lines.append(raw.decode("utf-8"))
+        except UnicodeDecodeError:
+            line = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+            lines.append(line)
+            if not doubtful and any(letter.isalpha() and not letter.isascii() for letter in line.partition("#")[0]):
+                doubtful = f"line {number} is not UTF-8, and is read as Windows-1252: {excerpt(line.strip())}"
+    return "".join(lines), doubtful
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -106,12 +122,3 @@ def _unmarked_utf16(data: bytes) -> str | None:
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
             return encoding
     return None
-
-
-def _warn_of_code_page(text: str, name: str) -> None:
-    """A file does not say which code page it has. That matters only outside comments."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if any(letter.isalpha() and not letter.isascii() for letter in line.partition("#")[0]):
-            message = f"{name}: line {number} is not UTF-8, and is read as Windows-1252: {excerpt(line.strip())}"
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
-            return

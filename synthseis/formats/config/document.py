@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from synthseis.errors import InputError
@@ -13,6 +14,7 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
+_REPEATABLE = ("source", "receiver", "receivers")
 _ALTERNATIVES = (
     {"npts", "duration"},
     {"moment", "magnitude"},
@@ -62,21 +64,28 @@ def apply_overrides(document: dict[str, Any], overrides: Sequence[str]) -> None:
     for override in [overrides] if isinstance(overrides, str) else overrides:
         with blame(f"--set {override}"):
             path, equals, text = (part.strip() for part in override.partition("="))
-            *parents, key = keys = path.split(".")
+            keys = path.split(".")
             if not equals or not all(keys):
                 raise InputError("write it as table.key=value, such as time.dt=0.02")
             holder: Any = document
-            for parent in parents:
+            for parent, child in pairwise(keys):
                 holder, slot = _slot(holder, parent)
-                holder = holder.setdefault(slot, {}) if isinstance(holder, dict) else holder[slot]
-            _assign(*_slot(holder, key), text)
+                if isinstance(holder, dict):
+                    holder.setdefault(slot, [] if child.isdecimal() else {})
+                    if slot in _REPEATABLE and isinstance(holder[slot], dict) and child.isdecimal():
+                        holder[slot] = [holder[slot]]
+                holder = holder[slot]
+            _assign(*_slot(holder, keys[-1]), text)
 
 
 def _slot(holder: Any, key: str) -> tuple[Any, Any]:
-    """The dictionary or list that has `key`, and the key or index to use on it."""
-    if isinstance(holder, list) and key.isdecimal():
-        if len(key) > 9 or not 1 <= int(key) <= len(holder):
-            raise InputError(f"there is no number {key}; they run from 1 to {len(holder)}")
+    """The dictionary or list that has `key`, and the key or index to use on it. The next number adds to a list."""
+    if key.isdecimal():
+        size = len(holder) if isinstance(holder, list) else 0
+        if not isinstance(holder, list) or len(key) > 9 or not 1 <= int(key) <= size + 1:
+            raise InputError(f"there is no number {key}" + (f"; they run from 1 to {size}" if size else ""))
+        if int(key) > size:
+            holder.append({})
         return holder, int(key) - 1
     if isinstance(holder, list) and holder and isinstance(holder[0], dict):
         if len(holder) > 1:
@@ -84,8 +93,6 @@ def _slot(holder: Any, key: str) -> tuple[Any, Any]:
         holder = holder[0]
     if not isinstance(holder, dict):
         raise InputError(f"{excerpt(holder)} is not a table, so it has no {key}")
-    if key == "1":  # the only one, written [source] or not yet there
-        return [holder], 0
     return holder, key
 
 

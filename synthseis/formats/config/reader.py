@@ -46,7 +46,8 @@ def parse_config(text: str, path: str | os.PathLike, overrides: Sequence[str] = 
 
 def _solver_tables() -> dict[str, Any]:
     """Each keyword-only field of Experiment is a solver's table; these are their type hints."""
-    return {field.name: keys_of(Experiment)[field.name] for field in dataclasses.fields(Experiment) if field.kw_only}
+    hints = keys_of(Experiment)
+    return {field.name: hints[field.name] for field in dataclasses.fields(Experiment) if field.kw_only}
 
 
 def _homes() -> dict[str, Collection[str]]:

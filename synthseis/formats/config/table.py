@@ -6,7 +6,6 @@ import math
 import os
 from collections.abc import Collection, Mapping
 from datetime import date, datetime, timezone
-from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -22,7 +21,6 @@ Numbers = tuple[float, ...]
 _KINDS = {float: "a number", int: "a whole number", bool: "true or false", str: "text in quotes"}
 
 
-@cache
 def keys_of(description: Any) -> dict[str, Any]:
     """The keys of the table for a dataclass, with their type hints."""
     hints = get_type_hints(description)
@@ -56,10 +54,12 @@ class Table:
         elsewhere = {other for others in self.homes.values() for other in others} - set(keys)
         near = difflib.get_close_matches(key.lower(), keys, 1, 0.8)
         far = difflib.get_close_matches(key.lower(), sorted(elsewhere), 1, 0.8)
-        if near or not far:
+        if not far or (near and key not in elsewhere):
             return suggest(key, keys)
         homes = " or ".join(home for home, others in self.homes.items() if far[0] in others)
-        return f"it belongs in {homes}" if far[0] == key else f"did you mean {far[0]!r}, which belongs in {homes}?"
+        if far[0] != key:
+            return f"did you mean {far[0]!r}, which belongs in {homes}?"
+        return f"it belongs in {homes}" + (f"; did you mean {near[0]!r}?" if near else "")
 
     def get(self, key: str, hint: Any, default: Any = None) -> Any:
         return self._convert(key, self.values[key], hint) if key in self.values else default
@@ -146,7 +146,7 @@ def _scalar(key: str, value: Any, kind: type) -> Any:
     if kind is bool and isinstance(value, bool):
         return value
     if kind in (float, int) and type(value) in (float, int):
-        if not abs(value) < 1e308:
+        if not abs(value) < 1e100:
             shown = value if isinstance(value, float) and not math.isfinite(value) else "so large"
             raise InputError(f"{key} must be a finite number, not {shown}")
         if kind is float or value == int(value):
