@@ -24,8 +24,10 @@ class Place:
     meridian: float = 0.0
 
     def __post_init__(self) -> None:
-        require_finite(north=self.north, east=self.east, depth=self.depth, meridian=self.meridian)
-        _check_coordinates(self.latitude, self.longitude)
+        if not math.isfinite(self.north + self.east + self.depth + self.meridian):  # one test, for large grids
+            require_finite(north=self.north, east=self.east, depth=self.depth, meridian=self.meridian)
+        if self.latitude is not None or self.longitude is not None:
+            _check_coordinates(self.latitude, self.longitude)
 
     def toward(self, distance: float, azimuth: float, depth: float = 0.0) -> "Place":
         """The point `distance` km from this epicentre, at `azimuth` degrees clockwise from north."""

@@ -102,7 +102,9 @@ def parse_sheet(text: str, columns: Mapping[str, Column], name: str) -> Sheet:
                 _take_header(sheet, raw.lstrip().lstrip("#").partition("#")[0], line, columns, is_comment=True)
             continue
         cells = _cells(content, sheet, line)
-        if sheet.rows or _looks_like_data(cells, sheet):
+        if _may_all_be_titles(sheet, len(cells)) and _take_header(sheet, content, line, columns, is_comment=False):
+            titles, sheet.rows = titles + sheet.rows, []
+        elif sheet.rows or _looks_like_data(cells, sheet):
             sheet.delimiter = ";" if ";" in content and not sheet.names else sheet.delimiter
             sheet.rows.append(Row(line, cells))
         elif sheet.names and (units := _units(cells)):
@@ -120,6 +122,11 @@ def parse_sheet(text: str, columns: Mapping[str, Column], name: str) -> Sheet:
     for title in titles:
         _skip_title(title, sheet, columns, name)
     return sheet
+
+
+def _may_all_be_titles(sheet: Sheet, width: int) -> bool:
+    """Whether the rows so far, such as a date, are too few and too narrow to be part of a table of this width."""
+    return not sheet.names and 0 < len(sheet.rows) <= 3 and all(len(row.cells) < width for row in sheet.rows)
 
 
 def _strip_comment(line: str) -> str:
@@ -198,12 +205,13 @@ def _take_header(sheet: Sheet, content: str, line: int, columns: Mapping[str, Co
     delimiter = max(known, key=known.__getitem__)
     headings = splits[delimiter]
     share = 1 if is_comment else 0.5 if delimiter == " " else 0
-    if known[delimiter] < max(2, share * len(headings)):
+    if known[delimiter] < max(2, share * len(headings)) or (is_comment and len(dict(headings)) < len(headings)):
         return False
     sheet.names = [name for name, _ in headings]
     sheet.header_line, sheet.header_is_comment, sheet.delimiter = line, is_comment, delimiter
     for name, unit in headings:
-        _check_unit(name, unit, columns, line)
+        if unit in _UNITS or not is_comment:  # a comment's brackets may hold anything
+            _check_unit(name, unit, columns, line)
         if name in columns and sheet.names.count(name) > 1:
             raise InputError(f"line {line}: the header has {name} twice")
     return True

@@ -60,7 +60,7 @@ def _check_header(sheet: Sheet, name: str) -> tuple[str, str]:
     """The pair of columns that places the receivers."""
     pairs = "north and east, distance and azimuth, or latitude and longitude"
     if not sheet.names:
-        raise InputError(f"needs a header row above line {sheet.rows[0].line} that names the columns: name, {pairs}")
+        raise InputError(f"needs a header row above line {sheet.rows[0].line} (with no #) that names {pairs}")
     unknown = [heading for heading in sheet.names if heading and heading not in _COLUMNS]
     with blame(f"line {sheet.header_line}"):
         for heading in unknown:

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from synthseis.api.dwn import dwn
 from synthseis.api.init import init
 from synthseis.api.model import model
 from synthseis.cli.main import run
@@ -22,10 +23,11 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_init_writes_a_whole_experiment():
+def test_what_init_writes_runs_without_a_warning():
     assert run(["init", "new/demo"]) == 0
-    experiment = read_config("new/demo/quake.toml")
-    assert (len(experiment.sources), len(experiment.receivers), experiment.time.npts) == (1, 6, 600)
+    stream = dwn("new/demo/quake.toml", threads=1)
+    assert [trace.stats.npts for trace in stream] == [600] * 18
+    assert all(1e-6 < np.abs(trace.data).max() < 1e-1 for trace in stream)
 
 
 def test_the_keys_that_the_template_comments_out_are_valid():
