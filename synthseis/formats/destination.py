@@ -48,7 +48,7 @@ def choose_format(path: PathName | None, format: str | None, endings: dict[str, 
         return endings[ending]
     if is_stream(path):
         return default
-    choices = ", ".join(f".{name}" for name in known)
+    choices = ", ".join(next(ending for ending in endings if endings[ending] == name) for name in known)
     raise InputError(f"cannot tell the format of {os.fspath(path or '')!r}: end it in {choices}, or give --format")
 
 

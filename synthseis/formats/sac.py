@@ -57,7 +57,7 @@ def check_range(traces: Sequence["Trace"]) -> None:
     advice = "write .mseed or .npz (--format npz in a pipe), which keep float64"
     peaks = [max(float(trace.data.max()), -float(trace.data.min())) for trace in traces]
     if max(peaks) > float(_SINGLE.max):
-        raise InputError(f"{traces[np.argmax(peaks)].id} reaches {max(peaks):.3g}, beyond SAC's float32; {advice}")
+        raise InputError(f"{traces[int(np.argmax(peaks))].id} reaches {max(peaks):.3g}, beyond SAC's float32; {advice}")
     faint = [(trace.id, peak) for trace, peak in zip(traces, peaks, strict=True) if 0 < peak < _FAINTEST]
     if faint and max(peaks) < _FAINTEST:
         raise InputError(f"the largest sample is {max(peaks):.3g}, too small for SAC's float32; {advice}")
@@ -76,9 +76,9 @@ def encode_sac(trace: "Trace") -> tuple[bytes, dict[str, float]]:
             "<" + _LAYOUT,
             *[header.get(name, _UNSET) for name in floats],
             *[int(header.get(name, _UNSET)) for name in integers],
-            *[(header.get(name) or _UNSET_TEXT).encode("ascii", "replace").ljust(16) for name in texts],
+            *[str(header.get(name) or _UNSET_TEXT).encode("ascii", "replace").ljust(16) for name in texts],
         )
-    except (struct.error, OverflowError, TypeError, ValueError, AttributeError) as error:
+    except (struct.error, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{trace.id} has a header value that SAC cannot hold: {error}") from None
     restored = {"delta": simplest_interval(header["delta"]), "b": _simplest(header["b"])}
     exact = {name: header[name] for name, value in restored.items() if value != header[name]}

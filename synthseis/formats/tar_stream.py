@@ -36,7 +36,8 @@ def encode_tar(members: Iterable[Member], time: int) -> Iterator[bytes]:
 def decode_tar(content: bytes, name: str) -> list[Member]:
     """The regular files of an archive, or of several that were joined end to end. Nothing is written to disk."""
     cut = InputError(f"{name} is cut short or damaged: the tar stream does not reach its end mark")
-    members, file, position = [], io.BytesIO(content), 0
+    members: list[Member] = []
+    file, position = io.BytesIO(content), 0
     while position < len(content):
         file.seek(position)
         try:

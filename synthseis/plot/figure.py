@@ -27,6 +27,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a station may be called $x^2$
     "text.usetex": False,
     "font.size": 9,
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
     "axes.titlesize": 10,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
@@ -51,9 +52,9 @@ def house_style() -> Iterator[None]:
 
     The labels of a logarithmic axis are mathematics: `save_figure` rewrites them as plain numbers.
     """
-    import matplotlib
+    from matplotlib import rc_context
 
-    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS)}):
+    with rc_context(_STYLE):
         yield
 
 

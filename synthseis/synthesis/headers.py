@@ -20,6 +20,7 @@ _REFERENCE_KEYS = ("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec")
 _UNIT = re.compile(r"(m/m|m|Pa|rad)(?:([/*])s(\d*))?")
 _TENSOR_CHANNEL = re.compile(r"[SE](NN|EE|DD|NE|ND|ED)")
 _EPOCH = date(1970, 1, 1).toordinal()
+_DAY = 86_400 * 10**9  # ns
 
 
 def sac_of(trace: "Trace") -> Mapping[str, Any]:
@@ -61,6 +62,20 @@ def current_header(trace: "Trace") -> dict[str, Any]:
     return header
 
 
+def with_samples(
+    trace: "Trace", samples: np.ndarray, skipped: int = 0, delta: float | None = None, **changes: Any
+) -> "Trace":
+    """A new trace that starts `skipped` old samples later, with `changes` to its SAC header and the rest up to date."""
+    stats, header = trace.stats, current_header(trace) | changes
+    header["b"] += skipped * stats.delta
+    start = type(stats.starttime)(ns=stats.starttime.ns + round(skipped * stats.delta * 1e9))
+    codes = {key: stats[key] for key in ("network", "station", "location", "channel")}
+    result = type(trace)(np.array(samples, float), codes | {"delta": delta or stats.delta, "starttime": start})
+    result.stats.sac = header
+    result.stats.sac = current_header(result)
+    return result
+
+
 def origin_ns(trace: "Trace") -> int | None:
     """The origin time in ns since 1970: SAC's `o`, or else its reference time. None for a trace with no header."""
     header = sac_of(trace)
@@ -73,13 +88,17 @@ def origin_ns(trace: "Trace") -> int | None:
 
 
 def start_times(traces: Sequence["Trace"]) -> list[float]:
-    """Each trace's first sample, s after the origin. Traces with no origin count from the earliest of their starts."""
+    """Each trace's first sample, s after the origin.
+
+    Traces with no origin (miniSEED) take another trace's, or the default of 1970-01-01, if that is within a day.
+    Otherwise they count from the earliest of their starts.
+    """
     origins = [origin_ns(trace) for trace in traces]
     starts = [trace.stats.starttime.ns for trace in traces]
     earliest = min((start for start, origin in zip(starts, origins, strict=True) if origin is None), default=0)
-    return [
-        (start - (earliest if origin is None else origin)) / 1e9 for start, origin in zip(starts, origins, strict=True)
-    ]
+    known = [origin for origin in (*origins, 0) if origin is not None and abs(origin - earliest) < _DAY]
+    zero = known[0] if known else earliest
+    return [(start - (zero if origin is None else origin)) / 1e9 for start, origin in zip(starts, origins, strict=True)]
 
 
 def unit_of(trace: "Trace") -> str:
@@ -121,6 +140,11 @@ def components_of(traces: Sequence["Trace"]) -> list[str]:
         else:
             components.append(channel[-2:] if channel[-2:-1] == "J" else channel[-1:])
     return components
+
+
+def family_of(component: str) -> str:
+    """What components that share a unit have in common: "" for motion, "J", "S", "E", "P" or "C"."""
+    return component[0] if len(component) > 1 or component in ("P", "C") else ""
 
 
 def receiver_names(traces: Sequence["Trace"]) -> dict[Code, str]:

@@ -1,0 +1,83 @@
+"""Everyday processing of traces."""
+
+import math
+from typing import TYPE_CHECKING
+
+from synthseis.api.trace_sources import Sources, as_traces
+from synthseis.errors import InputError
+from synthseis.synthesis import processing, rotation
+
+if TYPE_CHECKING:
+    from obspy import Stream
+
+_MOST_CORNERS = 16
+_MOST_DERIVATIVES = 4
+
+
+def filter_traces(
+    traces: Sources,
+    *,
+    rotate: str | None = None,
+    integrate: int = 0,
+    differentiate: int = 0,
+    bandpass: tuple[float, float] | None = None,
+    highpass: float | None = None,
+    lowpass: float | None = None,
+    corners: int = 4,
+    zerophase: bool = False,
+    resample: float | None = None,
+    cut: tuple[float, float] | None = None,
+) -> "Stream":
+    """New traces, after the steps asked for, which run in the order of the arguments.
+
+    `rotate` is "ZRT" or "ZNE". `integrate` and `differentiate` say how many times. Corners are in Hz, and the
+    Butterworth filters equal ObsPy's. `resample` is the new interval in s; `cut` is a window in s after the origin.
+    """
+    from obspy import Stream
+
+    bands = _bands(bandpass, highpass, lowpass, corners, zerophase)
+    if rotate is not None and rotate.upper() not in ("ZRT", "ZNE"):
+        raise InputError(f"rotate cannot be {rotate!r}; choose from ZRT, ZNE")
+    if integrate and differentiate:
+        raise InputError("integrate and differentiate undo each other: give one")
+    if not 0 <= min(integrate, differentiate) <= max(integrate, differentiate) <= _MOST_DERIVATIVES:
+        raise InputError(f"traces can be integrated or differentiated 0 to {_MOST_DERIVATIVES} times")
+    if resample is not None and not 0 < resample < math.inf:
+        raise InputError(f"resample must be a positive interval in s, not {resample:g}")
+    if cut is not None and not cut[0] < cut[1]:
+        raise InputError(f"cut must start before it ends, not run from {cut[0]:g} to {cut[1]:g} s")
+    if not (rotate or integrate or differentiate or bands or resample or cut):
+        raise InputError("there is nothing to do: give --bandpass, --integrate, --rotate, --cut or another step")
+
+    result = as_traces(traces)
+    if rotate:
+        result = rotation.rotate(result, rotate.upper())
+    if integrate or differentiate:
+        result = processing.differentiate(result, differentiate - integrate)
+    for low, high in bands:
+        result = processing.filter_band(result, low, high, corners, zerophase)
+    if resample:
+        result = processing.resample(result, resample)
+    if cut:
+        result = processing.cut(result, *cut)
+    return Stream(result)
+
+
+def _bands(
+    bandpass: tuple[float, float] | None, highpass: float | None, lowpass: float | None, corners: int, zerophase: bool
+) -> list[tuple[float | None, float | None]]:
+    """The lower and upper corner of each filter."""
+    given = [("highpass", highpass), ("lowpass", lowpass), *(("bandpass", corner) for corner in bandpass or ())]
+    for name, corner in given:
+        if corner is not None and not 0 < corner < math.inf:
+            raise InputError(f"{name} needs a positive frequency in Hz, not {corner:g}")
+    if bandpass and not bandpass[0] < bandpass[1]:
+        raise InputError(f"bandpass takes the lower corner first, in Hz, not {bandpass[0]:g} and then {bandpass[1]:g}")
+    if highpass and lowpass and highpass >= lowpass:
+        raise InputError(f"highpass at {highpass:g} Hz and lowpass at {lowpass:g} Hz leave no band")
+    if corners not in range(1, _MOST_CORNERS + 1):
+        raise InputError(f"corners must be a whole number from 1 to {_MOST_CORNERS}, not {corners}")
+    bands = [band for band in (bandpass or (None, None), (highpass, None), (None, lowpass)) if any(band)]
+    if zerophase and not bands:
+        raise InputError("zerophase needs a filter: bandpass, highpass or lowpass")
+    return list(bands)

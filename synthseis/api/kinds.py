@@ -1,0 +1,99 @@
+"""The kinds of input that `info` and `plot` take, told apart by their content.
+
+To add a kind, put an entry in `KINDS`. Its functions import what they need when they are called.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
+from synthseis.errors import InputError
+from synthseis.formats.description import Description, describe_table, describe_traces
+from synthseis.formats.destination import is_folder, is_standard, open_input
+from synthseis.formats.table import parse_table
+from synthseis.formats.trace_arrays import is_trace_csv
+from synthseis.formats.trace_input import HEAD_SIZE, read_file
+from synthseis.formats.traces import check_samples
+from synthseis.plot.choices import Choices
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TABLE_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?([A-Za-z_]\w*(?:,\w+)+)\r?\n")
+
+
+@dataclass(frozen=True)
+class Spool:
+    """An input, read once if it is a pipe. `file` can seek, and is at its start whenever a kind gets it."""
+
+    name: str
+    file: BinaryIO
+    head: bytes
+    path: Path | None
+
+    @property
+    def headings(self) -> list[str]:
+        """The names of the columns, if this is one of our tables."""
+        match = _TABLE_HEADER.match(self.head)
+        return match[1].decode().split(",") if match and not is_trace_csv(self.head) else []
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`describe` and `draw` get what `read` gave for each input. The file is closed by then."""
+
+    name: str
+    matches: Callable[[Spool], bool]
+    read: Callable[[Spool], Any]
+    describe: Callable[[Sequence[Any]], Description]
+    draw: Callable[[Sequence[Any], Choices], "Figure"] | None = None
+
+
+def _read_traces(spool: Spool) -> Any:
+    traces = read_file(spool.file, spool.name, spool.path)
+    check_samples(traces, spool.name)
+    return traces
+
+
+def _draw_traces(inputs: Sequence[Any], choices: Choices) -> "Figure":
+    from synthseis.plot.traces import draw_traces
+
+    return draw_traces(inputs, choices)
+
+
+def _read_table(spool: Spool) -> Any:
+    return parse_table(spool.file.read(), spool.name)
+
+
+TRACES = Kind("traces", lambda spool: True, _read_traces, describe_traces, _draw_traces)
+KINDS = (  # the first that matches is taken, so the general ones come last
+    Kind("a table", lambda spool: bool(spool.headings), _read_table, describe_table),
+    TRACES,
+)
+
+
+def read_inputs(sources: Sources) -> tuple[Kind, list[str], list[Any]]:
+    """The inputs' one kind, their names and their contents."""
+    listed = each_source(sources)
+    names = [source_name(source, f"input {number}") for number, source in enumerate(listed, 1)]
+    kinds, contents = zip(*map(_read_input, listed, names), strict=True)
+    for kind, name in zip(kinds, names, strict=True):
+        if kind is not kinds[0]:
+            raise InputError(f"{names[0]} holds {kinds[0].name} and {name} holds {kind.name}; give one kind at a time")
+    return kinds[0], names, list(contents)
+
+
+def _read_input(source: Any, name: str) -> tuple[Kind, Any]:
+    if not is_path(source) or is_folder(source):
+        return TRACES, as_traces(source)
+    with open_input(source) as file:
+        spool = Spool(name, file, file.read(HEAD_SIZE), None if is_standard(source) else Path(source))
+        for kind in KINDS:
+            file.seek(0)
+            if kind.matches(spool):
+                break
+        file.seek(0)
+        return kind, kind.read(spool)

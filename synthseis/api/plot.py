@@ -1,0 +1,60 @@
+"""A figure of whatever a command wrote."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from synthseis.api.kinds import read_inputs
+from synthseis.api.trace_sources import Sources
+from synthseis.errors import InputError
+from synthseis.plot.choices import Choices
+from synthseis.plot.figure import house_style
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def draw(
+    inputs: Sources,
+    *,
+    section: bool | None = None,
+    overlay: bool = False,
+    labels: Sequence[str] = (),
+    components: str | None = None,
+    scale: str | None = None,
+    gain: float = 1.0,
+    reduction_velocity: float | None = None,
+    window: tuple[float, float] | None = None,
+    title: str | None = None,
+    size: tuple[float, float] | None = None,
+) -> "Figure":
+    """A Matplotlib figure of streams or files. Traces at three or more distances make a record `section` by default.
+
+    `overlay` gives each input a colour and one of the `labels`. `components` picks some, as in "ZT" or "SNN,SNE".
+    `scale` is "receiver", "trace" or "true" (one for all), and `gain` multiplies it. `reduction_velocity` is in km/s,
+    `window` in s on the time axis, and `size` in inches.
+    """
+    choices = Choices(
+        section=section,
+        overlay=overlay,
+        labels=labels,
+        components=components,
+        scale=scale,
+        gain=gain,
+        reduction_velocity=reduction_velocity,
+        window=window,
+        title=title,
+        size=size,
+    )
+    kind, names, contents = read_inputs(inputs)
+    if kind.draw is None:
+        raise InputError(f"{names[0]} holds {kind.name} for which there is no figure")
+    if labels and len(labels) != len(names):
+        raise InputError(f"give one label for each input: there are {len(labels)} for {len(names)}")
+    with house_style():
+        figure = kind.draw(contents, replace(choices, names=names))
+        if title is not None:
+            figure.suptitle(title)
+        if size is not None:
+            figure.set_size_inches(size)
+    return figure

@@ -1,0 +1,140 @@
+"""Butterworth filters, calculus and resampling on evenly spaced samples. Arrays are [trace, sample].
+
+Calculus and resampling act on the band-limited signal that the samples stand for, through its spectrum. A spectrum
+takes the record as periodic, so the record is first continued past both ends by linear prediction and the two
+continuations are blended. A permanent offset, or waves that the window cuts off, then leave no ringing.
+"""
+
+import math
+
+import numpy as np
+
+_BRIDGE = 384  # samples between the end of a record and its periodic start
+_FITTED = 256  # samples at each end that the prediction is fitted to
+_PREDICTION_ORDER = 48
+_WRAP_AROUND = 1e-14  # what is left of a filter's response when it comes round
+_PADDING = 6  # record lengths; undoing the damping then magnifies rounding errors about 200 times
+
+
+def butterworth(
+    samples: np.ndarray, delta: float, low: float | None, high: float | None, corners: int = 4, zerophase: bool = False
+) -> np.ndarray:
+    """Pass the band from `low` to `high` Hz (None leaves that side open), as ObsPy's recursive filters do.
+
+    The digital filter is H(z) = 1/∏(p(s) − p_k), with s = (z − 1)/(z + 1), p_k the poles of the Butterworth prototype
+    and p the map to the band. On a circle |z| > 1 an FFT gives the recursion's output from rest, without importing
+    scipy.signal, which takes longer than all the rest of a command. `zerophase` runs it forward and then backward.
+    """
+    count = samples.shape[-1]
+    length = _fast_length(_PADDING * count)
+    damping = -math.log(_WRAP_AROUND) / length
+    s = np.tanh(damping / 2 + 1j * np.pi * np.fft.rfftfreq(length))
+    lower, upper = (math.tan(math.pi * (corner or 0) * delta) for corner in (low, high))
+    mapped = (s + lower * upper / s) / (upper - lower) if high else lower / s
+    response = np.ones_like(s)
+    for pole in np.exp(0.5j * np.pi * (1 + (2 * np.arange(corners) + 1) / corners)):
+        response /= mapped - pole
+    decay = np.exp(-damping * np.arange(count))
+
+    def from_rest(record: np.ndarray) -> np.ndarray:
+        return np.fft.irfft(np.fft.rfft(record * decay, length) * response, length)[..., :count] / decay
+
+    forward = from_rest(samples)
+    return from_rest(forward[..., ::-1])[..., ::-1] if zerophase else forward
+
+
+def differentiate(samples: np.ndarray, delta: float) -> np.ndarray:
+    """The time derivative: the spectrum times iω."""
+    spectrum, length = _periodic_spectrum(samples, _BRIDGE)
+    return np.fft.irfft(spectrum * 2j * np.pi * np.fft.rfftfreq(length, delta), length)[:, : samples.shape[1]]
+
+
+def integrate(samples: np.ndarray, delta: float) -> np.ndarray:
+    """The time integral from the first sample: the spectrum over iω, and the mean times t."""
+    count = samples.shape[1]
+    spectrum, length = _periodic_spectrum(samples, _BRIDGE)
+    ramp = spectrum[:, :1].real / length * delta * np.arange(count)
+    spectrum[:, 0] = 0
+    spectrum[:, 1:] /= 2j * np.pi * np.fft.rfftfreq(length, delta)[1:]
+    waves = np.fft.irfft(spectrum, length)[:, :count]
+    return waves - waves[:, :1] + ramp
+
+
+def resampled_count(count: int, delta: float, new_delta: float) -> int:
+    """How many samples `new_delta` apart lie within a record, the first on its first."""
+    return math.floor((count - 1) * delta / new_delta * (1 + 1e-9)) + 1
+
+
+def resample(samples: np.ndarray, delta: float, new_delta: float) -> np.ndarray:
+    """The signal at another interval, from the same first instant. Any ratio will do.
+
+    For a longer interval, the solvers' band filter first removes what lies above the new Nyquist frequency.
+    """
+    ratio, count = new_delta / delta, samples.shape[1]
+    if math.isclose(ratio, 1, rel_tol=1e-9):
+        return samples
+    spectrum, length = _periodic_spectrum(samples, math.ceil(_BRIDGE * max(1, min(ratio, count / 64))))
+    spectrum[:, 1 : (length + 1) // 2] *= 2
+    if ratio > 1:
+        from synthseis.synthesis.band import STOP_BAND, band_filter
+
+        spectrum = spectrum[:, : math.ceil(STOP_BAND * length / (2 * ratio)) + 1]
+        spectrum = spectrum * band_filter(2 * np.pi * np.arange(spectrum.shape[1]) / length, 0.5 / ratio)
+    return _fourier_series(spectrum / length, ratio / length, resampled_count(count, delta, new_delta))
+
+
+def _fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
+    """Re Σ_k terms[k] exp(2πi k j step) for j < count, as a convolution with a chirp (Bluestein's method)."""
+    size = terms.shape[1]
+    length = _fast_length(size + count)
+    chirp = np.exp(1j * np.pi * step * np.arange(max(size, count), dtype=float) ** 2)
+    kernel = np.zeros(length, complex)
+    kernel[:count], kernel[length - size + 1 :] = chirp[:count].conj(), chirp[1:size][::-1].conj()
+    sums = np.fft.ifft(np.fft.fft(terms * chirp[:size], length) * np.fft.fft(kernel))
+    return (sums[:, :count] * chirp[:count]).real
+
+
+def _periodic_spectrum(samples: np.ndarray, bridge: int) -> tuple[np.ndarray, int]:
+    """The spectrum and length of the record followed by at least `bridge` samples that lead back to its start."""
+    rows, count = samples.shape
+    length = _fast_length(count + bridge)
+    fitted = _FITTED * bridge // _BRIDGE
+    ends = _predict(np.concatenate([samples[:, -fitted:], samples[:, :fitted][:, ::-1]]), bridge)
+    after, before = (np.pad(end, ((0, 0), (0, length - count - bridge)), "edge") for end in (ends[:rows], ends[rows:]))
+    fade = np.array([math.erfc(x) / 2 for x in np.linspace(-4.5, 4.5, bridge)])
+    fade = np.pad(fade, (0, length - count - bridge))
+    level = (samples[:, :1] + samples[:, -1:]) / 2
+    link = level + (after - level) * fade + ((before - level) * fade)[:, ::-1]
+    return np.fft.rfft(np.concatenate([samples, link], axis=1)), length
+
+
+def _predict(samples: np.ndarray, count: int) -> np.ndarray:
+    """The next `count` samples of each row. The steps are predicted, not the values, so that a level carries on."""
+    steps = np.diff(samples)
+    scale = np.abs(steps).max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
+    weights = _burg(steps / scale, min(_PREDICTION_ORDER, steps.shape[1] // 2))
+    order = weights.shape[1]
+    series = np.concatenate([steps[:, steps.shape[1] - order :], np.zeros((len(steps), count))], axis=1)
+    for index in range(count):
+        series[:, order + index] = np.einsum("ij,ij->i", weights, series[:, index : order + index])
+    return samples[:, -1:] + np.cumsum(series[:, order:], axis=1)
+
+
+def _burg(series: np.ndarray, order: int) -> np.ndarray:
+    """Weights of the last `order` values, oldest first, that predict the next. Burg's fit never grows without bound."""
+    forward, backward = series[:, 1:], series[:, :-1]
+    polynomial = np.zeros((len(series), order + 1))
+    polynomial[:, 0] = 1
+    floor = 1e-14 * np.einsum("ij,ij->i", series, series) + np.finfo(float).tiny  # rounding noise is not fitted
+    for stage in range(1, order + 1):
+        taper = np.sin(np.pi * (np.arange(forward.shape[1]) + 0.5) / forward.shape[1])
+        power = (forward * forward + backward * backward) @ taper
+        reflection = (-2 * ((forward * backward) @ taper) / (power + floor))[:, None]
+        polynomial[:, : stage + 1] += reflection * polynomial[:, stage::-1]
+        forward, backward = (forward + reflection * backward)[:, 1:], (backward + reflection * forward)[:, :-1]
+    return -polynomial[:, :0:-1]
+
+
+def _fast_length(least: int) -> int:
+    """The least product of 2s and a small odd factor that reaches `least`."""
+    return min(odd << max(0, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5, 9, 15, 25, 27, 45))

@@ -1,0 +1,135 @@
+"""The steps of `filter` on whole traces: check what is asked, work on the samples, keep the headers true."""
+
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.synthesis import filters
+from synthseis.synthesis.headers import (
+    SAC_QUANTITIES,
+    SAC_UNKNOWN,
+    differentiated_unit,
+    sac_of,
+    start_times,
+    unit_of,
+    with_samples,
+)
+
+if TYPE_CHECKING:
+    from obspy import Trace
+
+_BATCH = 1 << 17  # samples handled at once
+_MOST_SAMPLES = 500_000_000  # in a resampled stream
+_LONGEST_TRACE = 20_000_000
+_ON_SAMPLE = 1e-3  # of a sample
+
+
+def filter_band(
+    traces: Sequence["Trace"], low: float | None, high: float | None, corners: int, zerophase: bool
+) -> list["Trace"]:
+    """A Butterworth filter from `low` to `high` Hz; None leaves that side open."""
+    corner = max(low or 0, high or 0)
+    for trace in traces:
+        if corner * trace.stats.delta >= 0.5 * (1 - 1e-6):
+            raise InputError(
+                f"the corner at {corner:g} Hz must lie below the Nyquist frequency of {trace.id}, "
+                f"{0.5 / trace.stats.delta:g} Hz"
+            )
+    results = _batched(
+        traces, lambda samples, delta: filters.butterworth(samples, delta, low, high, corners, zerophase)
+    )
+    return [with_samples(trace, samples) for trace, samples in zip(traces, results, strict=True)]
+
+
+def differentiate(traces: Sequence["Trace"], times: int) -> list["Trace"]:
+    """Differentiate `times` times, or integrate if that is negative. The unit and SAC's `idep` follow."""
+
+    def repeated(samples: np.ndarray, delta: float) -> np.ndarray:
+        for _ in range(abs(times)):
+            samples = (filters.differentiate if times > 0 else filters.integrate)(samples, delta)
+        return samples
+
+    _require_samples(traces, "integrate or differentiate")
+    results = _batched(traces, repeated)
+    return [
+        with_samples(trace, samples, **_unit_fields(trace, times))
+        for trace, samples in zip(traces, results, strict=True)
+    ]
+
+
+def _unit_fields(trace: "Trace", times: int) -> dict[str, Any]:
+    kind = sac_of(trace).get("idep")
+    fields: dict[str, Any] = {}
+    if kind is not None:
+        fields["idep"] = kind + times if {kind, kind + times} <= SAC_QUANTITIES.keys() else SAC_UNKNOWN
+    if unit := unit_of(trace):
+        fields["kuser0"] = differentiated_unit(unit, times)
+        fields["idep"] = dict(zip(("m", "m/s", "m/s2"), SAC_QUANTITIES, strict=True)).get(fields["kuser0"], SAC_UNKNOWN)
+    return fields
+
+
+def resample(traces: Sequence["Trace"], delta: float) -> list["Trace"]:
+    """Samples `delta` s apart, from each trace's first."""
+    _require_samples(traces, "resample")
+    spans = [(trace.stats.npts - 1) * trace.stats.delta for trace in traces]
+    if min(spans) < delta * (1 - 1e-9):
+        raise InputError(
+            f"resampling to an interval of {delta:g} s would leave one sample of {traces[int(np.argmin(spans))].id}, "
+            f"which lasts {min(spans):g} s; the value is an interval, not a rate"
+        )
+    if max(spans) / delta > _LONGEST_TRACE or sum(spans) / delta > _MOST_SAMPLES:
+        raise InputError(
+            f"resampling to {delta:g} s would make {sum(spans) / delta:.3g} samples; the limits are "
+            f"{_LONGEST_TRACE:.0e} a trace and {_MOST_SAMPLES:.0e} in all"
+        )
+    growth = max(trace.stats.delta for trace in traces) / delta
+    results = _batched(traces, lambda samples, old: filters.resample(samples, old, delta), max(growth, 1))
+    return [with_samples(trace, samples, delta=delta) for trace, samples in zip(traces, results, strict=True)]
+
+
+def cut(traces: Sequence["Trace"], first: float, last: float) -> list["Trace"]:
+    """The samples from `first` to `last` s after the origin, both included. Nothing is padded."""
+    kept, short = [], []
+    for trace, start in zip(traces, start_times(traces), strict=True):
+        delta, count = trace.stats.delta, len(trace.data)
+        span = f"{trace.id}, which runs from {start:g} to {start + (count - 1) * delta:g} s"
+        low, high = np.clip([(first - start) / delta, (last - start) / delta], -2, count + 1)
+        begin, end = math.ceil(low - _ON_SAMPLE), math.floor(high + _ON_SAMPLE) + 1
+        if max(begin, 0) >= min(end, count):
+            raise InputError(f"the window from {first:g} to {last:g} s holds no sample of {span}")
+        if (begin < 0 and math.isfinite(first)) or (end > count + 1 and math.isfinite(last)):
+            short.append(span)
+        kept.append(with_samples(trace, trace.data[max(begin, 0) : end], max(begin, 0)))
+    if short:
+        others = f", and beyond {len(short) - 1} more traces" if len(short) > 1 else ""
+        message = f"the window from {first:g} to {last:g} s reaches beyond {short[0]}{others}; nothing was padded"
+        warnings.warn(message, SynthseisWarning, stacklevel=3)
+    return kept
+
+
+def _require_samples(traces: Sequence["Trace"], purpose: str) -> None:
+    for trace in traces:
+        if len(trace.data) < 3:
+            raise InputError(f"{trace.id} has too few samples to {purpose}: {len(trace.data)}")
+
+
+def _batched(
+    traces: Sequence["Trace"], work: Callable[[np.ndarray, float], np.ndarray], growth: float = 1
+) -> list[np.ndarray]:
+    """`work(samples, delta)` for each trace, done on those of like sampling together."""
+    alike = defaultdict(list)
+    for index, trace in enumerate(traces):
+        alike[len(trace.data), trace.stats.delta].append(index)
+    results: dict[int, np.ndarray] = {}
+    for (count, delta), indices in alike.items():
+        rows = max(1, int(_BATCH / (count * growth)))
+        for start in range(0, len(indices), rows):
+            batch = indices[start : start + rows]
+            samples = work(np.array([traces[index].data for index in batch], float), delta)
+            results.update(zip(batch, samples, strict=True))
+    return [results[index] for index in range(len(traces))]
