@@ -1,0 +1,47 @@
+"""Seismograms by finite differences in a vertical section."""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from synthseis.api.inputs import as_experiment
+from synthseis.experiment import Experiment, Model
+from synthseis.fd.plan import GridPlan, plan_of
+from synthseis.fd.seismograms import TraceRun
+from synthseis.fd.simulation import as_spread
+from synthseis.parallel import Progress
+from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
+
+if TYPE_CHECKING:
+    from obspy import Stream
+
+
+def fd2d(
+    config: Experiment | str | os.PathLike,
+    *,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> "Stream":
+    """The traces of an experiment, or of a config file with `overrides` such as "fd2d.spacing=0.05", in SI units.
+
+    Every source is a line along east, or with `fd2d.spreading = "point"` a point. An `AccuracyWarning` is issued if the
+    grid is too coarse for `fd2d.tolerance`.
+    """
+    run = _trace_run(as_experiment(config, overrides), threads)
+    return to_stream(run.experiment, run.compute(progress))
+
+
+def plan_fd2d(
+    config: Experiment | str | os.PathLike, *, overrides: Sequence[str] = (), threads: int | None = None
+) -> GridPlan:
+    """The grid and steps that `fd2d` would choose, and the error, time and memory to expect."""
+    run = _trace_run(as_experiment(config, overrides), threads)
+    return plan_of(run.simulation, run.pieces)
+
+
+def _trace_run(experiment: Experiment, threads: int | None) -> TraceRun:
+    run = TraceRun(as_spread(experiment), threads)
+    if isinstance(experiment.model, Model):
+        warn_of_sampling(run.experiment)
+    return run

@@ -1,0 +1,45 @@
+"""`synthseis fd2d`."""
+
+import click
+
+from synthseis.cli.options import (
+    config_argument,
+    dry_run_option,
+    format_option,
+    output_option,
+    set_option,
+    threads_option,
+)
+from synthseis.cli.progress import progress_bar
+
+
+@click.command("fd2d", short_help="Seismograms by finite differences in a 2-D section.")
+@config_argument
+@set_option
+@threads_option
+@dry_run_option
+@output_option
+@format_option
+def command(
+    config: str, overrides: tuple[str, ...], threads: int | None, dry_run: bool, output: str | None, format: str | None
+) -> None:
+    """Compute the waves of line sources along east, in a section or in flat layers.
+
+    With fd2d.spreading = "point" a sum of many runs gives the exact waves of point sources instead.
+
+    \b
+      synthseis fd2d basin.toml | synthseis fd2to3 basin.toml -o out/
+      synthseis fd2d basin.toml --set fd2d.spreading=point -o exact/
+    """
+    from synthseis.api.fd2d import fd2d, plan_fd2d
+    from synthseis.api.inputs import as_experiment
+    from synthseis.formats.traces import check_destination, write_traces
+
+    experiment = as_experiment(config, overrides)
+    if dry_run:
+        click.echo(plan_fd2d(experiment, threads=threads))
+        return
+    check_destination(output, format, (receiver.code for receiver in experiment.receivers))
+    with progress_bar("fd2d") as progress:
+        stream = fd2d(experiment, threads=threads, progress=progress)
+    write_traces(stream, output, format)

@@ -1,0 +1,157 @@
+"""The choice of a grid: how fine it must be for the tolerance, and how far it must reach."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, PointSource, Receiver, Section
+from synthseis.fd import absorber
+from synthseis.fd.grid import LANES, Grid
+from synthseis.fd.signal import Signal
+from synthseis.synthesis.arrivals import thickness_between
+
+NEAREST_STEPS = 6  # between a source and a receiver, for the field not to depend on how the source is spread
+SURFACE_WAVE = 0.9  # its speed over that of S
+_MOST_REFINEMENT = 3.0  # for the sake of a close receiver
+_DISPERSION = 3 / 640  # relative error of a wave's speed, over (kh)⁴
+_BOUNDARY = 1e-3  # likewise over (kh)², for a wave that is bound to the surface or an interface
+_LOCAL = 0.03  # relative error of an amplitude over (kh)²
+_GRAZING = 0.15  # clearance of an edge over the length of the paths along it
+_CLEARANCE = 8  # least steps from a source or receiver to the border
+_MOST_NODES = 1e10
+_LATTICE = 257
+
+
+def positions(points: Sequence[PointSource | Receiver]) -> np.ndarray:
+    """[point, north | east | depth] of sources or receivers, km."""
+    return np.array([(point.place.north, point.place.east, point.place.depth) for point in points]).reshape(-1, 3)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the waves can meet in the time given: the box (km) that holds it, its extremes, and the paths' lengths."""
+
+    north: tuple[float, float]
+    depth: tuple[float, float]
+    slowest: float  # km/s
+    fastest: float
+    least_q: float
+    nearest: float  # km from a source to a receiver
+    farthest: float
+
+    def travel_time(self, signal: Signal) -> float:
+        """How long (s) the slowest direct wave travels."""
+        return min(signal.duration, self.farthest / (SURFACE_WAVE * self.slowest))
+
+
+def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
+    """With `whole`, all that the waves reach counts, and not only what they can return from."""
+    model = experiment.model
+    sources, receivers = positions(experiment.sources), positions(experiment.receivers)
+    points = np.vstack([sources, receivers])
+    scale = np.array([1, experiment.fd2d.spreading == "point", 1])
+    distances = [np.linalg.norm((receivers - source) * scale, axis=1) for source in sources] if len(receivers) else []
+    time = signal.duration * (1.0 if whole else 0.5) * 1.1  # Q makes high frequencies faster than stated
+    low, high = points.min(axis=0), points.max(axis=0)
+    if isinstance(model, Section):
+        model.require("vp", "vs", "rho", *(() if model.is_elastic else ("qp", "qs")), user="fd2d")
+        reach = time * float(_section_values(model, model.north_range, model.depth_range)[0].max())
+        north = max(model.north_range[0], low[0] - reach), min(model.north_range[1], high[0] + reach)
+        depth = max(model.depth_range[0], low[2] - reach), min(model.depth_range[1], high[2] + reach)
+        vp, vs, qp, qs = _section_values(model, north, depth)
+    else:
+        north, depth = (low[0], high[0]), _layer_reach(model, low[2], high[2], time)
+        used = slice(0 if model.top == "free" else int(model.layer_at(depth[0] - 1e-9)), model.layer_at(depth[1]) + 1)
+        vp, vs, qp, qs = model.vp[used], model.vs[used], model.qp[used], model.qs[used]
+        if whole and not len(receivers):
+            north, depth = (low[0] - time * vp.max(), high[0] + time * vp.max()), (depth[0], high[2] + time * vp.max())
+            depth = (low[2] - time * vp.max(), depth[1])
+    if vs.min() == 0:
+        raise InputError("the model has a fluid (vs = 0), and fd2d takes only solids; dwn takes fluid layers")
+    return Survey(
+        north,
+        depth,
+        slowest=float(vs.min()),
+        fastest=float(vp.max()),
+        least_q=math.inf if model.is_elastic else float(min(qp.min(), qs.min())),
+        nearest=min((row.min() for row in distances), default=math.inf),
+        farthest=max((row.max() for row in distances), default=math.hypot(np.ptp(north), np.ptp(depth)) / 2),
+    )
+
+
+def _layer_reach(model: Model, shallowest: float, deepest: float, time: float) -> tuple[float, float]:
+    """The depths between which lie the given ones, and the interfaces within `time` s of them."""
+    interfaces = model.tops[1:]
+    below = interfaces[thickness_between(model, deepest, interfaces) @ (1 / model.vp) < time]
+    above = interfaces[thickness_between(model, interfaces, shallowest) @ (1 / model.vp) < time]
+    return float(above.min(initial=shallowest)), float(below.max(initial=deepest))
+
+
+def _section_values(section: Section, north: tuple[float, float], depth: tuple[float, float]) -> list[np.ndarray]:
+    """vp, vs, qp and qs at enough points of a box to hold their extremes."""
+    if section.top == "free":
+        depth = section.depth_range[0], depth[1]
+    names = "vp", "vs", "qp", "qs"
+    norths, depths = np.linspace(*north, _LATTICE), np.linspace(*depth, _LATTICE)
+    found = [section.sample(norths, depths[:, None])]
+    if isinstance(section, BuiltSection):
+        for bottom in section.bottoms:
+            found += [section.sample(norths, np.clip(bottom.depth_at(norths) + gap, *depth)) for gap in (-1e-9, 1e-9)]
+        centres = np.array([(part.north, part.depth) for part in (*section.lenses, *section.anomalies)]).reshape(-1, 2)
+        found.append(section.sample(np.clip(centres[:, 0], *north), np.clip(centres[:, 1], *depth)))
+    values = {name: [getattr(material, name).ravel() for material in found] for name in names}
+    if isinstance(section, GriddedSection):
+        box = slice(*np.searchsorted(section.depth, depth)), slice(*np.searchsorted(section.north, north))
+        for name in set(names) & set(section.values):
+            values[name].append(section.values[name][box].ravel())
+    return [np.concatenate(values[name]) for name in names]
+
+
+def estimated_error(spacing: float, region: Survey, signal: Signal) -> float:
+    """The relative L2 error that a step of `spacing` km gives the slowest wave on the longest path."""
+    kh = signal.omega * spacing / (SURFACE_WAVE * region.slowest)
+    phase = signal.omega * region.travel_time(signal)
+    return signal.norm(phase * (_DISPERSION * kh**4 + _BOUNDARY * kh**2) + _LOCAL * kh**2)
+
+
+def default_spacing(region: Survey, signal: Signal, tolerance: float) -> float:
+    """The longest step (km), to two digits, that meets the tolerance."""
+    spacing = 2 * region.slowest / signal.quantile(0.5)
+    while estimated_error(spacing, region, signal) > tolerance:
+        spacing *= 0.98
+    spacing = min(spacing, max(region.nearest / NEAREST_STEPS, min(spacing, region.farthest / 10) / _MOST_REFINEMENT))
+    unit = 10.0 ** (math.floor(math.log10(spacing)) - 1)
+    return float(f"{math.floor(spacing / unit) * unit:.2g}")
+
+
+def choose_grid(experiment: Experiment, region: Survey, spacing: float) -> Grid:
+    """A grid that holds the region, with its border far enough out that no path grazes it."""
+    model, border = experiment.model, absorber.BORDER
+    points = positions((*experiment.sources, *experiment.receivers))
+    low, high = points.min(axis=0), points.max(axis=0)
+    along = high[1] - low[1] if experiment.fd2d.spreading == "point" else 0.0
+    side, end = (max(_CLEARANCE * spacing, _GRAZING * math.hypot(high[i] - low[i], along)) for i in (2, 0))
+    west, east = min(region.north[0], low[0] - side), max(region.north[1], high[0] + side)
+    top, bottom = min(region.depth[0], low[2] - end), max(region.depth[1], high[2] + end)
+    origin = (0.0, 0.0)
+    if isinstance(model, Section):
+        origin = model.north_range[0], model.depth_range[0]
+    else:  # head waves run along the outer interfaces
+        top, bottom = region.depth[0] - end, region.depth[1] + end
+    is_free = model.top == "free"
+    top = origin[1] if is_free else top
+    if not (east - west) / spacing * (bottom - top) / spacing < _MOST_NODES:
+        raise InputError(
+            f"a grid step of {spacing:g} km is too fine for a region of {east - west:.4g} by {bottom - top:.4g} km: "
+            "raise fd2d.spacing, lower time.fmax, or use a longer source time function"
+        )
+    first_column = math.floor((west - origin[0]) / spacing) - border
+    first_row = 0 if is_free else math.floor((top - origin[1]) / spacing) - border
+    columns = math.ceil((east - origin[0]) / spacing) + border + 1 - first_column
+    rows = math.ceil((bottom - origin[1]) / spacing) + border + 1 - first_row
+    spare = -columns % LANES
+    north, depth = origin[0] + (first_column - spare // 2) * spacing, origin[1] + first_row * spacing
+    return Grid(spacing, north, depth, rows, columns + spare, border, is_free)

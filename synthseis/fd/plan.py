@@ -1,0 +1,68 @@
+"""What a finite-difference job will do and roughly cost, for `--dry-run`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from synthseis.fd.out_of_plane import Piece
+from synthseis.fd.simulation import Simulation
+from synthseis.fd.stepping import useful_threads
+from synthseis.parallel import default_threads
+
+# Seconds on one core of a current server.
+_START_UP = 1.0
+_PER_FIELD = 0.2e-9  # for one node and step
+_PER_MECHANISM = 0.3  # as a share of that
+
+
+@dataclass(frozen=True, kw_only=True)
+class GridPlan:
+    """The grid and steps chosen, and the error, time and memory expected."""
+
+    spacing: float  # km
+    columns: int
+    rows: int
+    north: tuple[float, float]  # km, without the absorbing border
+    depth: tuple[float, float]
+    time_step: float  # s
+    steps: int
+    mechanisms: int
+    runs: int
+    error: float
+    threads: int
+    seconds: float
+    memory: float  # bytes
+
+    def __str__(self) -> str:
+        lines = {
+            "grid": f"{self.columns} x {self.rows} nodes, {self.spacing:g} km apart",
+            "region": "north {:.5g} to {:.5g} km, depth {:.5g} to {:.5g} km".format(*self.north, *self.depth),
+            "steps": f"{self.steps} of {self.time_step:.4g} s",
+            "Q mechanisms": f"{self.mechanisms}",
+            "runs": f"{self.runs}",
+            "expected error": f"{min(self.error, 1):.1%}",
+            "expected time": f"{self.seconds:.3g} s on {self.threads} thread{'s' * (self.threads > 1)}",
+            "expected memory": f"{self.memory / 1e6:.0f} MB",
+        }
+        return "\n".join(f"{name:16} {text}" for name, text in lines.items())
+
+
+def plan_of(simulation: Simulation, pieces: Sequence[Piece]) -> GridPlan:
+    grid, clock, mechanisms = simulation.grid, simulation.clock, len(simulation.relaxation.rates)
+    threads = max(1, min(simulation.threads, len(pieces) if simulation.sum else useful_threads(grid)))
+    updates = grid.nodes * clock.steps * sum(len(piece.system) for piece in pieces)
+    depths, norths = grid.depths()[grid.interior[0]], grid.norths()[grid.interior[1]]
+    return GridPlan(
+        spacing=grid.spacing,
+        columns=grid.columns,
+        rows=grid.rows,
+        north=(float(norths[0]), float(norths[-1])),
+        depth=(float(depths[0]), float(depths[-1])),
+        time_step=clock.dt,
+        steps=clock.steps,
+        mechanisms=mechanisms,
+        runs=len(pieces),
+        error=simulation.error,
+        threads=threads,
+        seconds=_START_UP + updates * _PER_FIELD * (1 + _PER_MECHANISM * mechanisms) / min(threads, default_threads()),
+        memory=simulation.memory,
+    )

@@ -1,0 +1,149 @@
+"""Sources and receivers anywhere on the grid, by Lagrange interpolation and its adjoint.
+
+Motion has a kink at an interface, so a stencil keeps to the point's own layer where that has room for it.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, PointSource, Receiver, Section
+from synthseis.fd.grid import STAGGER, Grid, System
+from synthseis.fd.kernel import TAP_WIDTH, Taps
+from synthseis.fd.medium import Medium, material_at, moduli_of
+
+VELOCITIES = ("vx", "vy", "vz")
+_STRESSES = ("sxx", "syy", "szz", "sxy", "sxz", "syz")
+_SINES = ("vy", "sxy", "syz")  # the fields that go as sin ky
+_ONE_SIDED = 4  # rows in a stencil that cannot be centred
+_GAP = 0.0
+
+
+class Patch(NamedTuple):
+    """Weights [row, TAP_WIDTH] on one field, from `row` and `column` on, that belong to a series of samples."""
+
+    field: str
+    row: int
+    column: int
+    weights: np.ndarray
+    series: int
+    east: float  # km
+
+
+def turning(degrees: float) -> np.ndarray:
+    """The matrix that turns north, east, down vectors clockwise."""
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+
+
+def _lagrange(offsets: np.ndarray, derivative: int) -> np.ndarray:
+    """Weights of values at `offsets` from a point that give the value or the slope there."""
+    powers = np.vander(offsets, increasing=True).T
+    return np.linalg.solve(powers, np.eye(len(offsets))[derivative])
+
+
+def _interfaces(model: Model | Section, north: float) -> np.ndarray:
+    if isinstance(model, BuiltSection):
+        return np.array([bottom.depth_at(np.array(north)) for bottom in model.bottoms])
+    if isinstance(model, GriddedSection | Section):
+        return np.zeros(0)
+    return model.tops[1:]
+
+
+def _stencil(
+    model: Model | Section, grid: Grid, place: Place, field: str, slopes: tuple[int, int] = (0, 0)
+) -> tuple[int, int, np.ndarray]:
+    """First row, first column and weights that give a field, or its slope (per km) along north or depth, at `place`."""
+    across, down = STAGGER[field]
+    x = (place.north - grid.north) / grid.spacing - across / 2
+    z = (place.depth - grid.depth) / grid.spacing - down / 2
+    columns = int(np.floor(x)) + 1 - TAP_WIDTH // 2 + np.arange(TAP_WIDTH)
+    bounds = (_interfaces(model, place.north) - grid.depth) / grid.spacing - down / 2
+    first = int(np.ceil(bounds[bounds <= z + 1e-9].max(initial=-1e9) + _GAP - 1e-9))
+    last = int(np.floor(bounds[bounds > z + 1e-9].min(initial=1e9) - _GAP + 1e-9))
+    first = max(first, 0)
+    if last - first + 1 < _ONE_SIDED - 1:
+        first, last = 0, grid.rows
+    above = int(np.floor(z))
+    count = min(TAP_WIDTH, max(_ONE_SIDED, 2 * min(above - first + 1, last - above)), last - first + 1)
+    rows = min(max(above + 1 - count // 2, first), last + 1 - count) + np.arange(count)
+    if grid.is_free and field in ("sxz", "syz") and rows[0] == 0:  # they vanish at the surface
+        vertical = _lagrange(np.append(rows, -0.5) - z, slopes[1])[:-1]
+    else:
+        vertical = _lagrange(rows - z, slopes[1])
+    weights = np.outer(vertical, _lagrange(columns - x, slopes[0])) / grid.spacing ** sum(slopes)
+    return int(rows[0]), int(columns[0]), weights
+
+
+def receiver_patches(
+    model: Model | Section, grid: Grid, receivers: Sequence[Receiver], with_slopes: bool
+) -> Iterator[Patch]:
+    """The series go by receiver, then by north, east, down; `with_slopes`, each is ∂x, the value and ∂z in turn."""
+    series = 0
+    for receiver in receivers:
+        for field in VELOCITIES:
+            for slopes in ((1, 0), (0, 0), (0, 1)) if with_slopes else ((0, 0),):
+                yield Patch(field, *_stencil(model, grid, receiver.place, field, slopes), series, receiver.place.east)
+                series += 1
+
+
+def source_patches(
+    model: Model | Section, medium: Medium, source: PointSource, wavelet: int, dt: float
+) -> Iterator[Patch]:
+    """What a step adds to velocity (m/s) and stress (MPa) per unit of the history or its rate.
+
+    Their series are 2 `wavelet` and the next. A moment does work on the strain at the source, and that is found from
+    what is continuous across a level interface: the strains along it and the tractions on it.
+    """
+    grid, place, turn = medium.grid, source.place, turning(source.place.meridian)
+    force = dict(zip(VELOCITIES, turn @ source.force, strict=True))
+    tensor = turn @ np.array(source.tensor)[[[0, 3, 4], [3, 1, 5], [4, 5, 2]]] @ turn.T
+    moment = dict(zip(_STRESSES, tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]], strict=True))
+    material = material_at(model, np.array(place.north), np.array(place.depth))
+    modulus, rigidity = (float(levels[0]) for levels in moduli_of(material, medium.relaxation))
+    for field in STAGGER:
+        row, column, weights = _stencil(model, grid, place, field)
+        rows = slice(row, row + len(weights))
+        cells = rows, slice(column, column + TAP_WIDTH) if isinstance(model, Section) else slice(None)
+        weights = weights * dt / (grid.heights(STAGGER[field][1])[rows, None] * grid.spacing**2)
+        if field in force:
+            size = 1e-9 * force[field] * medium.buoyancy[field][cells].astype(float)
+        elif field == "sxy":
+            size = -1e-12 * moment[field]
+        else:
+            name = {"sxx": "c13", "syy": "c23", "szz": "c33", "sxz": "c55", "syz": "c44"}[field]
+            local = medium.moduli[name][0][cells].astype(float)
+            if field in ("sxx", "syy"):
+                size = -1e-12 * (moment[field] + moment["szz"] * (local - modulus + 2 * rigidity) / modulus)
+            else:
+                size = -1e-12 * moment[field] * local / (modulus if field == "szz" else rigidity)
+        if np.any(size):
+            yield Patch(field, row, column, weights * size, 2 * wavelet + (field not in force), place.east)
+
+
+class TapSet:
+    """The patches that lie on the fields of one system, in the kernel's order."""
+
+    def __init__(self, patches: Sequence[Patch], grid: Grid, system: System) -> None:
+        patches = [patch for patch in patches if patch.field in system]
+        counts = np.array([len(patch.weights) for patch in patches], int)
+        rows = np.concatenate([np.zeros(0, int), *(patch.row + np.arange(len(patch.weights)) for patch in patches)])
+
+        def each(values: list, kind: type) -> np.ndarray:
+            return np.repeat(np.array(values, kind), counts)
+
+        stages = 2 * rows + each([patch.field[0] == "s" for patch in patches], int)
+        order = np.argsort(stages, kind="stable")
+        places = each([grid.index(system, patch.field, 0, patch.column) for patch in patches], int)
+        self._first = np.searchsorted(stages[order], np.arange(2 * grid.rows + 1))
+        self._places = (places + rows * len(system) * grid.width)[order]
+        self.series = each([patch.series for patch in patches], int)[order]
+        self.weights = np.concatenate([np.zeros((0, TAP_WIDTH)), *(patch.weights for patch in patches)])[order]
+        self.east = each([patch.east for patch in patches], float)[order]
+        self.is_sine = each([patch.field in _SINES for patch in patches], bool)[order]
+
+    def taps(self, factors: np.ndarray | float, samples: np.ndarray, stride: int = 1) -> Taps:
+        """For the kernel, with each tap's weights times its factor."""
+        weights = (self.weights * np.reshape(factors, (-1, 1))).astype(np.float32)
+        return Taps(self._first, self._places, self.series, weights, samples, stride)

@@ -1,0 +1,201 @@
+"""An experiment on a grid: the choices made for it, and its runs."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from synthseis.errors import AccuracyWarning, InputError
+from synthseis.experiment import Experiment, Section
+from synthseis.fd import layout
+from synthseis.fd.absorber import make_absorber
+from synthseis.fd.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, NEAR, System
+from synthseis.fd.medium import BUOYANCIES, MODULI, Medium
+from synthseis.fd.out_of_plane import LINE_PIECES, Piece, WavenumberSum
+from synthseis.fd.points import Patch, TapSet, source_patches
+from synthseis.fd.relaxation import ELASTIC, fit_relaxation
+from synthseis.fd.signal import Clock, Signal
+from synthseis.fd.stepping import Wavefield, aligned_zeros, velocities_of
+from synthseis.parallel import Progress, default_threads, parallel_map, require_memory
+
+SMALLER = "raise fd2d.spacing, lower time.fmax or time.npts, or use a longer source time function"
+_PROCESS_BYTES = 300e6
+_MOST_STEPS = 10**7
+_MOST_WAVENUMBERS = 10**5
+_MOST_UPDATES = 1e15  # nodes times steps times runs: weeks on one core
+_UPDATES_BETWEEN_REPORTS = 2e8
+
+Observer = Callable[[Piece, Callable[..., Wavefield], Callable[[Wavefield, int], None]], np.ndarray]
+"""Given a piece, a maker of its wavefield and a function that advances that to a step, returns what is to be summed."""
+
+
+def as_spread(experiment: Experiment) -> Experiment:
+    """The experiment with all its sources lines or all points, as `fd2d.spreading` says."""
+    is_line = experiment.fd2d.spreading == "line"
+    return replace(experiment, sources=[replace(source, line=is_line) for source in experiment.sources])
+
+
+class Simulation:
+    """The grid, medium and clock that carry an experiment to the time `end` (s). Making it refuses what is too large.
+
+    With `whole` the wavefield matters everywhere, and not only at the receivers. `kept_bytes` is the size of the
+    result, given the simulation as far as its grid and a first guess of its clock.
+    """
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        end: float,
+        threads: int | None,
+        kept_bytes: Callable[["Simulation"], float],
+        whole: bool = False,
+    ) -> None:
+        self.experiment, model, options = experiment, experiment.model, experiment.fd2d
+        self.threads = default_threads() if threads is None else threads
+        if self.threads < 1:
+            raise InputError(f"threads must be at least 1, not {threads}")
+        if model.flatten:
+            raise InputError("fd2d works in a flat Earth: drop model.flatten")
+        self.signal = signal = Signal(experiment, end)
+        self.region = region = layout.survey(experiment, signal, whole)
+        spacing = options.spacing or layout.default_spacing(region, signal, options.tolerance)
+        self.grid = layout.choose_grid(experiment, region, spacing)
+        self.relaxation = ELASTIC
+        if math.isfinite(region.least_q):
+            travel_time, goal = region.travel_time(signal), options.tolerance / 8
+            self.relaxation = fit_relaxation(model.attenuation, region.least_q, signal, travel_time, goal)
+        self.error = math.hypot(layout.estimated_error(spacing, region, signal), self.relaxation.error)
+        fastest = region.fastest * math.sqrt(self.relaxation.levels.max())
+        self.sum = self._wavenumber_sum(fastest) if options.spreading == "point" else None
+        self._histories = list({(source.stf, source.delay): source for source in experiment.sources}.values())
+        self._set_clock(spacing / (math.sqrt(2) * (NEAR + FAR) * fastest))
+        self.memory = self._working_bytes() + kept_bytes(self)
+        require_memory(self.memory, SMALLER)
+        self.medium = Medium(model, self.grid, self.relaxation)
+        self._set_clock(min(self.medium.stable_step(self.sum.last if self.sum else 0.0), signal.duration / 20))
+        self._absorber = make_absorber(self.grid, self.clock.dt, fastest, signal.quantile(0.5), signal.duration)
+        numbers = {(source.stf, source.delay): number for number, source in enumerate(self._histories)}
+        patches = [
+            patch
+            for source in experiment.sources
+            for patch in source_patches(model, self.medium, source, numbers[source.stf, source.delay], self.clock.dt)
+        ]
+        self.systems = (COUPLED,) if self.sum else (IN_PLANE, ANTI_PLANE)
+        self._sources = self.tap_sets(patches)
+        candidates = self.sum.pieces() if self.sum else LINE_PIECES
+        self.pieces = [piece for piece in candidates if self._source_pattern(piece).any()]
+
+    def _wavenumber_sum(self, fastest: float) -> WavenumberSum:
+        sources, receivers = layout.positions(self.experiment.sources), layout.positions(self.experiment.receivers)
+        nearest = layout.NEAREST_STEPS * self.grid.spacing
+        period = fastest * self.signal.duration + np.ptp([*sources[:, 1], *receivers[:, 1]]) + 2 * nearest
+        omega = self.signal.quantile(1 - (self.experiment.fd2d.tolerance / 2) ** 2)
+        travelling = omega / (layout.SURFACE_WAVE * self.region.slowest)
+        paths = (receivers - source for source in sources)
+        wavenumbers = WavenumberSum.covering(period, travelling, paths, self.grid.spacing, nearest)
+        if wavenumbers.count > _MOST_WAVENUMBERS:
+            raise InputError(f"the 2.5-D sum would take {wavenumbers.count} wavenumbers: {SMALLER}")
+        return wavenumbers
+
+    def _set_clock(self, dt: float) -> None:
+        self.clock = Clock(self.signal, dt)
+        steps, runs = self.clock.steps, self.sum.count if self.sum else 1
+        if steps > _MOST_STEPS or float(steps) * self.grid.nodes * runs > _MOST_UPDATES:
+            raise InputError(
+                f"the job would take {steps * runs:.3g} steps of {self.grid.columns} × {self.grid.rows} nodes, "
+                f"{self.grid.spacing:g} km apart: {SMALLER}"
+            )
+
+    @property
+    def runs_at_once(self) -> int:
+        return min(self.threads, 2 * self.sum.count) if self.sum else 1
+
+    def _working_bytes(self) -> float:
+        system, grid, levels = COUPLED if self.sum else IN_PLANE, self.grid, len(self.relaxation.levels)
+        speeds = len(velocities_of(system))
+        run = grid.nodes * (len(system) + (levels - 1) * (len(system) - speeds))
+        run += 4 * speeds * 3 * grid.border * (grid.rows + grid.columns)
+        # The medium, its packed copy, and the scratch of finding the stable step.
+        medium = 2 * (len(BUOYANCIES[COUPLED]) + levels * len(MODULI[COUPLED])) + 12
+        medium *= grid.nodes if isinstance(self.experiment.model, Section) else 0
+        wavelets = self.clock.steps * (6 * len(self._histories) + 60)
+        return _PROCESS_BYTES + 4.0 * (run * self.runs_at_once + medium + wavelets)
+
+    def warn_of_accuracy(self) -> None:
+        options, region, spacing = self.experiment.fd2d, self.region, self.grid.spacing
+        if layout.estimated_error(spacing, region, self.signal) > options.tolerance:
+            frequency = self.signal.quantile(0.99) / (2 * np.pi)
+            warnings.warn(
+                f"the grid is too coarse for the band: fd2d.spacing = {spacing:g} km gives "
+                f"{region.slowest / (frequency * spacing):.2g} nodes per S wavelength at {frequency:.3g} Hz, and the "
+                f"error may reach {min(self.error, 1):.1%}; use "
+                f"{layout.default_spacing(region, self.signal, options.tolerance):g} km, or lower time.fmax",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        if self.relaxation.error > options.tolerance:
+            warnings.warn(
+                f"the Q law cannot be followed closely at Q = {region.least_q:.3g}: "
+                f"the error may reach {min(self.relaxation.error, 1):.1%}",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+
+    def tap_sets(self, patches: Sequence[Patch]) -> dict[System, TapSet]:
+        """With east counted from the first source."""
+        patches = [patch._replace(east=patch.east - self.experiment.sources[0].place.east) for patch in patches]
+        return {system: TapSet(patches, self.grid, system) for system in self.systems}
+
+    def _source_pattern(self, piece: Piece) -> np.ndarray:
+        taps = self._sources[piece.system]
+        return piece.pattern(taps.east, taps.is_sine)
+
+    def total(
+        self, observe: Observer, pieces: Sequence[Piece], wavelets: np.ndarray, progress: Progress | None
+    ) -> np.ndarray | float:
+        """The sum over `pieces` of what `observe` returns, in SI units, with the sources driven by `wavelets`."""
+        dt, steps = self.clock.dt, self.clock.steps
+        wavelets = wavelets.reshape(len(wavelets), -1)
+        peaks = np.maximum(abs(wavelets).max(axis=0), 1e-300)
+        samples = (wavelets / peaks).astype(np.float32)
+        # Runs are made at a size near 1, which float32 holds whatever the sources' units.
+        size = max((abs(taps.weights).T * peaks[taps.series]).max(initial=0.0) for taps in self._sources.values())
+        media = {
+            system: self.medium.pack(system, dt, aligned_zeros(*self.medium.packed_shape(system)))
+            for system in {piece.system for piece in pieces}
+        }
+        gains = self.relaxation.rates * dt / (2 + self.relaxation.rates * dt)
+        is_sum = self.sum is not None
+
+        def work(number: int) -> np.ndarray:
+            piece, taps = pieces[number], self._sources[pieces[number].system]
+            sources = taps.taps(self._source_pattern(piece) * peaks[taps.series] / size, samples)
+
+            def wavefield(receivers: object) -> Wavefield:
+                parts = media[piece.system], gains, self._absorber, sources, receivers
+                return Wavefield(self.grid, piece.system, *parts, piece.wavenumber)  # type: ignore[arg-type]
+
+            def advance(field: Wavefield, last_step: int) -> None:
+                for step in self._stops(field.step, last_step):
+                    field.advance(step, 1 if is_sum else self.threads)
+                    if progress and not is_sum:
+                        progress((number + step / steps) / len(pieces))
+
+            return observe(piece, wavefield, advance)
+
+        total: np.ndarray | float = 0.0
+        for number, part in enumerate(parallel_map(work, range(len(pieces)), self.runs_at_once)):
+            total = total + part * np.float64(pieces[number].weight * size)
+            if progress:
+                progress((number + 1) / len(pieces))
+        return total
+
+    def _stops(self, first: int, last: int) -> Iterator[int]:
+        stride = max(96, int(_UPDATES_BETWEEN_REPORTS / self.grid.nodes))
+        yield from range(first + stride, last, stride)
+        yield last
+
+    def wavelets(self, derivatives: int = 0, is_warped: bool = True) -> np.ndarray:
+        return self.clock.wavelets(self._histories, derivatives, is_warped)
