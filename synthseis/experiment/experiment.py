@@ -44,7 +44,7 @@ class Experiment:
                 raise InputError(f"the receiver name {name!r} is repeated: {count} receivers have it")
         for number, source in enumerate(self.sources, 1):
             self._check_place(f"source {number}", source.place)
-            if source.has_shear and self._is_fluid(source.place):
+            if source.has_shear and self.is_fluid(source.place):
                 raise InputError(
                     f"source {number}: depth {source.place.depth:g} km is in a fluid, "
                     "which holds only an explosion or a force"
@@ -66,7 +66,7 @@ class Experiment:
             )
         return self.model
 
-    def _is_fluid(self, place: Place) -> bool:
+    def is_fluid(self, place: Place) -> bool:
         if isinstance(self.model, Section):
             return bool(self.model.sample(place.north, place.depth).vs == 0)
         return bool(self.model.is_fluid[self.model.layer_at(place.depth)])

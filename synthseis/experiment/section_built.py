@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
 from synthseis.experiment.attenuation import Attenuation
+from synthseis.experiment.model import Model
 from synthseis.experiment.section import PROPERTIES, Section, check_material
 from synthseis.experiment.section_parts import Anomaly, Filling, Interface, Layer, Lens
 
@@ -107,3 +109,18 @@ class BuiltSection(Section):
         for region in sorted(set(range(len(self.layers) + len(self.lenses))) - set(np.unique(regions).tolist())):
             advice = "bottom is a depth, not a thickness" if region < len(self.layers) else "check its place"
             raise InputError(f"{self._label(region)} is outside the model's edges or hidden by other parts; {advice}")
+
+
+def section_around(model: Model, north: ArrayLike, depth: ArrayLike) -> BuiltSection:
+    """Flat layers as a section that holds every interface and the points (km), with a margin."""
+    north, depth = np.asarray(north, float), np.append(depth, model.tops)
+    size = max(np.ptp(north), np.ptp(depth)) or 1.0
+    margin = 0.15 * (np.ptp(depth) or size)
+    top = 0.0 if model.top == "free" else depth.min() - margin
+    bottoms = [*model.tops[1:].tolist(), None]
+    layers = [
+        Layer(vp=vp, vs=vs, rho=rho, bottom=bottom)
+        for vp, vs, rho, bottom in zip(model.vp, model.vs, model.rho, bottoms, strict=True)
+    ]
+    side = max(0.05 * size, (size - np.ptp(north)) / 2)
+    return BuiltSection((north.min() - side, north.max() + side), (top, depth.max() + margin), layers, top=model.top)

@@ -11,8 +11,10 @@ from typing import Any
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
 from synthseis.experiment.checks import require_choice, require_positive
+from synthseis.experiment.section import Section
 from synthseis.formats.config.document import apply_overrides, parse_document
 from synthseis.formats.config.receivers import GROUP_KEYS, RECEIVER_KEYS, name_sites, read_group, read_receiver
+from synthseis.formats.config.section import SECTION_KEYS, is_section, read_section
 from synthseis.formats.config.sources import SOURCE_KEYS, STF_KEYS, read_source
 from synthseis.formats.config.table import Table, keys_of
 from synthseis.formats.model_table import LAYOUT, has_q, read_model
@@ -20,7 +22,7 @@ from synthseis.formats.placing import Site, check_count
 from synthseis.formats.text import blame, display_name, excerpt, read_text
 
 MOST_SAMPLES = 2**31 - 1  # what a SAC header can count
-_MODEL_KEYS = ("file", "attenuation", "reference_frequency", "q_exponent", "top", "flatten")
+_MODEL_KEYS = ("file", "attenuation", "reference_frequency", "q_exponent", "top", "flatten", *SECTION_KEYS)
 _TABLES = ("model", "time", "source", "receiver", "receivers", "output")
 _UNSUPPORTED_TABLES = ("borehole", "beams", "rays", "fd2d", "fd2to3")
 
@@ -107,17 +109,17 @@ def _options(config: Table, key: str, hint: Any) -> Any:
     return config.get(key, hint)
 
 
-def _model(table: Table, name: str) -> Model:
-    if "format" in table:
+def _model(table: Table, name: str) -> Model | Section:
+    if "format" in table and not is_section(table):
         layout = excerpt(table.get("format", str))
         raise InputError(f"format = {layout}: other programs' layouts are not supported; write the layers as {LAYOUT}")
-    if "grid" in table:
-        raise InputError("grid: gridded models are not supported; give a file of layers")
     table.allow(_MODEL_KEYS)
     law = table.get("attenuation", str, Attenuation.law)
     attenuation = Attenuation(law, **table.given(["reference_frequency", "q_exponent"], float))
     top = table.get("top", str, "free")
     require_choice("top", top, ("free", "halfspace"))
+    if is_section(table):
+        return read_section(table, attenuation, top)
     path = table.path("file")
     model = read_model(path, attenuation=attenuation, top=top, flatten=table.get("flatten", bool, False))
     if "attenuation" in table and law != "none" and not has_q(model):

@@ -1,7 +1,7 @@
 """The `[[source]]` tables of a config."""
 
 from synthseis.errors import InputError
-from synthseis.experiment import Model, Place, PointSource
+from synthseis.experiment import Model, Place, PointSource, Section
 from synthseis.experiment.checks import require_choice, require_positive
 from synthseis.experiment.source import double_couple, explosion, moment_of, tensile_crack
 from synthseis.experiment.time_functions import TIME_FUNCTIONS, TimeFunction
@@ -24,7 +24,7 @@ _STF_KEYS = {kind: ("file",) if kind == "file" else tuple(keys_of(shape)) for ki
 STF_KEYS = tuple(dict.fromkeys(key for keys in _STF_KEYS.values() for key in keys))
 
 
-def read_source(table: Table, model: Model, origin: Place | None) -> PointSource:
+def read_source(table: Table, model: Model | Section, origin: Place | None) -> PointSource:
     """`origin` is the place of the first source, or None if this is the first."""
     if (kind := table.get("type", str)) in _UNSUPPORTED:
         raise InputError(f'type = "{kind}": {_UNSUPPORTED[kind]} are not supported; list point sources instead')
@@ -37,7 +37,7 @@ def read_source(table: Table, model: Model, origin: Place | None) -> PointSource
     delay = table.get("delay", float, 0.0)
     if kind == "force":
         return PointSource(place, force=table.require("force", Numbers), stf=stf, delay=delay)
-    return PointSource(place, tensor=_tensor(table, kind, model, place.depth), stf=stf, delay=delay)
+    return PointSource(place, tensor=_tensor(table, kind, model, place), stf=stf, delay=delay)
 
 
 def _kind(table: Table, keys_by_kind: dict[str, tuple[str, ...]], common: tuple[str, ...]) -> str:
@@ -68,14 +68,17 @@ def _place(table: Table, origin: Place | None) -> Place:
     return place_of(Place(), values)
 
 
-def _tensor(table: Table, kind: str, model: Model, depth: float) -> tuple[float, ...]:
+def _tensor(table: Table, kind: str, model: Model | Section, place: Place) -> tuple[float, ...]:
     if kind == "moment-tensor":
         return table.require("tensor", Numbers)
     if kind == "explosion":
         return explosion(_moment(table))
     strike, dip = table.require("strike", float), table.require("dip", float)
     if kind == "tensile":
-        return tensile_crack(strike, dip, table.require("volume", float), model, depth)
+        if isinstance(model, Section):
+            model.require("vp", "vs", "rho", user="a tensile source")
+            model = Model(0.0, *model.sample(place.north, place.depth)[:3])
+        return tensile_crack(strike, dip, table.require("volume", float), model, place.depth)
     moment = _moment(table)
     require_positive(moment=moment)
     return double_couple(strike, dip, table.require("rake", float), moment)

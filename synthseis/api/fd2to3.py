@@ -1,0 +1,116 @@
+"""Point-source traces from line-source traces."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from synthseis.api.inputs import as_experiment
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment import Experiment, Fd2to3Options
+from synthseis.fd.conversion import blend, gain_of, half_derivative, path_gain, shape_spectrum
+from synthseis.fd.conversion_geometry import Setting, settings_from_config, settings_from_headers
+from synthseis.formats.config.document import apply_overrides
+from synthseis.formats.config.table import Table
+from synthseis.formats.destination import PathName, is_standard
+from synthseis.formats.text import blame
+from synthseis.formats.traces import check_samples, input_paths, read_traces
+from synthseis.synthesis.headers import current_header
+
+if TYPE_CHECKING:
+    from obspy import Stream, Trace
+
+_METRES = 1e3  # in a km
+_AT_REST = 0.02  # of the largest sample
+
+
+def fd2to3(
+    config: Experiment | str | os.PathLike | None,
+    traces: "Stream | PathName | Iterable[PathName | None] | None",
+    *,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+) -> "Stream":
+    """The far-field response to a point source, from the response to the same source per metre of a line.
+
+    `traces` is a stream, which is left as it is, or files; None is stdin. They are matched to the receivers of `config`
+    by station name. With no config the geometry comes from their SAC headers. `overrides` are such as "fd2to3.phase=S".
+    """
+    from obspy import Stream
+
+    is_piped = not isinstance(traces, Stream) and any(map(is_standard, input_paths(traces)))
+    if is_piped and isinstance(config, str | os.PathLike) and is_standard(config):
+        raise InputError("the config and the traces cannot both come from stdin")
+    experiment = None if config is None else as_experiment(config, overrides)
+    options = experiment.fd2to3 if experiment else _options_alone(overrides)
+    stream = traces.copy() if isinstance(traces, Stream) else read_traces(traces)
+    check_samples(stream.traces)
+    for trace in stream:
+        if current_header(trace).get("kuser1") == "point":
+            raise InputError(
+                f'{trace.id} is already 3-D (its SAC header has kuser1 = "point"); give line-source traces'
+            )
+        if options.dt is not None:
+            trace.stats.delta = options.dt
+    if experiment:
+        settings = settings_from_config(experiment, stream.traces, threads)
+    else:
+        settings = settings_from_headers(options, stream.traces)
+    _warn(options, stream.traces, settings)
+    for trace, setting in zip(stream, settings, strict=True):
+        trace.data = _convert(trace, setting, options) * (options.spacing * _METRES if options.spacing else 1)
+        trace.stats.sac = current_header(trace) | setting.header | {"kuser1": "point"}
+        trace.stats.pop("estimated_error", None)
+    return stream
+
+
+def _options_alone(overrides: Sequence[str]) -> Fd2to3Options:
+    document: dict = {}
+    apply_overrides(document, overrides)
+    if others := set(document) - {"fd2to3"}:
+        raise InputError(f"--set {min(others)}: with no config, only keys of fd2to3 can be set")
+    with blame("[fd2to3]"):
+        return Table(document.get("fd2to3", {})).build(Fd2to3Options)
+
+
+def _convert(trace: "Trace", setting: Setting, options: Fd2to3Options) -> np.ndarray:
+    dt, distance = trace.stats.delta, setting.distance * _METRES
+    samples = half_derivative(np.asarray(trace.data, float), dt)
+    if options.factor == "surface-wave":
+        if not setting.offset:
+            raise InputError(f"{trace.id} is at zero offset, where a surface wave has no factor")
+        sigmas = np.array(options.phase_velocity) * setting.offset * _METRES**2
+        return shape_spectrum(samples, dt, lambda f: gain_of(np.interp(f, options.frequencies or [0.0], sigmas)))
+    times = setting.first + dt * np.arange(len(samples))
+    if not setting.travels:
+        gain = path_gain(options.factor, time=1.0, sigma=distance**2, length=distance, distance=distance)
+        return samples * gain * (1 if options.factor == "vidale-helmberger" else np.sqrt(np.maximum(times, 0)))
+    gains = [
+        path_gain(options.factor, time=time, sigma=sigma * _METRES**2, length=length * _METRES, distance=distance)
+        for time, sigma, length in setting.travels
+    ]
+    return samples * blend(times, np.array([travel.time for travel in setting.travels]), np.array(gains))
+
+
+def _warn(options: Fd2to3Options, traces: Sequence["Trace"], settings: Sequence[Setting]) -> None:
+    messages = {}
+    if options.factor == "vidale-helmberger":
+        messages["factor"] = "Vidale and Helmberger's factor suits only their own way of injecting the source"
+    peaks: dict[str, float] = {}
+    for trace in traces:
+        peaks[trace.stats.station] = max(peaks.get(trace.stats.station, 0.0), float(np.abs(trace.data).max()))
+    for trace, setting in zip(traces, settings, strict=True):
+        data, last = np.asarray(trace.data, float), setting.first + trace.stats.delta * (len(trace) - 1)
+        if abs(data[0]) > _AT_REST * peaks[trace.stats.station]:
+            messages.setdefault("start", f"{trace.id} does not start at rest, and the filter needs all earlier motion")
+        times = [travel.time for travel in setting.travels]
+        if len(times) > 1 and (max(times) < setting.first or min(times) > last):
+            messages.setdefault(
+                "window",
+                f"{trace.id} runs from {setting.first:.6g} to {last:.6g} s after the source pulse, but its phases "
+                f"come from {min(times):.4g} to {max(times):.4g} s; check the origin time and the sampling interval",
+            )
+    for message in messages.values():
+        warnings.warn(message, SynthseisWarning, stacklevel=3)

@@ -1,0 +1,60 @@
+"""`synthseis fd2to3`."""
+
+import re
+from pathlib import Path
+
+import click
+
+from synthseis.cli.options import format_option, output_option, set_option, threads_option
+
+_MODEL_TABLE = re.compile(rb"^\s*\[+\s*model\b", re.MULTILINE)
+
+
+@click.command("fd2to3")
+@click.argument("inputs", nargs=-1, metavar="[CONFIG] [TRACES]...")
+@click.option("--phase", metavar="NAME", help="Apply this phase's factor to the whole trace.  [default: P and S each]")
+@click.option("--factor", metavar="NAME", help="sigma, traced, straight, vidale-helmberger or surface-wave.")
+@output_option
+@format_option
+@set_option
+@threads_option
+def command(
+    inputs: tuple[str, ...],
+    phase: str | None,
+    factor: str | None,
+    output: str | None,
+    format: str | None,
+    overrides: tuple[str, ...],
+    threads: int | None,
+) -> None:
+    """Turn line-source (2-D) traces into point-source (3-D) traces.
+
+    The config gives the model, the source and the receivers, which are matched to traces by station name. With no
+    config the geometry comes from SAC or SU headers. The result holds in the far field, in the source's plane.
+
+    \b
+      synthseis fd2d basin.toml | synthseis fd2to3 basin.toml -o out/
+      synthseis fd2to3 case.toml OUTPUT_FILES/*.semd --phase S -o point.mseed
+      synthseis fd2to3 Uz_file_single_d.su --set fd2to3.vp=5.8 --set fd2to3.vs=3.4 -o out/
+    """
+    from synthseis.api.fd2to3 import fd2to3
+    from synthseis.formats.traces import check_destination, write_traces
+
+    check_destination(output, format)
+    config, paths = (inputs[0], inputs[1:]) if inputs and _is_config(inputs[0]) else (None, inputs)
+    if late := [path for path in paths if path.lower().endswith(".toml")]:
+        raise click.UsageError(f"{late[0]}: give one config, before the traces", click.get_current_context())
+    overrides += tuple(f"fd2to3.{key}={value}" for key, value in (("phase", phase), ("factor", factor)) if value)
+    write_traces(fd2to3(config, paths, overrides=overrides, threads=threads), output, format)
+
+
+def _is_config(path: str) -> bool:
+    if path.lower().endswith(".toml"):
+        return True
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            return bool(_MODEL_TABLE.search(file.read(1 << 16)))
+    except OSError:
+        return False
