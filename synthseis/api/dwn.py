@@ -30,11 +30,7 @@ def dwn(
     experiment = as_experiment(config, overrides)
     run = SeismogramRun(experiment)
     warn_of_sampling(experiment)
-    records, errors = run.compute(threads, progress)
-    stream = to_stream(experiment, records)
-    for index, trace in enumerate(stream):
-        trace.stats.estimated_error = float(errors[index * len(errors) // len(stream)])
-    return stream
+    return to_stream(experiment, *run.compute(threads, progress))
 
 
 def plan_dwn(

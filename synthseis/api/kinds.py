@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
 from synthseis.errors import InputError
+from synthseis.formats import greens_set
+from synthseis.formats.archive import archive_kind
 from synthseis.formats.description import Description, describe_table, describe_traces
 from synthseis.formats.destination import is_folder, is_standard, open_input
 from synthseis.formats.table import parse_table
@@ -68,8 +70,34 @@ def _read_table(spool: Spool) -> Any:
     return parse_table(spool.file.read(), spool.name)
 
 
+def _draw_fields(inputs: Sequence[Any], choices: Choices) -> "Figure":
+    from synthseis.plot.fields import draw_fields
+
+    return draw_fields(inputs, choices)
+
+
+def _draw_integrand(inputs: Sequence[Any], choices: Choices) -> "Figure":
+    from synthseis.plot.integrand import draw_integrand
+
+    return draw_integrand(inputs, choices)
+
+
+def _has_columns(*names: str) -> Callable[[Spool], bool]:
+    return lambda spool: set(names) <= set(spool.headings)
+
+
+_FIELD = ("receiver", "component", "real", "imag")
+_INTEGRAND = (*_FIELD, "curve", "wavenumber", "reduced_real", "reduced_imag")
 TRACES = Kind("traces", lambda spool: True, _read_traces, describe_traces, _draw_traces)
 KINDS = (  # the first that matches is taken, so the general ones come last
+    Kind(
+        "a Green's function set",
+        lambda spool: archive_kind(spool.file) == greens_set.KIND,
+        lambda spool: greens_set.read_greens_set(spool.file, spool.name),
+        greens_set.describe_greens_sets,
+    ),
+    Kind("an integrand table", _has_columns(*_INTEGRAND), _read_table, describe_table, _draw_integrand),
+    Kind("a field table", _has_columns(*_FIELD), _read_table, describe_table, _draw_fields),
     Kind("a table", lambda spool: bool(spool.headings), _read_table, describe_table),
     TRACES,
 )

@@ -66,6 +66,14 @@ def check_output(path: PathName | None, binary: bool) -> None:
         raise InputError(f"cannot write {path}: permission denied")
 
 
+def require_space(path: PathName | None, size: float) -> None:
+    """Refuse an output of `size` bytes that its disk cannot hold."""
+    if path is not None and not is_stream(path):
+        free = shutil.disk_usage(next(place for place in Path(path).resolve().parents if _mode(place))).free
+        if size > free:
+            raise InputError(f"cannot write {path}: it takes {size / 1e9:.3g} GB, and {free / 1e9:.3g} GB is free")
+
+
 def check_folder(path: PathName) -> None:
     """Likewise for `write_folder`."""
     if (mode := _mode(Path(path))) and not stat.S_ISDIR(mode):

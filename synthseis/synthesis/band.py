@@ -42,7 +42,7 @@ def reach(fmax: float, level: float) -> float:
 def highest_needed(
     time_functions: Iterable[TimeFunction], omega: np.ndarray, fmax: float, power: float, level: float
 ) -> int:
-    """How many of the rising frequencies `omega` it takes until every |S H| |ω|^power stays below `level` × its peak."""
+    """How many of the rising frequencies `omega` it takes to bring every |S H| ω^power below `level` × its peak."""
     gain = np.abs(band_filter(omega, fmax)) * np.abs(omega / omega[-1]) ** power
     count = 1
     for stf in time_functions:

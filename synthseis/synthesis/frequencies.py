@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -77,7 +78,7 @@ class FrequencyGrid:
         starts = np.broadcast_to(start, len(spectra))
         at_once = max(1, _ELEMENTS_AT_ONCE // (self.size * math.prod(spectra.shape[1:-1])))
         changes = [0, *(np.flatnonzero(np.diff(starts)) + 1), len(spectra)]
-        for low, high in zip(changes, changes[1:], strict=False):
+        for low, high in pairwise(changes):
             for first in range(low, high, at_once):
                 records = slice(first, min(first + at_once, high))
                 self._invert(spectra[records], starts[first] - self.begin, traces[records])

@@ -158,7 +158,7 @@ def _jump(source: str, medium: Medium) -> _Sum:
     return medium.is_fluid / medium.inertia * v.times_k - solid * (traction_u + traction_w)
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     order: int
     field: str
     part: str
@@ -171,16 +171,16 @@ class Expansion:
 
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
-        shares: dict[_Row, dict[str, float]] = {}
+        shares: dict[Row, dict[str, float]] = {}
         for field in basis.fields:
             for part, (spin, components) in _PARTS[field].items():
                 for source in basis.sources:
                     shares |= _rows_of_part(field, part, spin, components, source)
-        self._rows = sorted(shares)
-        self.orders = np.array([row.order for row in self._rows], int)
+        self.rows = sorted(shares)
+        self.orders = np.array([row.order for row in self.rows], int)
         self.assembly = np.array(
             [
-                [shares[row].get(component, 0.0) * ((row.field, row.source) == (field, source)) for row in self._rows]
+                [shares[row].get(component, 0.0) * ((row.field, row.source) == (field, source)) for row in self.rows]
                 for field, component, source in basis.functions
             ]
         )
@@ -195,7 +195,7 @@ class Expansion:
         amplitudes = {field: _amplitudes(field, at_receiver) for field in self.basis.fields}
         jumps = {source: _jump(source, at_source) for source in self.basis.sources}
         keys, coefficients = [], []
-        for index, row in enumerate(self._rows):
+        for index, row in enumerate(self.rows):
             in_plane, transverse = amplitudes[row.field][row.part]
             amplitude = in_plane - row.side * transverse if row.side else in_plane + transverse
             unit = _FIELD_UNITS[row.field] * (1e-15 if row.source in FORCES else 1e-18) / (2 * np.pi)
@@ -211,7 +211,7 @@ class Expansion:
         return Terms(rows, states, entries, powers, stacked)
 
 
-def _rows_of_part(field: str, part: str, spin: int, components: dict, source: str) -> dict[_Row, dict[str, float]]:
+def _rows_of_part(field: str, part: str, spin: int, components: dict, source: str) -> dict[Row, dict[str, float]]:
     """Each row of one part of a field, with its share in each component.
 
     For spin n the halves are A₋ ± (−1)ⁿ A₊, where A∓ = ∫ ½(P-SV ± SH) J_(m∓n) k dk. At m = 0 there is no SH and the
@@ -227,7 +227,7 @@ def _rows_of_part(field: str, part: str, spin: int, components: dict, source: st
         below = 0.5 * (-1) ** min(m - spin, 0)  # J₋ₙ = (−1)ⁿ Jₙ
         halves = {-1: (below, below), 1: (0.5 * sign, -0.5 * sign)}
     rows = {
-        _Row(abs(m + side * spin), field, part, source, side): {
+        Row(abs(m + side * spin), field, part, source, side): {
             component: float(np.dot(half, share)) for component, share in components.items()
         }
         for side, half in halves.items()

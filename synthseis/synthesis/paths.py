@@ -9,7 +9,7 @@ from synthseis.errors import InputError
 from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.synthesis.basis import Basis, strengths
 
-_COINCIDENT = 1e-10  # km; nearer than this is rounding
+COINCIDENT = 1e-10  # km; nearer than this is rounding
 
 
 class DepthPair(NamedTuple):
@@ -21,18 +21,32 @@ class DepthPair(NamedTuple):
 
 
 def offsets(sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> tuple[np.ndarray, np.ndarray]:
-    """Distance (km) and azimuth (radians from the plane's north), each [source, receiver]."""
+    """Distance (km) and azimuth (radians from the plane's north), each [source, receiver].
+
+    The path from a line source runs north or south.
+    """
     origins = np.array([complex(source.place.north, source.place.east) for source in sources])
     steps = np.array([complex(receiver.place.north, receiver.place.east) for receiver in receivers]) - origins[:, None]
-    apart = np.abs(steps) > _COINCIDENT
+    is_line = np.array([source.line for source in sources])
+    steps.imag[is_line] = 0.0
+    apart = np.abs(steps) > COINCIDENT
     overhead = np.radians([receiver.azimuth + receiver.place.meridian for receiver in receivers])
-    return np.abs(steps) * apart, np.where(apart, np.angle(steps), overhead)
+    return np.abs(steps) * apart, np.where(apart, np.angle(steps), overhead * ~is_line[:, None])
+
+
+def source_groups(sources: Sequence[PointSource], most: int) -> list[Sequence[PointSource]]:
+    """Groups of at most `most` sources that are all points or all lines, and have few depths."""
+    groups: list[Sequence[PointSource]] = []
+    for is_line in (False, True):
+        alike = sorted((source for source in sources if source.line == is_line), key=lambda source: source.place.depth)
+        groups += [alike[first : first + most] for first in range(0, len(alike), most)]
+    return groups
 
 
 def refuse_receivers_at_sources(experiment: Experiment) -> None:
     depths = np.array([receiver.place.depth for receiver in experiment.receivers])
     for number, source in enumerate(experiment.sources, 1):
-        level = [experiment.receivers[i] for i in np.flatnonzero(abs(depths - source.place.depth) <= _COINCIDENT)]
+        level = [experiment.receivers[i] for i in np.flatnonzero(abs(depths - source.place.depth) <= COINCIDENT)]
         for index in np.flatnonzero(offsets([source], level)[0][0] == 0) if level else ():
             raise InputError(f"receiver {level[index].name!r} is exactly at source {number}, where motion is infinite")
 
@@ -106,7 +120,7 @@ def distinct(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rising values of `distance` (km) that differ by more than rounding, and where each entry is among them."""
     order = np.argsort(distance, axis=None)
     ordered = distance.ravel()[order]
-    is_new = np.concatenate([[True], np.diff(ordered) > 1e-13 * ordered[1:]])
+    is_new = np.concatenate([[True], np.diff(ordered) > 1e-13 * np.abs(ordered[1:])])
     index = np.empty(distance.size, int)
     index[order] = np.cumsum(is_new) - 1
     return ordered[is_new], index.reshape(distance.shape)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.errors import SynthseisWarning
-from synthseis.experiment import Experiment, Output, PointSource, Receiver
+from synthseis.experiment import Experiment, Model, Output, PointSource, Receiver
 from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.source import fault_vectors
 from synthseis.experiment.time_functions import Dirac
 from synthseis.synthesis.arrivals import first_arrival
-from synthseis.synthesis.band import band_filter, share_beyond
+from synthseis.synthesis.band import band_filter, reach, share_beyond
 from synthseis.synthesis.paths import offsets
 
 if TYPE_CHECKING:
@@ -31,10 +31,20 @@ def onset(sources: Sequence[PointSource], level: float) -> float:
     return min(source.delay + source.stf.onset(level) for source in sources)
 
 
+def rest_time(model: Model, source_onset: float, fmax: float) -> float | None:
+    """When displacement counts as zero (s after the origin) if the Q law is acausal; None for the other laws.
+
+    Loss without dispersion makes a step's response grow as ln|t| both ways, so that only differences have a meaning.
+    """
+    if model.attenuation.law != "nondispersive" or model.is_elastic:
+        return None
+    return min(0.0, source_onset) - reach(fmax, 1e-4)
+
+
 def history_spectra(
     sources: Sequence[PointSource], omega: np.ndarray, begin: float, fmax: float | None, derivatives: int = 0
 ) -> np.ndarray:
-    """[source, frequency]: each history, differentiated and limited to `fmax` (Hz), on a clock that starts at `begin`."""
+    """[source, frequency]: each history, differentiated and limited to `fmax` (Hz), timed from `begin` (s)."""
     common = (1j * omega) ** (derivatives - 1) * (band_filter(omega, fmax) if fmax else 1)
     shapes = {}
     for stf in {source.stf for source in sources}:
@@ -62,7 +72,7 @@ def arrival_times(experiment: Experiment, wave: str, sources: Sequence[PointSour
         for source_depth in set(source_depths.tolist()):
             level = [sources[i] for i in np.flatnonzero(source_depths == source_depth)]
             distance, _ = offsets(level, [experiment.receivers[i] for i in here])
-            travel = first_arrival(experiment.model, wave, source_depth, depth, distance)
+            travel = first_arrival(experiment.layers, wave, source_depth, depth, distance)
             times[here] = np.minimum(times[here], (travel + [[source.delay] for source in level]).min(axis=0))
     return times
 
@@ -120,8 +130,11 @@ def coulomb_weights(output: Output) -> np.ndarray:
     return np.concatenate([np.diag(both), (both + both.T)[[0, 0, 1], [1, 2, 2]]])
 
 
-def to_stream(experiment: Experiment, records: np.ndarray) -> "Stream":
-    """Traces from `records` [receiver, component, sample] of the output's field in north, east, down, SI units."""
+def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | None = None) -> "Stream":
+    """Traces from `records` [receiver, component, sample] of the output's field in north, east, down, SI units.
+
+    `errors` [receiver] become `stats.estimated_error`.
+    """
     from obspy import Stream, Trace, UTCDateTime
 
     if not np.isfinite(records).all():
@@ -136,7 +149,9 @@ def to_stream(experiment: Experiment, records: np.ndarray) -> "Stream":
     band = next(code for rate, code in _BAND_CODES if rate * time.dt <= 1 + 1e-9)
     distances, azimuths = (values[0] for values in offsets([source], experiment.receivers))
     starts = time.starts(distances)
-    picks = [arrival_times(experiment, wave, [source]) + common["o"] for wave in "PS"]
+    phases = {"a": "P", "t0": "S"} if isinstance(experiment.model, Model) else {}
+    picks = {key: arrival_times(experiment, wave, [source]) + common["o"] for key, wave in phases.items()}
+    common |= {f"k{key}": wave for key, wave in phases.items()}
     traces = []
     for index, receiver in enumerate(experiment.receivers):
         place, azimuth = receiver.place, float(np.degrees(azimuths[index]))
@@ -146,14 +161,15 @@ def to_stream(experiment: Experiment, records: np.ndarray) -> "Stream":
             "az": round(azimuth - source.place.meridian, 10) % 360,
             "baz": round(azimuth - place.meridian + 180, 10) % 360,
             "stdp": 1e3 * place.depth,
-            "a": float(picks[0][index]),
-            "t0": float(picks[1][index]),
         }
+        header |= {key: float(times[index]) for key, times in picks.items()}
         if place.latitude is not None:
             header |= {"stla": place.latitude, "stlo": place.longitude}
             header["gcarc"] = float(np.degrees(distances[index] / EARTH_RADIUS))
         stats = {"network": receiver.network, "station": receiver.name, "location": receiver.location}
         timing = {"delta": time.dt, "starttime": origin + float(starts[index])}
+        if errors is not None:
+            timing["estimated_error"] = float(errors[index])
         for channel, data, orientation in _channels(output, band, records[index], azimuth - place.meridian):
             traces.append(Trace(data, stats | timing | {"channel": channel, "sac": header | orientation}))
     return Stream(traces)
@@ -161,7 +177,8 @@ def to_stream(experiment: Experiment, records: np.ndarray) -> "Stream":
 
 def _event_header(experiment: Experiment) -> dict:
     place, output = experiment.sources[0].place, experiment.output
-    header = {"iztype": _SAC_ORIGIN_TIME, "lcalda": 0, "lpspol": 1, "evdp": place.depth, "ka": "P", "kt0": "S"}
+    header = {"iztype": _SAC_ORIGIN_TIME, "lcalda": 0, "lpspol": 1, "evdp": place.depth}
+    header["kuser1"] = "line" if all(source.line for source in experiment.sources) else "point"
     header |= {"idep": _SAC_KINDS.get(output.quantity, _SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
     if place.latitude is not None:
         header |= {"evla": place.latitude, "evlo": place.longitude}

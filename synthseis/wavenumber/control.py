@@ -11,11 +11,12 @@ from synthseis.experiment import Model
 from synthseis.parallel import Progress, parallel_map
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
+from synthseis.wavenumber.geometry import Geometry
 from synthseis.wavenumber.hankel import HankelSum, Piece
 from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _TRIES = 3
-_TRUSTED_SHARE = 0.5  # of the tolerance; the estimates come from samples
+_TRUSTED_SHARE = 0.3  # of the tolerance; the estimates come from samples
 _ELEMENTS_AT_ONCE = 1 << 18
 
 Reduction = Callable[[list[np.ndarray], np.ndarray], np.ndarray]
@@ -39,16 +40,15 @@ class Job(ABC):
     has_offsets: bool
 
     @abstractmethod
-    def parts(self, sampling: Sampling) -> Iterator[tuple[Sequence[DepthPair], Reduction]]:
+    def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
         """Sums over wavenumber whose reductions add up to the records' spectra at `sampling.omega`."""
 
-    def part_count(self, sampling: Sampling) -> int:
+    def sum_count(self, sampling: Sampling) -> int:
         return 1
 
-    def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
-        for pairs, reduction in self.parts(sampling):
-            settings = sampling.omega, sampling.period, sampling.cutoff, len(sampling.checks)
-            yield HankelSum(self.model, pairs, self.expansion, *settings), reduction
+    def hankel_sum(self, pairs: Sequence[DepthPair], sampling: Sampling, geometry: Geometry) -> HankelSum:
+        settings = sampling.omega, sampling.period, sampling.cutoff, len(sampling.checks)
+        return HankelSum(self.model, pairs, self.expansion, *settings, geometry)
 
 
 def run_job(job: Job, tolerance: float, out: np.ndarray, threads: int | None, progress: Progress | None) -> np.ndarray:
@@ -102,7 +102,7 @@ def _spectra(job: Job, sampling: Sampling, threads: int | None, progress: Progre
         for points in parallel_map(partial(add, hankel, reduction), hankel.pieces, threads):
             done += points
             if progress:
-                progress((number + done / total) / job.part_count(sampling))
+                progress((number + done / total) / job.sum_count(sampling))
     return spectra
 
 

@@ -35,6 +35,7 @@ class Plan:
     threads: int
     seconds: float
     memory: float  # bytes
+    output_size: float = 0.0  # bytes, of a set
 
     def __str__(self) -> str:
         lines = {
@@ -47,6 +48,8 @@ class Plan:
             "expected time": f"{self.seconds:.3g} s on {self.threads} thread{'s' * (self.threads > 1)}",
             "expected memory": f"{self.memory / 1e6:.0f} MB",
         }
+        if self.output_size:
+            lines["size of the set"] = f"{self.output_size / 1e6:.3g} MB"
         return "\n".join(f"{name:16} {text}" for name, text in lines.items())
 
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import flat_model, spreading_factor
+from synthseis.experiment.flattening import flat_model
 from synthseis.numerics.lanes import LANES
 from synthseis.parallel import parallel_map
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
 from synthseis.wavenumber.column import Column, Kernels
+from synthseis.wavenumber.geometry import Geometry, Tables
 from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
-from synthseis.wavenumber.quadrature import PANEL_NODES, POLE_CLEARANCE, Tables, Tail, bessel_tables, head_rule
+from synthseis.wavenumber.quadrature import PANEL_NODES, POLE_CLEARANCE, Tail
 
 _TILE_WIDTH = 256  # wavenumbers in one matrix product
 _TILE_BYTES = 16e6
@@ -62,11 +63,12 @@ class HankelSum:
         omega: np.ndarray,
         period: float,
         cutoff: float,
-        checks: int = 0,
+        checks: int,
+        geometry: Geometry,
     ) -> None:
         self.column = Column(model, pairs, expansion)
-        self.pairs, self.omega, self.period = pairs, omega, period
-        self._spreading = [spreading_factor(model, pair.distances)[:, None, None] for pair in pairs]
+        self.pairs, self.omega, self.period, self.geometry = pairs, omega, period, geometry
+        self._spreading = [geometry.spreading(model, pair.distances)[:, None, None] for pair in pairs]
         self._tails: dict[int, Tail] = {}
         self._tables: dict[tuple[int, bytes], Tables] = {}  # by tail start, which is 0 for the head, and distances
         self._keys = [pair.distances.tobytes() for pair in pairs]
@@ -99,7 +101,7 @@ class HankelSum:
         tail_counts = np.zeros(len(dead), np.int64)
         for pair in np.flatnonzero(has_tail):
             if start not in self._tails:
-                self._tails[start] = Tail(self.period, start)
+                self._tails[start] = Tail(self.geometry, self.period, start)
             tail_counts[pair] = PANEL_NODES * self._tails[start].panel_count(dead[pair], self.pairs[pair].distances[0])
         return Piece(frequencies, cutoff, head_counts, start, tail_counts)
 
@@ -124,7 +126,7 @@ class HankelSum:
     def prepare(self, threads: int | None) -> None:
         """Compute the Bessel tables, which all frequencies share."""
         orders = list(self.column.expansion.order_slices)
-        self._nodes, weights = head_rule(self.period, self.most_wavenumbers)
+        self._nodes, weights = self.geometry.head_rule(self.period, self.most_wavenumbers)
         jobs = []
         for (start, key), width in self._table_widths().items():
             count = len(np.frombuffer(key))
@@ -138,7 +140,7 @@ class HankelSum:
             if start:
                 part = self._tails[start].tables(orders, distances, width // PANEL_NODES)
             else:
-                part = bessel_tables(orders, distances, self._nodes[:width], weights[:width])
+                part = self.geometry.tables(orders, distances, self._nodes[:width], weights[:width])
             for order in orders:
                 self._tables[start, key][order][some] = part[order]
 

@@ -31,7 +31,7 @@ def shear_wavenumbers(model: Model, omega: np.ndarray) -> np.ndarray:
 def decay_limit(
     model: Model, body: np.ndarray, depths: np.ndarray, other_depths: np.ndarray, loss: float
 ) -> np.ndarray:
-    """[..., pair]: the wavenumber (1/km) at which waves lose exp(−`loss`) between two depths; infinite for equal depths.
+    """[..., pair]: the wavenumber (1/km) at which waves lose exp(−`loss`) between two depths, or infinity.
 
     `body` [..., layer] comes from `shear_wavenumbers`. The loss is Σ h √(k² − body²) over the layers between.
     """
@@ -61,7 +61,7 @@ def pole_limit(model: Model, omega: np.ndarray) -> np.ndarray:
 
 
 def _rayleigh_ratio(speed_ratio: np.ndarray) -> np.ndarray:
-    """Rayleigh over S speed, to 1 % and from below, for vs/vp = `speed_ratio`: Newton's steps on the cubic in its square."""
+    """Rayleigh over S speed for vs/vp = `speed_ratio`, from below, by Newton's steps on Rayleigh's cubic."""
     g, x = speed_ratio**2, np.full(speed_ratio.shape, 0.4)
     for _ in range(4):
         x -= (((x - 8) * x + 24 - 16 * g) * x - 16 * (1 - g)) / ((3 * x - 16) * x + 24 - 16 * g)

@@ -1,17 +1,18 @@
-"""Rules for ∫ kernel(k) J_n(kr) k dk, as tables [order][distance, node] by which the kernel's values are multiplied.
+"""Integration where the kernel is smooth, as tables by which the kernel's values are multiplied.
 
-The *head* holds the poles, and is sampled at the zeros of J0. Beyond the last pole the kernel is smooth but, at close
+The *head* holds the poles, and is sampled at the discrete wavenumbers. Beyond the last pole the kernel is smooth but, at close
 depths, does not decay. There the *tail* rule replaces it by polynomials on panels that double in width, and integrates
 those against the Bessel function. The oscillating remainder far out is faded away under an error function: that
 blurs the field near r = 0 only, and changes it at distance r by exp(−(r × the fade's width)²/4).
 """
 
-from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 from scipy import special
+
+from synthseis.wavenumber.geometry import Geometry, Tables
 
 PANEL_NODES = 16
 POLE_CLEARANCE = 1.06  # the tail starts this far beyond the last pole
@@ -19,44 +20,6 @@ _FADE_SPAN = 6.0  # widths from the middle of a fade to either end; erfc(6)/2 is
 _FADE_PHASE = 12.0  # width × the least distance that the fade must not affect
 _HANDOVER_WIDTH = 12.0  # in steps of the head
 _PANEL_PHASE = 16.0  # radians of a Bessel function that one Gauss panel integrates
-_EXACT_ZEROS = 40
-
-Tables = dict[int, np.ndarray]
-
-
-def head_rule(period: float, count: int, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes 2 j_n/L (1/km) and weights, k included, for sources that repeat on rings `period` = L km apart.
-
-    Unlike evenly spaced nodes these have no end error at k = 0, which would be a false plane wave.
-    """
-    beta = (np.arange(first, first + count) + 0.75) * np.pi
-    x = 1 / (8 * beta)
-    zeros = beta + x * (1 - x**2 * (124 / 3 - x**2 * (120928 / 15 - x**2 * 401743168 / 105)))  # McMahon's series
-    exact = _first_zeros()[first : first + count]
-    zeros[: len(exact)] = exact
-    return 2 * zeros / period, 8 / (period * special.j1(zeros)) ** 2
-
-
-@cache
-def _first_zeros() -> np.ndarray:
-    return special.jn_zeros(0, _EXACT_ZEROS)
-
-
-def bessel_tables(orders: Iterable[int], distances: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> Tables:
-    """weights × J_n(kr) for each order."""
-    orders = list(orders)
-    x = np.outer(distances, nodes)
-    values = [special.j0(x), special.j1(x)]
-    is_small = x < 2  # where the upward recurrence loses digits
-    half = x[is_small] / 2
-    np.divide(2, x, out=x, where=~is_small)
-    for n in range(2, max(orders) + 1):
-        values.append((n - 1) * x * values[-1] - values[-2])
-        series = np.ones_like(half)
-        for term in range(11, 0, -1):
-            series = 1 - series * half**2 / (term * (term + n))
-        values[-1][is_small] = series * half**n / special.factorial(n)
-    return {n: np.multiply(values[n], weights, out=values[n]) for n in orders}
 
 
 @cache
@@ -119,17 +82,18 @@ class Tail:
     from the same polynomials.
     """
 
-    def __init__(self, period: float, head_count: int) -> None:
+    def __init__(self, geometry: Geometry, period: float, head_count: int) -> None:
+        self._geometry = geometry
         self._width = _HANDOVER_WIDTH * 2 * np.pi / period
         extra = int(2 * _FADE_SPAN * _HANDOVER_WIDTH) + 1
-        self._fine, weights = head_rule(period, extra, head_count)
+        self._fine, weights = geometry.head_rule(period, extra, head_count)
         self._start = float(self._fine[0])
         self._fine_weights = weights * fade(self._fine, self._start, self._width)
         self._handed_over = fade_end(self._start, self._width)
         self._clearance = self._start * (1 - 1 / POLE_CLEARANCE)
 
     def panel_count(self, decay_limit: float, nearest: float) -> int:
-        """How many panels a pair of depths needs, whose kernel is dead at `decay_limit` (1/km), from `nearest` km on."""
+        """How many panels it takes for a kernel that is dead at `decay_limit` (1/km), from `nearest` km on."""
         end = max(min(decay_limit, fade_end(self._handed_over, fade_width(nearest))), self._fine[-1])
         return int(np.log2((end - self._start) / self._clearance + 1)) + 1
 
@@ -142,22 +106,27 @@ class Tail:
 
     def tables(self, orders: list[int], distances: np.ndarray, panels: int) -> Tables:
         edges = self._edges(panels)
-        tables = _project(orders, distances, self._fine, self._fine_weights, edges)
+        tables = _project(self._geometry.tables(orders, distances, self._fine, self._fine_weights), self._fine, edges)
         handover = np.linspace(self._start, self._handed_over, 7)
         for run in octaves(distances[distances * self._width < _FADE_PHASE]):
             width = fade_width(distances[run.start])
             end = min(edges[-1], fade_end(self._handed_over, width))
             breaks = subdivide(np.array(sorted({*edges[edges < end], *handover, end})), distances[run.stop - 1])
             k, weights = (values.ravel() for values in gauss_panels(breaks[:-1], breaks[1:]))
-            weights = weights * k * (1 - fade(k, self._start, self._width)) * fade(k, self._handed_over, width)
-            for order, table in _project(orders, distances[run], k, weights, edges).items():
+            weights = (
+                weights
+                * self._geometry.measure(k)
+                * (1 - fade(k, self._start, self._width))
+                * fade(k, self._handed_over, width)
+            )
+            for order, table in _project(self._geometry.tables(orders, distances[run], k, weights), k, edges).items():
                 tables[order][run] += table
         return tables
 
 
-def _project(orders: list[int], distances: np.ndarray, k: np.ndarray, weights: np.ndarray, edges: np.ndarray) -> Tables:
+def _project(tables: Tables, k: np.ndarray, edges: np.ndarray) -> Tables:
     """A rule with nodes `k`, restated for the Gauss nodes of the panels between `edges`."""
     panel = np.clip(np.searchsorted(edges, k) - 1, 0, len(edges) - 2)
     shares = np.zeros((len(k), len(edges) - 1, PANEL_NODES))
     shares[np.arange(len(k)), panel] = interpolation(k, edges[panel], edges[panel + 1])
-    return {n: table @ shares.reshape(len(k), -1) for n, table in bessel_tables(orders, distances, k, weights).items()}
+    return {n: table @ shares.reshape(len(k), -1) for n, table in tables.items()}

@@ -13,12 +13,13 @@ from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.time_functions import TimeFunction
 from synthseis.synthesis.band import highest_needed, reach
 from synthseis.synthesis.frequencies import FrequencyGrid
+from synthseis.synthesis.seismograms import rest_time
 from synthseis.wavenumber.hankel import wavenumber_bound
 from synthseis.wavenumber.limits import farthest_reach
 
 MOST_SAMPLES = 2**22  # from the start of the source to the end of the window
 MOST_POINTS = 1e12  # frequencies times wavenumbers: days of one core
-_SAFETY = 100.0  # each known error is planned to be this far below the tolerance
+_SAFETY = 200.0  # each known error is planned to be this far below the tolerance
 _ROUNDING = 1e-10  # noise in the spectra that the plan allows for
 _LEAST_GAIN = 2.0
 _PROBES, _CHECKS = 20, 12
@@ -103,18 +104,18 @@ def choose_sampling(model: Model, extent: Extent, precision: Precision) -> Sampl
     dt, fmax = extent.time.dt, extent.time.band_limit
     if model.flatten and extent.distance > 0.9 * np.pi * EARTH_RADIUS:
         raise InputError(f"model.flatten holds to 162°, but a receiver is {extent.distance:g} km away")
-    is_acausal = model.attenuation.law == "nondispersive" and not model.is_elastic
     ringing = reach(fmax, precision.faintest)
     begin = extent.onset(precision.faintest) - ringing
-    rest_time = min(0.0, extent.onset(1e-3)) - reach(fmax, 1e-6) if is_acausal else None
-    if rest_time is not None:
-        begin = min(begin, extent.earliest, rest_time)
+    rest = rest_time(model, extent.onset(1e-3), fmax)
+    is_acausal = rest is not None
+    if rest is not None:
+        begin = min(begin, extent.earliest, rest)
     span = max(extent.latest - begin, 2 * ringing)
     period = span * max(precision.wrap / precision.gain, _ACAUSAL_PERIODS * is_acausal)
     if not span / dt <= MOST_SAMPLES:
         raise InputError(
-            f"the job is too large for memory and time: {span / dt:.3g} samples from the start of the source to the end "
-            f"of the window, and the limit is {MOST_SAMPLES}; lower time.npts or time.start, or raise time.dt"
+            f"the job is too large for memory and time: {span / dt:.3g} samples from the source's start to the "
+            f"window's end, and the limit is {MOST_SAMPLES}; lower time.npts or time.start, or raise time.dt"
         )
     grid = FrequencyGrid.covering(dt, fmax, begin, period, precision.wrap, is_acausal)
     level = precision.tolerance / _SAFETY * math.exp(-precision.gain)
@@ -133,7 +134,7 @@ def choose_sampling(model: Model, extent: Extent, precision: Precision) -> Sampl
             f"and the limit is {MOST_POINTS:g}; lower time.npts or time.fmax, or look for a distance in metres"
         )
     checks = np.array(sorted({int(index) - 1 for index in _spread(1, grid.count, _CHECKS).round()}))
-    return Sampling(grid, rings, precision.cutoff, probes, checks, most, rest_time)
+    return Sampling(grid, rings, precision.cutoff, probes, checks, most, rest)
 
 
 def _spread(low: float, high: float, count: int) -> np.ndarray:

@@ -12,10 +12,12 @@ from synthseis.experiment.time_functions import TimeFunction
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.harmonics import Expansion
-from synthseis.synthesis.paths import DepthPair, Paths, offsets, refuse_receivers_at_sources
+from synthseis.synthesis.paths import Paths, offsets, refuse_receivers_at_sources, source_groups
 from synthseis.synthesis.seismograms import history_spectra, name_some, silent_receivers, window_starts
 from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
+from synthseis.wavenumber.geometry import geometry_of
+from synthseis.wavenumber.hankel import HankelSum
 from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _BATCH_BYTES = 300e6
@@ -28,22 +30,21 @@ class _ReceiverJob(Job):
     receivers: Sequence[Receiver]
     derivatives: int
 
-    def _sources_at_once(self, sampling: Sampling) -> int:
-        return max(1, _paths_at_once(self.expansion, sampling) // len(self.receivers))
+    def _groups(self, sampling: Sampling) -> list[Sequence[PointSource]]:
+        return source_groups(self.sources, max(1, _paths_at_once(self.expansion, sampling) // len(self.receivers)))
 
-    def part_count(self, sampling: Sampling) -> int:
-        return -(-len(self.sources) // self._sources_at_once(sampling))
+    def sum_count(self, sampling: Sampling) -> int:
+        return len(self._groups(sampling))
 
-    def parts(self, sampling: Sampling) -> Iterator[tuple[Sequence[DepthPair], Reduction]]:
-        at_once = self._sources_at_once(sampling)
-        for first in range(0, len(self.sources), at_once):
-            yield self._part(self.sources[first : first + at_once], sampling)
+    def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
+        return (self._sum(sources, sampling) for sources in self._groups(sampling))
 
-    def _part(self, sources: Sequence[PointSource], sampling: Sampling) -> tuple[Sequence[DepthPair], Reduction]:
+    def _sum(self, sources: Sequence[PointSource], sampling: Sampling) -> tuple[HankelSum, Reduction]:
         paths = Paths(self.expansion.basis, sources, self.receivers)
         fmax = self.extent.time.band_limit
         histories = history_spectra(sources, sampling.omega, sampling.grid.begin, fmax, self.derivatives)
-        return paths.pairs, lambda functions, frequencies: paths.combine(functions, histories[:, frequencies])
+        hankel = self.hankel_sum(paths.pairs, sampling, geometry_of(sources[0].line))
+        return hankel, lambda functions, frequencies: paths.combine(functions, histories[:, frequencies])
 
 
 def _paths_at_once(expansion: Expansion, sampling: Sampling) -> int:
@@ -76,7 +77,7 @@ class SeismogramRun:
         self._kept_bytes = self._shape[0] * self._shape[1] * (20.0 * self.time.npts + _BYTES_PER_TRACE)
         require_memory(PROCESS_BYTES + _BATCH_BYTES + self._kept_bytes, "lower time.npts or use fewer receivers")
         refuse_receivers_at_sources(experiment)
-        sampling = choose_sampling(experiment.model, _extent(experiment), Precision.of(experiment.dwn.tolerance))
+        sampling = choose_sampling(experiment.layers, _extent(experiment), Precision.of(experiment.dwn.tolerance))
         require_memory(100 * sampling.most_wavenumbers, "lower time.npts or time.fmax")
         distance = offsets(experiment.sources[:1], experiment.receivers)[0][0]
         order = np.lexsort((distance, [receiver.place.depth for receiver in experiment.receivers]))
@@ -86,7 +87,7 @@ class SeismogramRun:
         for batch in self._batches:
             part = replace(self.experiment, receivers=[self.experiment.receivers[index] for index in batch])
             yield _ReceiverJob(
-                model=part.model,
+                model=part.layers,
                 expansion=self._expansion,
                 extent=_extent(part),
                 starts=window_starts(part),
@@ -94,7 +95,7 @@ class SeismogramRun:
                 groups=np.ones((1, self._shape[1])),
                 is_silent=silent_receivers(part),
                 has_offsets=not part.output.derivatives,
-                sources=sorted(part.sources, key=lambda source: source.place.depth),
+                sources=part.sources,
                 receivers=part.receivers,
                 derivatives=part.output.derivatives,
             )

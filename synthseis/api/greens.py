@@ -1,0 +1,84 @@
+"""Green's function sets: compute once with `greens`, apply any source with `synth`."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from synthseis.api.inputs import as_experiment
+from synthseis.experiment import Experiment
+from synthseis.formats.archive import check_archive_destination
+from synthseis.formats.destination import input_name, open_input, open_output, require_space
+from synthseis.formats.greens_set import read_greens_set, write_greens_set
+from synthseis.parallel import Progress, require_memory
+from synthseis.synthesis.from_set import synthesize
+from synthseis.synthesis.greens_set import GreensSet, Layout
+from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
+
+if TYPE_CHECKING:
+    from obspy import Stream
+
+    from synthseis.wavenumber.cost import Plan
+    from synthseis.wavenumber.library import LibraryRun
+
+
+def _library_run(config: Experiment | str | os.PathLike, overrides: Sequence[str]) -> "LibraryRun":
+    from synthseis.wavenumber.library import LibraryRun  # `synth` is spared the compiler's start-up
+
+    return LibraryRun(Layout.of(as_experiment(config, overrides), "wavenumber"))
+
+
+def greens(
+    config: Experiment | str | os.PathLike,
+    *,
+    output: str | os.PathLike | None = None,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> GreensSet | None:
+    """The set on the nodes of `[greens]`. With `output` ("-" is stdout) it is written as it comes, and not returned."""
+    run = _library_run(config, overrides)
+    if output is None:
+        require_memory(run.layout.nbytes + 1e9, "give an output, so that the set need not be held")
+        return GreensSet.gather(run.layout, run.blocks(threads, progress))
+    check_archive_destination(output)
+    require_space(output, run.layout.nbytes)
+    with open_output(output, binary=True) as file:
+        write_greens_set(file, run.layout, run.blocks(threads, progress))
+    return None
+
+
+def plan_greens(
+    config: Experiment | str | os.PathLike, *, overrides: Sequence[str] = (), threads: int | None = None
+) -> "Plan":
+    """The sampling that `greens` would choose, and the time, memory and disk space it is expected to take."""
+    run = _library_run(config, overrides)
+    return replace(run.plan(threads), output_size=run.layout.nbytes)
+
+
+def read_greens(path: str | os.PathLike) -> GreensSet:
+    """The set in a file, or on stdin for "-". Records are read when they are used."""
+    with open_input(path) as file:
+        return read_greens_set(file, input_name(path))
+
+
+def synth(
+    config: Experiment | str | os.PathLike,
+    greens_set: GreensSet | str | os.PathLike,
+    *,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> "Stream":
+    """The traces of a config's sources and receivers, from a set. Without `[time]` the set's own window is used.
+
+    Each trace's `stats.estimated_error` is its receiver's estimated relative L2 error, interpolation included.
+    """
+    experiment = as_experiment(config, overrides)
+    experiment.require_geometry()
+    if not isinstance(greens_set, GreensSet):
+        greens_set = read_greens(greens_set)
+    experiment = replace(experiment, time=experiment.time or greens_set.layout.time)
+    records, errors = synthesize(experiment, greens_set, threads, progress)
+    warn_of_sampling(experiment)
+    return to_stream(experiment, records, errors)

@@ -1,0 +1,46 @@
+"""`synthseis dwn`."""
+
+import click
+
+from synthseis.cli.options import (
+    config_argument,
+    dry_run_option,
+    format_option,
+    output_option,
+    set_option,
+    threads_option,
+)
+from synthseis.cli.progress import progress_bar
+
+
+@click.command("dwn", short_help="Complete seismograms in flat layers.")
+@config_argument
+@set_option
+@threads_option
+@dry_run_option
+@output_option
+@format_option
+def command(
+    config: str, overrides: tuple[str, ...], threads: int | None, dry_run: bool, output: str | None, format: str | None
+) -> None:
+    """Compute every wave, from the static offset to fmax, by discrete wavenumber summation.
+
+    dwn.tolerance (default 1e-3) is the only accuracy setting; a run that misses it says so.
+
+    \b
+      synthseis dwn quake.toml -o out/
+      synthseis dwn quake.toml --set output.quantity=velocity -o quake.mseed
+      synthseis dwn quake.toml | synthseis filter --bandpass 0.05 0.5 | synthseis plot -o section.png
+    """
+    from synthseis.api.dwn import dwn, plan_dwn
+    from synthseis.api.inputs import as_experiment
+    from synthseis.formats.traces import check_destination, write_traces
+
+    experiment = as_experiment(config, overrides)
+    if dry_run:
+        click.echo(plan_dwn(experiment, threads=threads))
+        return
+    check_destination(output, format, (receiver.code for receiver in experiment.receivers))
+    with progress_bar("dwn") as progress:
+        stream = dwn(experiment, threads=threads, progress=progress)
+    write_traces(stream, output, format)

@@ -1,0 +1,77 @@
+"""Interpolation of seismograms along one axis of a set, with their arrivals aligned."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
+
+_ON_NODE = 1e-9  # km, and relative
+_OVERSAMPLING = 4
+_SAFETY, _WORST_GROWTH = 2.0, 5.0
+
+
+def stencil(nodes: np.ndarray, point: float, size: int, name: str, is_usable: np.ndarray | None = None) -> np.ndarray:
+    """Indices of the nodes (km) to use for `point`, nearest first: the one it lies on, or else up to `size`.
+
+    Only nodes that are `is_usable` serve. `name` is the axis's key in `[greens]`, for messages.
+    """
+    order = np.argsort(np.abs(nodes - point), kind="stable")
+    order = order if is_usable is None else order[is_usable[order]]
+    if len(order) and abs(nodes[order[0]] - point) <= _ON_NODE * (1 + abs(point)):
+        return order[:1]
+    if not nodes[0] < point < nodes[-1]:
+        extent = f"{nodes[0]:g} to {nodes[-1]:g}" if len(nodes) > 1 else f"only {nodes[0]:g}"
+        raise InputError(f"{point:.10g} km lies outside the set, whose greens.{name} are {extent} km")
+    if len(order) < 2:
+        raise InputError(
+            f"the set is too coarse at {point:.10g} km: fewer than two of its greens.{name} are near enough, "
+            "in the same layer and clear of the source"
+        )
+    return order[:size]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The samples on which a receiver is judged."""
+
+    grid: FrequencyGrid
+    start: float
+    npts: int
+
+    def traces(self, spectra: np.ndarray) -> np.ndarray:
+        return self.grid.to_time(spectra, self.start, self.npts)
+
+
+def interpolate(
+    spectra: np.ndarray, offsets: np.ndarray, slowness: tuple[float, float], scale: float, window: Window
+) -> tuple[np.ndarray, float]:
+    """Factors [node, frequency] that combine the nodes' spectra into the point's, and the L2 norm of the error.
+
+    `spectra` is [node, component, frequency], and `offsets` (km) lead from the point to the nodes, nearest first.
+    The nodes are shifted by the moveout of their strongest arrival, which lies in the range `slowness` (s/km), and a
+    polynomial is put through them. Its last term, times the growth that the band allows, stands for the error.
+    `scale` (km) is the length over which the near field changes.
+    """
+    moveout = _moveout(window.traces(spectra[:2]), offsets[1] - offsets[0], slowness, window.grid.dt)
+    shifts = np.exp(1j * moveout * offsets[:, None] * window.grid.omega)
+    gaps = offsets[:, None] - offsets + np.eye(len(offsets))
+    leading = 1 / gaps.prod(axis=1)  # each node's share in the highest divided difference
+    weights = leading * (-offsets).prod() / -offsets
+    last_term = window.traces(np.einsum("nf,ncf->cf", shifts * (leading * offsets[:-1].prod())[:, None], spectra)[None])
+    size = float(np.linalg.norm(last_term))
+    frequency = float(np.linalg.norm(np.diff(last_term))) / (window.grid.dt * size) if size else 0.0
+    wavenumber = frequency * max(slowness[1] - moveout, moveout - slowness[0]) + 2 / scale
+    growth = _SAFETY * wavenumber * abs(offsets[-1]) / len(offsets)
+    return weights[:, None] * shifts, size * min(growth, _WORST_GROWTH)
+
+
+def _moveout(pair: np.ndarray, step: float, slowness: tuple[float, float], dt: float) -> float:
+    """The slowness (s/km) in the given range at which two records [2, component, sample], `step` km apart, match best."""
+    size = fast_size(2 * pair.shape[-1])
+    first, second = np.fft.rfft(np.diff(pair), size)
+    match = np.fft.irfft((second * first.conj()).sum(axis=0), _OVERSAMPLING * size)
+    candidates = np.fft.fftfreq(len(match), 1 / len(match)) * dt / (_OVERSAMPLING * step)
+    allowed = (candidates >= slowness[0]) & (candidates <= slowness[1])
+    return float(candidates[allowed][match[allowed].argmax()])

@@ -1,0 +1,99 @@
+"""What differs between a point source and a line source: the horizontal wave function and its discrete wavenumbers.
+
+Both use the same rows. Adding point sources along a line turns J_n(kr) k dk into 2 cos(kx − nπ/2) dk.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from synthseis.experiment import Model
+from synthseis.experiment.flattening import spreading_factor
+
+Tables = dict[int, np.ndarray]
+"""For each order n, an array [distance, node]."""
+
+_EXACT_ZEROS = 40
+
+
+class Geometry(ABC):
+    """Functions are ∫ row(k) wave_n(k, r) measure(k) dk, with k in 1/km."""
+
+    @abstractmethod
+    def head_rule(self, period: float, count: int, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Nodes about 2π/`period` apart and their weights, measure included, for a source repeated every `period` km."""
+
+    @abstractmethod
+    def measure(self, k: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def tables(self, orders: Iterable[int], distances: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> Tables:
+        """weights × wave_n."""
+
+    def spreading(self, model: Model, distances: np.ndarray) -> np.ndarray:
+        """True amplitude over that in the flattened Earth."""
+        return np.ones(len(distances))
+
+
+class _Point(Geometry):
+    """Bouchon's eq 13, but at the zeros of J0: evenly spaced nodes err at k = 0, and that is a false plane wave."""
+
+    def head_rule(self, period: float, count: int, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        beta = (np.arange(first, first + count) + 0.75) * np.pi
+        x = 1 / (8 * beta)
+        zeros = beta + x * (1 - x**2 * (124 / 3 - x**2 * (120928 / 15 - x**2 * 401743168 / 105)))  # McMahon's series
+        exact = _first_zeros()[first : first + count]
+        zeros[: len(exact)] = exact
+        return 2 * zeros / period, 8 / (period * special.j1(zeros)) ** 2
+
+    def measure(self, k: np.ndarray) -> np.ndarray:
+        return k
+
+    def tables(self, orders: Iterable[int], distances: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> Tables:
+        orders = list(orders)
+        x = np.outer(distances, nodes)
+        values = [special.j0(x), special.j1(x)]
+        is_small = x < 2  # where the upward recurrence loses digits
+        half = x[is_small] / 2
+        np.divide(2, x, out=x, where=~is_small)
+        for n in range(2, max(orders) + 1):
+            values.append((n - 1) * x * values[-1] - values[-2])
+            series = np.ones_like(half)
+            for term in range(11, 0, -1):
+                series = 1 - series * half**2 / (term * (term + n))
+            values[-1][is_small] = series * half**n / special.gamma(n + 1)
+        return {n: np.multiply(values[n], weights, out=values[n]) for n in orders}
+
+    def spreading(self, model: Model, distances: np.ndarray) -> np.ndarray:
+        return spreading_factor(model, distances)
+
+
+@cache
+def _first_zeros() -> np.ndarray:
+    return special.jn_zeros(0, _EXACT_ZEROS)
+
+
+class _Line(Geometry):
+    """Bouchon's eq 4, folded onto k > 0. Strengths are per metre, and a km holds 1000 of those."""
+
+    def head_rule(self, period: float, count: int, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        nodes = (np.arange(first, first + count) + 0.5) * (2 * np.pi / period)
+        return nodes, self.measure(nodes) * (2 * np.pi / period)
+
+    def measure(self, k: np.ndarray) -> np.ndarray:
+        return np.full(k.shape, 2e3)
+
+    def tables(self, orders: Iterable[int], distances: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> Tables:
+        x = np.outer(distances, nodes)
+        waves = np.cos(x), np.sin(x)
+        return {n: waves[n % 2] * (weights * (-1) ** (n // 2)) for n in orders}
+
+
+POINT, LINE = _Point(), _Line()
+
+
+def geometry_of(is_line: bool) -> Geometry:
+    return LINE if is_line else POINT

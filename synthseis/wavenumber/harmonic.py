@@ -1,0 +1,116 @@
+"""Static and harmonic fields of an experiment's sources."""
+
+import warnings
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from synthseis.errors import AccuracyWarning, InputError
+from synthseis.experiment import Experiment
+from synthseis.experiment.checks import require_between
+from synthseis.parallel import Progress, parallel_map, require_memory
+from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.harmonics import Expansion
+from synthseis.synthesis.paths import Paths, refuse_receivers_at_sources, source_groups
+from synthseis.synthesis.seismograms import name_some
+from synthseis.wavenumber.adaptive import Effort, Integrand
+from synthseis.wavenumber.control import share_of
+from synthseis.wavenumber.geometry import Geometry, geometry_of
+from synthseis.wavenumber.quadrature import octaves
+
+_PATHS_AT_ONCE, _SOURCES_AT_ONCE = 100_000, 1000
+_LOWEST_FREQUENCY, _HIGHEST_FREQUENCY = 1e-12, 1e12
+
+
+def check_harmonic(experiment: Experiment, frequency: float) -> None:
+    """Refuse what has no solution at `frequency` Hz."""
+    experiment.require_geometry()
+    if frequency:
+        require_between(_LOWEST_FREQUENCY, _HIGHEST_FREQUENCY, **{"--frequency, unless it is 0,": frequency})
+    refuse_receivers_at_sources(experiment)
+    model = experiment.layers
+    for number, source in enumerate(experiment.sources, 1):
+        if not frequency and model.is_fluid[model.layer_at(source.place.depth) :].any():
+            raise InputError(
+                f"source {number} is in or above a fluid, which without gravity gives way for ever, so there is no "
+                "static field; use a small --frequency"
+            )
+        if not frequency and source.line and any(source.force):
+            raise InputError(f"source {number} is a line force, whose static displacement is infinite")
+    if frequency and (model.speeds(2 * np.pi * frequency)[1].real < 0.1 * model.vs).any():
+        raise InputError(f'Q is too low for attenuation = "{model.attenuation.law}" at {frequency:g} Hz')
+
+
+def harmonic_fields(
+    experiment: Experiment,
+    frequency: float,
+    fields: Sequence[str],
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> dict[str, np.ndarray]:
+    """For each of `fields`, the complex amplitudes [receiver, component] in north, east, down, SI units.
+
+    Displacement must be among the fields. All is computed twice on different panels, and the difference is the error.
+    """
+    check_harmonic(experiment, frequency)
+    sources, receivers, tolerance = experiment.sources, experiment.receivers, experiment.dwn.tolerance
+    expansion = Expansion(Basis.for_sources(fields, sources))
+    components = expansion.basis.components
+    require_memory(500.0 * len(receivers) * len(components), "use fewer receivers")
+    values = np.zeros((len(receivers), len(components), 2), complex)
+    at_once = max(_PATHS_AT_ONCE // min(len(sources), _SOURCES_AT_ONCE), 1)
+    runs = [slice(first, first + at_once) for first in range(0, len(receivers), at_once)]
+    batches = list(product(source_groups(sources, _SOURCES_AT_ONCE), runs))
+    for index, (group, run) in enumerate(batches):
+        paths = Paths(expansion.basis, group, receivers[run])
+        share = share_of(progress, index, len(batches))
+        functions = _functions(experiment, expansion, geometry_of(group[0].line), paths, frequency, threads, share)
+        values[run] += paths.combine(functions, np.ones((len(group), 2)))
+    if not np.isfinite(values).all():
+        raise FloatingPointError("the result is not finite; nothing was written")
+
+    results = {field: values[:, [name == field for name, _ in components]] for field in fields}
+    errors = np.zeros(len(receivers))
+    for field in {"displacement", "stress"} & set(fields):  # the others follow from these, and may vanish
+        size = np.linalg.norm(results[field][..., 0], axis=1)
+        floor = 1e-12 * size.max() + 1e-300  # on a nodal line only the neighbours give a scale
+        errors = np.maximum(errors, np.linalg.norm(np.diff(results[field])[..., 0], axis=1) / (size + floor))
+    if errors.max() > tolerance:
+        warnings.warn(
+            f"tolerance {tolerance:g} was not met at {name_some(receivers, errors > tolerance)}: the error may reach "
+            f"{errors.max():.1e}, because the field is too faint there, or an elastic model is at a resonance",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    return {field: result[..., 0] if frequency else result[..., 0].real + 0j for field, result in results.items()}
+
+
+def _functions(
+    experiment: Experiment,
+    expansion: Expansion,
+    geometry: Geometry,
+    paths: Paths,
+    frequency: float,
+    threads: int | None,
+    progress: Progress | None,
+) -> list[np.ndarray]:
+    """For each depth pair, [distance, function, first or second run]."""
+    effort, model = Effort.of(experiment.dwn.tolerance), experiment.layers
+    results = [np.empty((len(pair.distances), len(expansion.basis.functions), 2), complex) for pair in paths.pairs]
+
+    def integrate(job: tuple[int, slice, int]) -> None:
+        slot, run, turn = job
+        pair = paths.pairs[slot]._replace(distances=paths.pairs[slot].distances[run])
+        integrand = Integrand(model, pair, expansion, geometry, frequency, effort.rougher() if turn else effort)
+        results[slot][run, :, turn] = (
+            integrand.functions(pair.distances) * geometry.spreading(model, pair.distances)[:, None]
+        )
+
+    jobs = [
+        (slot, run, turn) for slot, pair in enumerate(paths.pairs) for run in octaves(pair.distances) for turn in (0, 1)
+    ]
+    for index, _ in enumerate(parallel_map(integrate, jobs[::-1], threads)):
+        if progress:
+            progress((index + 1) / len(jobs))
+    return results
