@@ -23,7 +23,7 @@ _SAFETY = 200.0  # each known error is planned to be this far below the toleranc
 _ROUNDING = 1e-10  # noise in the spectra that the plan allows for
 _LEAST_GAIN = 2.0
 _PROBES, _CHECKS = 20, 12
-_ACAUSAL_PERIODS, _ACAUSAL_RINGS = 3.0, 3.0
+_ACAUSAL_PERIODS = 3.0
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,9 @@ def choose_sampling(model: Model, extent: Extent, precision: Precision) -> Sampl
     # The nearest ring is `rings` − distance away, and nothing from it may arrive in the window.
     shallow, deep = flat_depth(model, np.array(extent.depths))
     travelled = farthest_reach(flat_model(model), shallow, deep, top.real, span)
-    rings = (extent.distance + max(travelled, 1.5 * extent.distance)) * (_ACAUSAL_RINGS if is_acausal else 1)
+    rings = (extent.distance + max(travelled, 1.5 * extent.distance))
+    if is_acausal:  # the rings are felt before their waves arrive, by less than 0.5/Q over this factor squared
+        rings *= math.sqrt(1 + 0.5 / (min(model.qp.min(), model.qs.min()) * precision.tolerance))
     most = wavenumber_bound(model, top, rings)
     if not most * grid.count <= MOST_POINTS:
         raise InputError(

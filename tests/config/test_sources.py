@@ -79,7 +79,7 @@ def test_later_sources_are_placed_from_the_first(load):
         ("[[source]]\n" + FAULT + "moment = 1", "depth is missing"),
         ("[[source]]\ndepth = 1\n" + FAULT, "moment is missing"),
         ("[[source]]\ndepth = 1\n" + FAULT + "moment = -1", "moment must be positive"),
-        (SOURCE + "line = true", "line sources are not supported"),
+        (SOURCE + "line = 1", "line must be true or false"),
         (SOURCE + "magnitude = 4", "moment and magnitude conflict"),
         (SOURCE + "strike = 4", 'strike does not go with type = "explosion"'),
         (SOURCE + "sigma = 4", "belongs in a source's stf"),

@@ -28,16 +28,14 @@ def read_source(table: Table, model: Model | Section, origin: Place | None) -> P
     """`origin` is the place of the first source, or None if this is the first."""
     if (kind := table.get("type", str)) in _UNSUPPORTED:
         raise InputError(f'type = "{kind}": {_UNSUPPORTED[kind]} are not supported; list point sources instead')
-    if table.get("line", bool):
-        raise InputError("line = true: line sources are not supported")
     kind = _kind(table, _MECHANISM_KEYS, (*_COMMON_KEYS, "line"))
     place = _place(table, origin)
     with blame("stf"):
         stf = _time_function(table)
-    delay = table.get("delay", float, 0.0)
+    delay, line = table.get("delay", float, 0.0), table.get("line", bool, False)
     if kind == "force":
-        return PointSource(place, force=table.require("force", Numbers), stf=stf, delay=delay)
-    return PointSource(place, tensor=_tensor(table, kind, model, place), stf=stf, delay=delay)
+        return PointSource(place, force=table.require("force", Numbers), stf=stf, delay=delay, line=line)
+    return PointSource(place, tensor=_tensor(table, kind, model, place), stf=stf, delay=delay, line=line)
 
 
 def _kind(table: Table, keys_by_kind: dict[str, tuple[str, ...]], common: tuple[str, ...]) -> str:
