@@ -78,6 +78,8 @@ def _check_whole(content: bytes, name: str) -> None:
             layout = _record_layout(content, position)
         except struct.error:
             raise cut from None
+        if not content[position + 8 : position + 20].isascii():
+            raise InputError(f"{name} is damaged miniSEED: the codes of the record at byte {position} are not ASCII")
         if layout is None:  # not a plain data record: ObsPy judges the rest
             return
         encoding, length = layout

@@ -116,7 +116,7 @@ def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str)
     stats = {key: header.get(field, "") for key, field in codes.items()}
     try:
         start = UTCDateTime(ns=(reference_ns(header) or 0) + round(header["b"] * 1e9))
-        _ = (start + len(samples) * header["delta"]).year, start.year
+        _ = [(start + lag).year for lag in (0, len(samples) * header["delta"], header.get("o", 0) - header["b"])]
     except (ValueError, OverflowError):
         raise InputError(f"{name} has a damaged header: its times are not dates") from None
     with np.errstate(invalid="ignore"):

@@ -141,7 +141,7 @@ def _decode_with_obspy(content: bytes, name: str, path: Path | None) -> list["Tr
         if path is None or not path.is_file():
             (path := Path(scratch, "input")).write_bytes(content)
         for format, entry in ENTRY_POINTS["waveform"].items():
-            if format == "PICKLE":
+            if format in ("PICKLE", "SAC"):  # a SAC file that got here is damaged
                 continue
             try:
                 with warnings.catch_warnings():
@@ -162,4 +162,4 @@ def _decode_with_obspy(content: bytes, name: str, path: Path | None) -> list["Tr
                     raise InputError(f"{name} is cut short: {len(trace.data)} of {trace.stats.npts} samples are there")
                 trace.data = trace.data.astype(float)
             return list(stream)
-    raise InputError(f"{name} is cut short, or is not traces: SAC, miniSEED, tar, .npz, CSV or a format ObsPy reads")
+    raise InputError(f"{name} is not traces (SAC, miniSEED, tar, .npz, CSV or a format ObsPy reads), or is cut short")

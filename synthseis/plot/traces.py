@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _FEWEST_IN_SECTION = 3
 _MOST_ON_OWN_AXES = 6  # receivers
 _MOST_LABELLED = 60
+_MOST_WIGGLES = 150  # more receivers are drawn as an image
+_IMAGE_WIDTH = 2000  # samples
 _MOST_COMPONENTS = 12
 _LEAST_HEIGHT = 1 / 120  # of a peak, as a share of the panel
 _GREY = "#666666"
@@ -51,7 +53,9 @@ def draw_traces(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> "Figur
     if len(layers) > 1 or choices.labels:
         handles = [Line2D([], [], color=COLOURS[layer], linewidth=1.5) for layer in layers]
         names = [(choices.labels or choices.names)[layer] for layer in layers]
-        legend = figure.legend(handles, ["-"] * len(names), loc="outside upper right", ncols=min(len(layers), 4))
+        place: Any = "outside right upper" if choices.title else "outside upper right"
+        columns = 1 if choices.title else min(len(layers), 4)
+        legend = figure.legend(handles, ["-"] * len(names), loc=place, ncols=columns)
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set_text(name)  # the legend itself would drop a name that starts with _
     return figure
@@ -130,6 +134,8 @@ def _draw_stacked(
     height = 0.9 * span * max(1 / max(len(receivers) - 1, 3), _LEAST_HEIGHT)
     scale = choices.scale or "receiver"
     peaks = _peaks(curves, scale)
+    places = {(curve.component, level) for curve, level in zip(curves, levels, strict=True)}
+    is_image = len(receivers) > _MOST_WIGGLES and len(places) == len(curves) and curves[0].layer == curves[-1].layer
 
     columns = len(components) if len(components) <= 4 else 3
     rows = math.ceil(len(components) / columns)
@@ -139,12 +145,16 @@ def _draw_stacked(
     thickness = float(np.clip(4.5 / math.sqrt(len(receivers)), 0.25, 0.85))
     for axes, component in zip(grid.flat, components, strict=False):
         here = [(curve, level) for curve, level in zip(curves, levels, strict=True) if curve.component == component]
-        lines = []
-        for curve, level in here:
-            size = curve.values / (peaks[_SCALE_KEYS[scale](curve)] or 1)
-            lines.append(np.column_stack([curve.times, level + upward * choices.gain * height * size]))
-        colours, weights = [COLOURS[c.layer] for c, _ in here], [thickness * _weight(c, curves) for c, _ in here]
-        axes.add_collection(LineCollection(lines, colors=colours, linewidths=weights), autolim=False)
+        sizes = [choices.gain * curve.values / (peaks[_SCALE_KEYS[scale](curve)] or 1) for curve, _ in here]
+        if is_image:
+            _draw_image(axes, here, sizes)
+        else:
+            lines = [
+                np.column_stack([curve.times, level + upward * height * size])
+                for (curve, level), size in zip(here, sizes, strict=True)
+            ]
+            colours, weights = [COLOURS[c.layer] for c, _ in here], [thickness * _weight(c, curves) for c, _ in here]
+            axes.add_collection(LineCollection(lines, colors=colours, linewidths=weights), autolim=False)
         axes.set_title(component)
         if scale != "true" and len(receivers) <= _MOST_LABELLED:
             _label_peaks(axes, here, span / _MOST_LABELLED)
@@ -158,9 +168,30 @@ def _draw_stacked(
             step = math.ceil(len(receivers) / _MOST_LABELLED * rows)
             axes.set_yticks(range(0, len(receivers), step), receivers[::step], fontsize=8)
     _time_axis(grid[-1], curves, choices)
-    note = _scale_note(curves, scale, height * choices.gain, length_unit if axis else "rows", len(receivers))
+    drawn = f"{height * choices.gain:.3g} {length_unit if axis else 'rows'}"
+    note = _scale_note(curves, scale, "the peak" if is_image else f"drawn as {drawn}", len(receivers))
+    if is_image:
+        note += f" Red is positive, blue negative; the colour is full from {100 / choices.gain:.3g} % of the peak."
     figure.supxlabel(note, fontsize=8, color=_GREY)
     return figure
+
+
+def _draw_image(axes: "Axes", here: Sequence[tuple[Curve, float]], sizes: Sequence[np.ndarray]) -> None:
+    """A row of colour a trace, no wider than the usual spacing. A pixel takes the extreme of the samples in it."""
+    first, last = min(curve.times[0] for curve, _ in here), max(curve.times[-1] for curve, _ in here)
+    edges = np.linspace(first, last if last > first else first + 1, _IMAGE_WIDTH + 1)
+    levels = np.array([level for _, level in here])
+    order = np.argsort(levels)
+    gaps = np.diff(levels[order]) if len(here) > 1 else np.ones(1)
+    reach = np.minimum(np.concatenate([gaps[:1], gaps, gaps[-1:]]), 2 * np.median(gaps)) / 2
+    image = np.zeros((2 * len(here) - 1, _IMAGE_WIDTH))  # every other row is a gap, usually of no height
+    for row, index in zip(image[::2], order, strict=True):
+        times, size = here[index][0].times, sizes[index]
+        row[:] = np.interp((edges[:-1] + edges[1:]) / 2, times, size, left=0, right=0)
+        rising = np.argsort(np.abs(size))
+        row[np.clip(np.searchsorted(edges, times[rising]) - 1, 0, _IMAGE_WIDTH - 1)] = size[rising]
+    bounds = np.column_stack([levels[order] - reach[: len(here)], levels[order] + reach[1 : len(here) + 1]]).ravel()
+    axes.pcolorfast(edges, np.maximum.accumulate(bounds), image, cmap="seismic", vmin=-1, vmax=1)
 
 
 def _label_peaks(axes: "Axes", here: Sequence[tuple[Curve, float]], room: float) -> None:
@@ -176,11 +207,11 @@ def _label_peaks(axes: "Axes", here: Sequence[tuple[Curve, float]], room: float)
             last = level
 
 
-def _scale_note(curves: Sequence[Curve], scale: str, height: float, height_unit: str, receivers: int) -> str:
+def _scale_note(curves: Sequence[Curve], scale: str, size: str, receivers: int) -> str:
     if scale == "true":
         families = {family: [curve for curve in curves if curve.family == family] for family in _peaks(curves, scale)}
         sizes = " or ".join(f"{max(c.peak for c in same):.3g} {unit_label(same)}".strip() for same in families.values())
-        return f"True relative amplitudes: {sizes} is drawn as {height:.3g} {height_unit}."
+        return f"True relative amplitudes: {sizes} is {size}."
     note = "Each receiver is scaled to its own peak" if scale == "receiver" else "Each trace is scaled to its own peak"
     if scale == "receiver" and len({curve.component for curve in curves}) > 1:
         note += ", its components alike"

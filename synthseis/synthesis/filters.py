@@ -8,10 +8,11 @@ continuations are blended. A permanent offset, or waves that the window cuts off
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 _BRIDGE = 384  # samples between the end of a record and its periodic start
-_FITTED = 256  # samples at each end that the prediction is fitted to
-_PREDICTION_ORDER = 48
+_FITTED = 256  # the most samples that a prediction is fitted to
+_HELD_OUT = 4  # samples on which the fits compete
 _WRAP_AROUND = 1e-14  # what is left of a filter's response when it comes round
 _PADDING = 6  # record lengths; undoing the damping then magnifies rounding errors about 200 times
 
@@ -98,7 +99,7 @@ def _periodic_spectrum(samples: np.ndarray, bridge: int) -> tuple[np.ndarray, in
     """The spectrum and length of the record followed by at least `bridge` samples that lead back to its start."""
     rows, count = samples.shape
     length = _fast_length(count + bridge)
-    fitted = _FITTED * bridge // _BRIDGE
+    fitted = _FITTED + _HELD_OUT + 1
     ends = _predict(np.concatenate([samples[:, -fitted:], samples[:, :fitted][:, ::-1]]), bridge)
     after, before = (np.pad(end, ((0, 0), (0, length - count - bridge)), "edge") for end in (ends[:rows], ends[rows:]))
     fade = np.array([math.erfc(x) / 2 for x in np.linspace(-4.5, 4.5, bridge)])
@@ -111,13 +112,40 @@ def _periodic_spectrum(samples: np.ndarray, bridge: int) -> tuple[np.ndarray, in
 def _predict(samples: np.ndarray, count: int) -> np.ndarray:
     """The next `count` samples of each row. The steps are predicted, not the values, so that a level carries on."""
     steps = np.diff(samples)
-    scale = np.abs(steps).max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
-    weights = _burg(steps / scale, min(_PREDICTION_ORDER, steps.shape[1] // 2))
+    weights = _best_predictor(steps / np.abs(steps).max(axis=1, keepdims=True, initial=np.finfo(float).tiny))
     order = weights.shape[1]
     series = np.concatenate([steps[:, steps.shape[1] - order :], np.zeros((len(steps), count))], axis=1)
     for index in range(count):
         series[:, order + index] = np.einsum("ij,ij->i", weights, series[:, index : order + index])
     return samples[:, -1:] + np.cumsum(series[:, order:], axis=1)
+
+
+def _best_predictor(series: np.ndarray) -> np.ndarray:
+    """Of several fits, the one that best foretells the last values: a long one for a coda, a short one near a pulse."""
+    size = series.shape[1]
+    if size < 4 * _HELD_OUT:
+        return _burg(series, size // 2)
+    fits = ((_prony, 14, 6), (_burg, 48, 20), (_burg, _FITTED, 48))  # method, samples, order
+    orders = [min(order, (size - _HELD_OUT) // 2) for _, _, order in fits]
+    weights, errors = np.zeros((len(fits), len(series), max(orders))), []
+    for index, ((fit, length, _), order) in enumerate(zip(fits, orders, strict=True)):
+        trial = fit(series[:, :-_HELD_OUT][:, -length:], order)
+        pasts = sliding_window_view(series[:, -_HELD_OUT - order : -1], order, axis=1)
+        errors.append(np.linalg.norm(np.einsum("ik,ijk->ij", trial, pasts) - series[:, -_HELD_OUT:], axis=1))
+        weights[index, :, -order:] = fit(series[:, -length:], order)
+    handicaps = [[10], [2], [1]]  # a short fit that wins by luck can go far astray
+    scores = np.where(np.isnan(weights).any(axis=2), np.nan, np.multiply(errors, handicaps))
+    return weights[np.nanargmin(scores, axis=0), np.arange(len(series))]
+
+
+def _prony(series: np.ndarray, order: int) -> np.ndarray:
+    """Weights as from `_burg`, by least squares, which can follow ringing that dies away. NaN if they would grow."""
+    windows = sliding_window_view(series, order + 1, axis=1)
+    windows = windows / np.abs(series).max(axis=1, initial=np.finfo(float).tiny)[:, None, None]
+    weights = (np.linalg.pinv(windows[..., :-1], 1e-6) @ windows[..., -1:])[..., 0]
+    step = np.tile(np.eye(order, k=1), (len(series), 1, 1))
+    step[:, -1] = weights
+    return np.where(np.abs(np.linalg.eigvals(step)).max(axis=1, keepdims=True) <= 1, weights, np.nan)
 
 
 def _burg(series: np.ndarray, order: int) -> np.ndarray:

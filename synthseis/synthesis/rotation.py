@@ -28,12 +28,12 @@ def rotate(traces: Sequence["Trace"], components: str) -> list["Trace"]:
             pairs[code_of(trace), trace.stats.channel[:-1]].append(index)
     if not pairs:
         raise InputError("there is nothing to rotate: no channel ends in N, E, R, T, 1 or 2")
-    rotated = list(traces)
+    rotated = {}
     for indices in pairs.values():
         pair = sorted((traces[index] for index in indices), key=lambda t: _HORIZONTALS.index(t.stats.channel[-1]))
         _check_pair(pair)
         rotated[indices[0]], rotated[indices[1]] = _rotate_pair(pair, components)
-    return rotated
+    return [rotated[index] if index in rotated else with_samples(t, t.data) for index, t in enumerate(traces)]
 
 
 def _check_pair(pair: Sequence["Trace"]) -> None:

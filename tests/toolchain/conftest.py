@@ -1,0 +1,39 @@
+import io
+import sys
+from typing import NamedTuple
+
+import pytest
+
+from synthseis.cli.main import run
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: bytes
+    err: str
+
+
+@pytest.fixture
+def synthseis(tmp_path, monkeypatch, capsysbinary):
+    """Run a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        status = run([str(argument) for argument in arguments])
+        out, err = capsysbinary.readouterr()
+        return Outcome(status, out, err.decode())
+
+    return call
+
+
+@pytest.fixture
+def refused(synthseis):
+    """Run a command line that must fail as bad input, and return its one line."""
+
+    def call(*arguments, stdin=b""):
+        status, out, err = synthseis(*arguments, stdin=stdin)
+        assert (status, out, err.count("\n")) == (2, b"", 1), err
+        return err
+
+    return call
