@@ -1,5 +1,41 @@
-"""Synthetic seismograms in a layered Earth."""
+"""Synthetic seismograms in a layered Earth.
+
+The names in `__all__`, and those in `synthseis.experiment.__all__`, are the public API. Each is imported at first use,
+so that a command pays only for what it needs.
+"""
+
+import importlib
+from typing import Any
 
 from synthseis._version import __version__
 
-__all__ = ["__version__"]
+_EXPORTS = {
+    "errors": ("AccuracyWarning", "InputError", "SynthseisWarning"),
+    "formats.config": ("read_config",),
+    "formats.traces": ("read_traces",),
+    "api.compare": ("compare",),
+    "api.convert": ("convert",),
+    "api.dwn": ("dwn", "plan_dwn"),
+    "api.fd2d": ("fd2d", "plan_fd2d"),
+    "api.fd2to3": ("fd2to3",),
+    "api.filter": ("filter_traces",),
+    "api.greens": ("greens", "plan_greens", "read_greens", "synth"),
+    "api.harmonic": ("harmonic", "integrand"),
+    "api.info": ("info",),
+    "api.init": ("init",),
+    "api.model": ("model",),
+    "api.plot": ("draw",),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = ["__version__", *sorted(_HOMES)]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

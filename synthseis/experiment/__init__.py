@@ -1,6 +1,7 @@
 """Frozen, checked descriptions of what is to be computed. Units: km, km/s, g/cm³, degrees, s, Hz, N and N·m."""
 
 from synthseis.experiment.attenuation import Attenuation
+from synthseis.experiment.beam_options import BeamsOptions
 from synthseis.experiment.conversion_options import Fd2to3Options
 from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.fd_options import Fd2dOptions
@@ -20,6 +21,7 @@ from synthseis.experiment.time_axis import TimeAxis
 __all__ = [
     "Attenuation",
     "BuiltSection",
+    "BeamsOptions",
     "DwnOptions",
     "Experiment",
     "FaultPlane",

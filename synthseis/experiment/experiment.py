@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from synthseis.errors import InputError
+from synthseis.experiment.beam_options import BeamsOptions
 from synthseis.experiment.conversion_options import Fd2to3Options
 from synthseis.experiment.fd_options import Fd2dOptions
 from synthseis.experiment.mode_options import ModesOptions
@@ -35,6 +36,7 @@ class Experiment:
     fd2d: Fd2dOptions = field(default_factory=Fd2dOptions)
     rays: RaysOptions = field(default_factory=RaysOptions)
     fd2to3: Fd2to3Options = field(default_factory=Fd2to3Options)
+    beams: BeamsOptions = field(default_factory=BeamsOptions)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sources", tuple(self.sources))

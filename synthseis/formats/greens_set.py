@@ -80,16 +80,16 @@ def read_greens_set(file: IO[bytes], name: str) -> GreensSet:
 
 def describe_greens_sets(sets: Sequence[GreensSet]) -> Description:
     """Facts about each set, after checking every record, and for one set alone a table of its layers."""
-    facts = {}
+    facts: dict[str, str] = {}
     for number, greens in enumerate(sets, 1):
-        layout, time = greens.layout, greens.layout.time
+        layout, time, basis = greens.layout, greens.layout.time, greens.layout.basis
         for node in np.ndindex(layout.nodes):
             greens.record(*node)
         law = "elastic" if layout.model.is_elastic else f"attenuation {layout.model.attenuation.law}"
         lines = {
-            "kind": f"Green's function set by the {layout.method} method, {layout.nbytes / 1e6:.3g} MB, all records sound",
+            "kind": f"Green's function set by the {layout.method} method, {layout.nbytes / 1e6:.3g} MB, undamaged",
             **{axis.replace("_", " "): _describe_axis(getattr(layout, axis)) for axis in AXES},
-            "functions": f"{len(layout.basis.functions)}: {', '.join(layout.basis.fields)} for {' '.join(layout.basis.sources)}",
+            "functions": f"{len(basis.functions)}: {', '.join(basis.fields)} for {' '.join(basis.sources)}",
             "window": f"{time.npts} samples of {time.dt:g} s from {time.start:g} s, up to {time.band_limit:g} Hz",
             "records": f"{layout.npts} samples from {layout.start:g} to {layout.end:g} s",
             "tolerance": f"{layout.tolerance:g}; the largest estimated error is {greens.errors.max():.1e}",

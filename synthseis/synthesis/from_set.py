@@ -238,7 +238,7 @@ class _Convolver:
                 stencil(nodes, point[axis], _STENCILS[axis], AXES[axis], layer_at(nodes) == layer_at(point[axis]))
                 for axis, nodes in ((1, layout.source_depths), (2, layout.receiver_depths))
             ]
-            is_usable = ~layout.is_singular[:, depths[0][:, None], depths[1]].any(axis=(1, 2))
+            is_usable = np.logical_not(layout.is_singular[:, depths[0][:, None], depths[1]].any(axis=(1, 2)))
             return [stencil(layout.distances, point[0], _STENCILS[0], AXES[0], is_usable), *depths]
         except InputError as problem:
             raise _Outside(problem) from None

@@ -9,7 +9,7 @@ from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
 
 _ON_NODE = 1e-9  # km, and relative
 _OVERSAMPLING = 4
-_SAFETY, _WORST_GROWTH = 2.0, 5.0
+_SAFETY, _WORST_GROWTH = 2.5, 6.0
 
 
 def stencil(nodes: np.ndarray, point: float, size: int, name: str, is_usable: np.ndarray | None = None) -> np.ndarray:
@@ -62,13 +62,13 @@ def interpolate(
     last_term = window.traces(np.einsum("nf,ncf->cf", shifts * (leading * offsets[:-1].prod())[:, None], spectra)[None])
     size = float(np.linalg.norm(last_term))
     frequency = float(np.linalg.norm(np.diff(last_term))) / (window.grid.dt * size) if size else 0.0
-    wavenumber = frequency * max(slowness[1] - moveout, moveout - slowness[0]) + 2 / scale
+    wavenumber = frequency * max(slowness[1] - moveout, moveout - slowness[0]) + 5 / scale
     growth = _SAFETY * wavenumber * abs(offsets[-1]) / len(offsets)
     return weights[:, None] * shifts, size * min(growth, _WORST_GROWTH)
 
 
 def _moveout(pair: np.ndarray, step: float, slowness: tuple[float, float], dt: float) -> float:
-    """The slowness (s/km) in the given range at which two records [2, component, sample], `step` km apart, match best."""
+    """The slowness (s/km) in a range at which two records [2, component, sample], `step` km apart, match best."""
     size = fast_size(2 * pair.shape[-1])
     first, second = np.fft.rfft(np.diff(pair), size)
     match = np.fft.irfft((second * first.conj()).sum(axis=0), _OVERSAMPLING * size)

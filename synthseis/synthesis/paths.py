@@ -46,8 +46,10 @@ def source_groups(sources: Sequence[PointSource], most: int) -> list[Sequence[Po
 def refuse_receivers_at_sources(experiment: Experiment) -> None:
     depths = np.array([receiver.place.depth for receiver in experiment.receivers])
     for number, source in enumerate(experiment.sources, 1):
-        level = [experiment.receivers[i] for i in np.flatnonzero(abs(depths - source.place.depth) <= COINCIDENT)]
-        for index in np.flatnonzero(offsets([source], level)[0][0] == 0) if level else ():
+        level = [
+            experiment.receivers[i] for i in np.flatnonzero(abs(depths - source.place.depth) <= COINCIDENT).tolist()
+        ]
+        for index in np.flatnonzero(offsets([source], level)[0][0] == 0).tolist() if level else ():
             raise InputError(f"receiver {level[index].name!r} is exactly at source {number}, where motion is infinite")
 
 
@@ -94,8 +96,8 @@ class Paths:
         self.shape = len(receivers), len(basis.components)
         self.pairs: list[DepthPair] = []
         self._groups: list[_Group] = []
-        by_depth = _by_depth(receivers)
-        for source_depth, senders in _by_depth(sources).items():
+        by_depth = _by_depth([receiver.place.depth for receiver in receivers])
+        for source_depth, senders in _by_depth([source.place.depth for source in sources]).items():
             for receiver_depth, listeners in by_depth.items():
                 ends = [sources[i] for i in senders], [receivers[i] for i in listeners]
                 distance, azimuth = offsets(*ends)
@@ -126,8 +128,8 @@ def distinct(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return ordered[is_new], index.reshape(distance.shape)
 
 
-def _by_depth(points: Sequence[PointSource] | Sequence[Receiver]) -> dict[float, np.ndarray]:
+def _by_depth(depths: Sequence[float]) -> dict[float, np.ndarray]:
     members: dict[float, list[int]] = {}
-    for index, point in enumerate(points):
-        members.setdefault(point.place.depth, []).append(index)
+    for index, depth in enumerate(depths):
+        members.setdefault(depth, []).append(index)
     return {depth: np.array(indices) for depth, indices in sorted(members.items())}

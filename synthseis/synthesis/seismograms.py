@@ -70,8 +70,8 @@ def arrival_times(experiment: Experiment, wave: str, sources: Sequence[PointSour
     for depth in set(depths.tolist()):
         here = np.flatnonzero(depths == depth)
         for source_depth in set(source_depths.tolist()):
-            level = [sources[i] for i in np.flatnonzero(source_depths == source_depth)]
-            distance, _ = offsets(level, [experiment.receivers[i] for i in here])
+            level = [sources[i] for i in np.flatnonzero(source_depths == source_depth).tolist()]
+            distance, _ = offsets(level, [experiment.receivers[i] for i in here.tolist()])
             travel = first_arrival(experiment.layers, wave, source_depth, depth, distance)
             times[here] = np.minimum(times[here], (travel + [[source.delay] for source in level]).min(axis=0))
     return times
@@ -118,7 +118,7 @@ def warn_of_sampling(experiment: Experiment) -> None:
 
 def name_some(receivers: Sequence[Receiver], chosen: np.ndarray) -> str:
     """The chosen receivers in a few words, for a message."""
-    names = [repr(receivers[index].name) for index in np.flatnonzero(chosen)]
+    names = [repr(receivers[index].name) for index in np.flatnonzero(chosen).tolist()]
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
@@ -143,7 +143,7 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
     origin = UTCDateTime(
         time.origin.astimezone(timezone.utc).replace(tzinfo=None) if time.origin.tzinfo else time.origin
     )
-    common = _event_header(experiment)
+    common: dict = _event_header(experiment)
     common |= {"nzyear": origin.year, "nzjday": origin.julday, "nzhour": origin.hour, "nzmin": origin.minute}
     common |= {"nzsec": origin.second, "nzmsec": origin.microsecond // 1000, "o": origin.microsecond % 1000 * 1e-6}
     band = next(code for rate, code in _BAND_CODES if rate * time.dt <= 1 + 1e-9)
@@ -155,7 +155,7 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
     traces = []
     for index, receiver in enumerate(experiment.receivers):
         place, azimuth = receiver.place, float(np.degrees(azimuths[index]))
-        header = common | {
+        header: dict = common | {
             "b": float(starts[index]) + common["o"],
             "dist": float(distances[index]),
             "az": round(azimuth - source.place.meridian, 10) % 360,

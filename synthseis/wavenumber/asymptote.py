@@ -48,7 +48,8 @@ class Asymptote:
             columns = (getattr(model, name)[kept] for name in ("vp", "vs", "rho", "qp", "qs"))
             top = "free" if is_free else "halfspace"
             small = Model(np.append(np.diff(tops), 0), *columns, attenuation=model.attenuation, top=top)
-            pair = DepthPair(*(lead + shrink * (depths - depths.min())), np.zeros(1))
+            source, receiver = lead + shrink * (depths - depths.min())
+            pair = DepthPair(source, receiver, np.zeros(1))
             x = 1.0 + (_DEGREES if gap else _DEGREES[:1])
             values = Kernels(Column(small, [pair], column.expansion), omega, 100).at(unit * x)[0, :, 0]
             values *= (unit * x) ** (1.0 - powers[:, None]) * np.exp(x * bool(gap))

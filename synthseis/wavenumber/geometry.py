@@ -24,7 +24,7 @@ class Geometry(ABC):
 
     @abstractmethod
     def head_rule(self, period: float, count: int, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        """Nodes about 2π/`period` apart and their weights, measure included, for a source repeated every `period` km."""
+        """Nodes about 2π/`period` apart, and weights with the measure, for a source repeated every `period` km."""
 
     @abstractmethod
     def measure(self, k: np.ndarray) -> np.ndarray: ...

@@ -99,7 +99,7 @@ class HankelSum:
         has_tail = dead / step > start + _TAIL_PRICE
         head_counts = LANES * np.ceil(np.where(has_tail, start, dead / step + 1) / LANES).astype(np.int64)
         tail_counts = np.zeros(len(dead), np.int64)
-        for pair in np.flatnonzero(has_tail):
+        for pair in np.flatnonzero(has_tail).tolist():
             if start not in self._tails:
                 self._tails[start] = Tail(self.geometry, self.period, start)
             tail_counts[pair] = PANEL_NODES * self._tails[start].panel_count(dead[pair], self.pairs[pair].distances[0])
@@ -170,7 +170,7 @@ class HankelSum:
         for first in range(0, counts.max(), _TILE_WIDTH):
             widths = np.clip(counts - first, 0, _TILE_WIDTH)
             kernels.fill(rows, nodes[first : first + widths.max()], widths)
-            for pair in np.flatnonzero(widths):
+            for pair in np.flatnonzero(widths).tolist():
                 tables, width = self._tables[start, self._keys[pair]], widths[pair]
                 for order, run in runs:
                     values = rows[pair, run].reshape(-1, _TILE_WIDTH)[:, :width]

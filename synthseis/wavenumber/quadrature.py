@@ -1,9 +1,9 @@
 """Integration where the kernel is smooth, as tables by which the kernel's values are multiplied.
 
-The *head* holds the poles, and is sampled at the discrete wavenumbers. Beyond the last pole the kernel is smooth but, at close
-depths, does not decay. There the *tail* rule replaces it by polynomials on panels that double in width, and integrates
-those against the Bessel function. The oscillating remainder far out is faded away under an error function: that
-blurs the field near r = 0 only, and changes it at distance r by exp(−(r × the fade's width)²/4).
+The *head* holds the poles, and is sampled at the discrete wavenumbers. Beyond the last pole the kernel is smooth but,
+at close depths, does not decay. There the *tail* rule replaces it by polynomials on panels that double in width, and
+integrates those against the Bessel function. The oscillating remainder far out is faded away under an error function:
+that blurs the field near r = 0 only, and changes it at distance r by exp(−(r × the fade's width)²/4).
 """
 
 from functools import cache

@@ -126,7 +126,7 @@ def choose_sampling(model: Model, extent: Extent, precision: Precision) -> Sampl
     # The nearest ring is `rings` − distance away, and nothing from it may arrive in the window.
     shallow, deep = flat_depth(model, np.array(extent.depths))
     travelled = farthest_reach(flat_model(model), shallow, deep, top.real, span)
-    rings = (extent.distance + max(travelled, 1.5 * extent.distance))
+    rings = extent.distance + max(travelled, 1.5 * extent.distance)
     if is_acausal:  # the rings are felt before their waves arrive, by less than 0.5/Q over this factor squared
         rings *= math.sqrt(1 + 0.5 / (min(model.qp.min(), model.qs.min()) * precision.tolerance))
     most = wavenumber_bound(model, top, rings)

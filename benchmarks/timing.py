@@ -1,0 +1,50 @@
+"""Timing of whole processes, for all benchmarks."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).resolve().parent
+SYNTHSEIS = str(Path(sys.executable).with_name("synthseis"))
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+
+class Timing(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
+
+
+def timed(command: list, folder: Path | None = None, repeats: int = 1, environment: dict | None = None) -> Timing:
+    """The least wall time of some runs, and that run's peak memory. Libraries are held to one thread."""
+    timings = []
+    for _ in range(repeats):
+        with tempfile.TemporaryFile() as log:
+            start = time.perf_counter()
+            process = subprocess.Popen(
+                [str(word) for word in command],
+                cwd=folder,
+                env=os.environ | ONE_THREAD | (environment or {}),
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=log,
+            )
+            _, status, usage = os.wait4(process.pid, 0)
+            timings.append(
+                Timing(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+            )
+            process.returncode = os.waitstatus_to_exitcode(status)
+            if process.returncode:
+                log.seek(0)
+                sys.exit(f"{command[0]} failed: {log.read().decode(errors='replace')[-500:]}")
+    return min(timings)
+
+
+def report(what: str, result: object) -> None:
+    print(f"{what:52} {result}", flush=True)

@@ -1,0 +1,8 @@
+"""The `[beams]` table of a config."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class BeamsOptions:
+    wave: str | None = None
