@@ -20,8 +20,8 @@ from synthseis.experiment.time_axis import TimeAxis
 
 __all__ = [
     "Attenuation",
-    "BuiltSection",
     "BeamsOptions",
+    "BuiltSection",
     "DwnOptions",
     "Experiment",
     "FaultPlane",

@@ -11,6 +11,7 @@ from synthseis.plot.figure import COLOURS, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
     from matplotlib.figure import Figure
 
 Table = Mapping[str, np.ndarray]
@@ -92,6 +93,7 @@ def _draw_map(
     limit = float(np.percentile(np.abs(values), 100 - _SATURATED)) / gain or 1.0
     style: dict = {"cmap": "RdBu_r" if is_signed else "magma_r", "vmin": -limit * is_signed, "vmax": limit}
     (xs, columns), (ys, lines) = (np.unique(rows[name], return_inverse=True) for name in plane)
+    mark: ScalarMappable
     if len(xs) * len(ys) <= 1.1 * len(values):
         grid = np.full((len(ys), len(xs)), np.nan)
         grid[lines, columns] = values

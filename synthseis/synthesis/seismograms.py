@@ -97,7 +97,7 @@ def warn_of_sampling(experiment: Experiment) -> None:
         arrivals = arrival_times(experiment, wave, experiment.sources) + _rise(experiment)
         missed = missed & (ends < arrivals)
         if missed.any():
-            worst = np.argmax(np.where(missed, arrivals - ends, -np.inf))
+            worst = int(np.argmax(np.where(missed, arrivals - ends, -np.inf)))
             warnings.warn(
                 f"the window ends before the {wave} wave arrives at {name_some(experiment.receivers, missed)}: at "
                 f"{experiment.receivers[worst].name!r} it ends at {ends[worst]:.4g} s and {wave} comes at "
@@ -177,7 +177,7 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
 
 def _event_header(experiment: Experiment) -> dict:
     place, output = experiment.sources[0].place, experiment.output
-    header = {"iztype": _SAC_ORIGIN_TIME, "lcalda": 0, "lpspol": 1, "evdp": place.depth}
+    header: dict = {"iztype": _SAC_ORIGIN_TIME, "lcalda": 0, "lpspol": 1, "evdp": place.depth}
     header["kuser1"] = "line" if all(source.line for source in experiment.sources) else "point"
     header |= {"idep": _SAC_KINDS.get(output.quantity, _SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
     if place.latitude is not None:
