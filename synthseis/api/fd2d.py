@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment, Model
 from synthseis.fd.plan import GridPlan, plan_of
+from synthseis.fd.refinement import checked_traces
 from synthseis.fd.seismograms import TraceRun
 from synthseis.fd.simulation import as_spread
+from synthseis.fd.snapshots import SnapshotRun
 from synthseis.parallel import Progress
 from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
+from synthseis.synthesis.snapshots import Snapshots
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -29,19 +32,36 @@ def fd2d(
     grid is too coarse for `fd2d.tolerance`.
     """
     run = _trace_run(as_experiment(config, overrides), threads)
-    return to_stream(run.experiment, run.compute(progress))
+    return to_stream(run.experiment, checked_traces(run, progress))
+
+
+def fd2d_snapshots(
+    config: Experiment | str | os.PathLike,
+    *,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Snapshots:
+    """The wavefield of `fd2d` at `fd2d.snapshot_times`, or else at six times that divide the window evenly."""
+    return SnapshotRun(as_spread(as_experiment(config, overrides)), threads).compute(progress)
 
 
 def plan_fd2d(
-    config: Experiment | str | os.PathLike, *, overrides: Sequence[str] = (), threads: int | None = None
+    config: Experiment | str | os.PathLike,
+    *,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    snapshots: bool = False,
 ) -> GridPlan:
-    """The grid and steps that `fd2d` would choose, and the error, time and memory to expect."""
-    run = _trace_run(as_experiment(config, overrides), threads)
+    """The grid and steps that `fd2d` or `fd2d_snapshots` would try first, and the error, time and memory to expect."""
+    experiment = as_experiment(config, overrides)
+    run = SnapshotRun(as_spread(experiment), threads) if snapshots else _trace_run(experiment, threads)
     return plan_of(run.simulation, run.pieces)
 
 
 def _trace_run(experiment: Experiment, threads: int | None) -> TraceRun:
     run = TraceRun(as_spread(experiment), threads)
+    run.warn_of_accuracy()
     if isinstance(experiment.model, Model):
         warn_of_sampling(run.experiment)
     return run

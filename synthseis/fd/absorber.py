@@ -1,23 +1,31 @@
-"""The absorbing border: a convolutional perfectly matched layer (Komatitsch and Martin 2007).
+"""The absorbing borders.
 
-Within it ∂ becomes ∂/s, with s = κ + d/(α + iω). In time that is ∂/κ + ψ, with ψ ← decay ψ + gain ∂ at each step.
+In a convolutional perfectly matched layer (Komatitsch and Martin 2007) ∂ becomes ∂/s, with s = κ + d/(α + iω). In time
+that is ∂/κ + ψ, with ψ ← decay ψ + gain ∂ at each step.
+
+Such a layer amplifies guided waves whose energy runs against their phase, and a plain soil or crust has those. A side
+along which the medium varies is therefore a supergrid (Appelö and Colonius 2009): s = κ is real and grows until every
+wave is a few nodes long, and sixth differences of velocity damp it there. That can only take energy away.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.fd.grid import Grid
+from synthseis.fd.grid import BORDER, SUPERGRID, Grid
 
-BORDER = 15  # nodes
 _LOSS = 16.0  # the fastest wave loses exp(−_LOSS) on its way in and out at right angles
 _POWER = 3
 _STRETCH = 4.0
 _SHIFT = 0.5
+# These give the least reflection in one dimension, for waves 8 to 6000 nodes long and speeds over a range of ten.
+_SUPERGRID_STRETCH, _SUPERGRID_POWER = 11.0, 1.8  # ln κ at the outer edge, and its power of the distance
+_FRICTION, _FRICTION_POWER = 0.5, 1.6
+_HIGHEST_COURANT = 0.6  # up to which the friction is stable
 
 
 class Absorber(NamedTuple):
-    """(decay, gain, 1/κ), as [whole | half, coefficient, column] and as [row, whole | half, coefficient]."""
+    """`down` [row, whole | half, :] is (decay, gain, 1/κ); `across` [whole | half, :, column] is those and friction."""
 
     across: np.ndarray
     down: np.ndarray
@@ -29,16 +37,29 @@ def make_absorber(grid: Grid, dt: float, fastest: float, omega: float, duration:
     α falls from near `omega` to the slowest rate that the run can show, so that every frequency is absorbed somewhere.
     """
 
-    def coefficients(count: int, has_start: bool) -> np.ndarray:
-        place = np.arange(count) + np.array([[0.0], [0.5]])
-        inside = np.maximum((grid.border - place) * has_start, place - (count - 1 - grid.border))
-        share = np.clip(inside / (grid.border + 0.5), 0, 1)
-        damping = (_POWER + 1) * _LOSS * fastest / (2 * (grid.border + 0.5) * grid.spacing) * share**_POWER
+    def matched(inside: np.ndarray) -> list[np.ndarray]:
+        share = inside / (BORDER + 0.5)
+        damping = (_POWER + 1) * _LOSS * fastest / (2 * (BORDER + 0.5) * grid.spacing) * share**_POWER
         stretch = 1 + (_STRETCH - 1) * share**_POWER
         shift = _SHIFT * omega * (1 - share) ** 2 + 1 / duration
         decay = np.exp(-(damping / stretch + shift) * dt)
-        gain = damping * (decay - 1) / (stretch * (damping + stretch * shift))
-        return np.stack([decay, gain, 1 / stretch], axis=1).astype(np.float32)
+        return [decay, damping * (decay - 1) / (stretch * (damping + stretch * shift)), 1 / stretch]
 
-    down = np.moveaxis(coefficients(grid.rows, not grid.is_free), 2, 0)
-    return Absorber(coefficients(grid.columns, True), np.ascontiguousarray(down))
+    def supergrid(inside: np.ndarray) -> list[np.ndarray]:
+        # Friction sits on the third difference from column − 1 to column + 2, which must lie within the border.
+        from_edge = np.minimum(np.arange(grid.columns) - 1, np.arange(grid.columns)[::-1] - 2)
+        middle = np.maximum(_inside(grid.columns, SUPERGRID, True, shift=0.5) - 1, 0) / SUPERGRID
+        friction = _FRICTION * min(fastest * dt / grid.spacing, _HIGHEST_COURANT) * middle**_FRICTION_POWER
+        squeeze = np.exp(-_SUPERGRID_STRETCH * (inside / SUPERGRID) ** _SUPERGRID_POWER)
+        return [0 * inside, 0 * inside, squeeze, friction * ((from_edge >= 0) & (from_edge <= SUPERGRID - 3))]
+
+    sideways = _inside(grid.columns, grid.side, True)
+    across = supergrid(sideways) if grid.side == SUPERGRID else [*matched(sideways), 0 * sideways]
+    down = np.transpose(matched(_inside(grid.rows, BORDER, not grid.is_free)), (2, 1, 0))
+    return Absorber(np.stack(across, axis=1).astype(np.float32), np.ascontiguousarray(down, np.float32))
+
+
+def _inside(count: int, border: int, has_start: bool, shift: float = 0.0) -> np.ndarray:
+    """[whole | half, node]: how many steps each point lies inside the border."""
+    place = np.arange(count) + np.array([[0.0], [0.5]]) + shift
+    return np.maximum(np.maximum((border - place) * has_start, place - (count - 1 - border)), 0)

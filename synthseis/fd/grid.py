@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 LANES = 16  # columns come in blocks of this many
+BORDER, SUPERGRID = LANES - 1, 2 * LANES - 1  # nodes in the two kinds of absorbing border
 HALO = 2  # rows of zeros above and below
 NEAR, FAR = 9 / 8, 1 / 24  # h f′ = NEAR (f₊½ − f₋½) − FAR (f₊₃⁄₂ − f₋₃⁄₂)
 CLOSURE_ROWS, CLOSURE_REACH = 4, 6
@@ -53,7 +54,7 @@ def surface_closure() -> np.ndarray:
 class Grid:
     """`rows` × `columns` nodes, `spacing` km apart, from the node at (`north`, `depth`).
 
-    The outer `border` nodes absorb, except at the top if `is_free`: then the first row is the free surface.
+    The outer `side` columns and BORDER rows absorb, except at the top if `is_free`: that row is the free surface.
     """
 
     spacing: float
@@ -61,7 +62,7 @@ class Grid:
     depth: float
     rows: int
     columns: int
-    border: int
+    side: int
     is_free: bool
 
     @property
@@ -71,8 +72,14 @@ class Grid:
     @property
     def interior(self) -> tuple[slice, slice]:
         """The rows and columns that do not absorb."""
-        top = 0 if self.is_free else self.border
-        return slice(top, self.rows - self.border), slice(self.border, self.columns - self.border)
+        top = 0 if self.is_free else BORDER
+        return slice(top, self.rows - BORDER), slice(self.side, self.columns - self.side)
+
+    @property
+    def box(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The range of north and of depth (km) that does not absorb."""
+        norths, depths = self.norths()[self.interior[1]], self.depths()[self.interior[0]]
+        return (float(norths[0]), float(norths[-1])), (float(depths[0]), float(depths[-1]))
 
     def norths(self, half: int = 0) -> np.ndarray:
         return self.north + self.spacing * (np.arange(self.columns) + half / 2)
@@ -100,6 +107,6 @@ class Grid:
     def field_shape(self, system: System) -> tuple[int, int, int]:
         return self.rows + 2 * HALO, len(system), self.width
 
-    def index(self, system: System, field: str, row: np.ndarray, column: np.ndarray) -> np.ndarray:
-        """Places in the flat array of fields."""
+    def index(self, system: System, field: str, row: int, column: int) -> int:
+        """A place in the flat array of fields."""
         return ((row + HALO) * len(system) + system.index(field)) * self.width + LANES + column

@@ -23,6 +23,7 @@ from synthseis.numerics.compiler import compiled, inline
 
 LAG = 3  # rows between one half step and the next: the reach of the surface's differences
 TAP_WIDTH = 8
+_ROWS_TOGETHER = 4  # in one half step, so that the nearest cache serves the differences in depth
 _RATIO = FAR / NEAR
 
 
@@ -38,6 +39,7 @@ class State(NamedTuple):
     across: np.ndarray  # [whole | half columns, coefficient, column]: the border's coefficients along x
     down: np.ndarray  # [row, whole | half, coefficient]: likewise along z
     side_blocks: int  # blocks that absorb at each end of a row
+    is_supergrid: bool
     closure: np.ndarray  # differences at the free surface; empty if there is none
     wavenumber: float  # k h / NEAR
 
@@ -53,31 +55,45 @@ class Taps(NamedTuple):
     stride: int
 
 
+class _Run(NamedTuple):
+    """A `State` as bare pointers and strides, in floats."""
+
+    fields: Pointer
+    width: int
+    pitch: int  # from a row to the next
+    blocks: int
+    medium: Pointer
+    medium_row: int
+    medium_block: int
+    relaxing: Pointer
+    gains: Pointer
+    mechanisms: int
+    absorbed: Pointer
+    across: Pointer
+    down: Pointer
+    is_supergrid: bool
+    closure: Pointer
+    k: Vector
+
+
 class _Spot(NamedTuple):
     """A block of one row, as the differences need it."""
 
-    fields: Pointer
-    at: int
-    width: int
-    pitch: int  # floats from a row to the next
+    run: _Run
+    at: int  # in the first field
     row: int
-    closure: Pointer
-    is_closure: bool
-    absorbed: Pointer
-    memory: int
-    across: Pointer
     column: int
-    columns: int
-    down: Pointer
+    memory: int  # in `absorbed`
     is_side: bool
     is_end: bool
+    is_closure: bool
 
 
 @inline
 def _stretch(spot: Any, slot: int, slope: Vector, decay: Vector, gain: Vector, squeeze: Vector) -> Vector:
     at = spot.memory + slot * LANES
-    memory = decay * load(spot.absorbed, at) + gain * slope
-    store(spot.absorbed, at, memory)
+    memory = decay * load(spot.run.absorbed, at) + gain * slope
+    store(spot.run.absorbed, at, memory)
     return squeeze * slope + memory
 
 
@@ -90,37 +106,40 @@ def _difference(fields: Pointer, at: int, step: int) -> Vector:
 @inline
 def _dx(spot: Any, field: int, half: int, slot: int) -> Vector:
     """∂x of a field, at whole (0) or half (1) columns. `slot` is its place in the border's memory."""
-    slope = _difference(spot.fields, spot.at + field * spot.width + half, 1)
+    slope = _difference(spot.run.fields, spot.at + field * spot.run.width + half, 1)
     if spot.is_side:
-        at, table, step = 3 * half * spot.columns + spot.column, spot.across, spot.columns
+        table, step = spot.run.across, spot.run.blocks * LANES
+        at = 4 * half * step + spot.column
+        if spot.run.is_supergrid:
+            return load(table, at + 2 * step) * slope
         return _stretch(spot, slot, slope, load(table, at), load(table, at + step), load(table, at + 2 * step))
     return slope
 
 
 @inline
 def _dz(spot: Any, field: int, half: int, slot: int) -> Vector:
-    at = spot.at + field * spot.width
+    at = spot.at + field * spot.run.width
     if spot.is_closure:
         slope = spread(0.0)
         for row in range(CLOSURE_REACH):
-            weight = spot.closure[(half * CLOSURE_ROWS + spot.row) * CLOSURE_REACH + row]
-            slope = slope + weight * load(spot.fields, at + (row - spot.row) * spot.pitch)
+            weight = spot.run.closure[(half * CLOSURE_ROWS + spot.row) * CLOSURE_REACH + row]
+            slope = slope + weight * load(spot.run.fields, at + (row - spot.row) * spot.run.pitch)
         return slope
-    slope = _difference(spot.fields, at + half * spot.pitch, spot.pitch)
+    slope = _difference(spot.run.fields, at + half * spot.run.pitch, spot.run.pitch)
     if spot.is_end:
-        at, table = 6 * spot.row + 3 * half, spot.down
+        at, table = 6 * spot.row + 3 * half, spot.run.down
         return _stretch(spot, slot, slope, spread(table[at]), spread(table[at + 1]), spread(table[at + 2]))
     return slope
 
 
 @inline
 def _value(spot: Any, field: int) -> Vector:
-    return load(spot.fields, spot.at + field * spot.width)
+    return load(spot.run.fields, spot.at + field * spot.run.width)
 
 
 @inline
 def _add(spot: Any, field: int, change: Vector) -> None:
-    store(spot.fields, spot.at + field * spot.width, _value(spot, field) + change)
+    store(spot.run.fields, spot.at + field * spot.run.width, _value(spot, field) + change)
 
 
 @inline
@@ -212,6 +231,29 @@ def _add_stress(spot: Any, change: tuple, in_plane: int, anti_plane: int) -> Non
 
 
 @inline
+def _third_difference(values: Pointer, at: int) -> Vector:
+    return load(values, at + 2) - load(values, at - 1) - 3.0 * (load(values, at + 1) - load(values, at))
+
+
+@inline
+def _rub(run: Any, row: int, scratch: Pointer, in_plane: int, count: int) -> None:
+    """The supergrid's friction on a row of the `count` velocities: v −= D₃ᵀ(friction D₃ v)/κ."""
+    fields, across, columns, at = run.fields, run.across, run.blocks * LANES, (row + HALO) * run.pitch + LANES
+    for is_second_pass in range(2):
+        for number in range(count):
+            field, half = (number + 3 * (number // 2)) * in_plane, in_plane * (number == 0)
+            for block in range(4):
+                column = block * LANES + block // 2 * (columns - 4 * LANES)
+                here, table = at + field * run.width + column, 4 * half * columns + column
+                kept = (4 * number + block + 1) * LANES
+                if is_second_pass:
+                    change = load(across, table + 2 * columns) * _third_difference(scratch, kept - 1)
+                    store(fields, here, load(fields, here) + change)
+                else:
+                    store(scratch, kept, load(across, table + 3 * columns) * _third_difference(fields, here))
+
+
+@inline
 def _inject(fields: Pointer, taps: Any, stage: int, step: int) -> None:
     for tap in range(taps.first[stage], taps.first[stage + 1]):
         size = taps.samples[step, taps.series[tap]]
@@ -231,47 +273,59 @@ def _record(fields: Pointer, taps: Any, stage: int, step: int) -> None:
 
 
 @inline
-def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: int, anti_plane: int) -> None:
+def _update(run: Any, row: int, block: int, is_stress: int, edge: tuple, in_plane: int, anti_plane: int) -> None:
+    """One half step of one block. `edge` is the last four items of its `_Spot`."""
+    both, zero = in_plane * anti_plane, spread(0.0)
+    spot = _Spot(run, (row + HALO) * run.pitch + (block + 1) * LANES, row, block * LANES, *edge)
+    here = row * run.medium_row + block * run.medium_block
+    if not is_stress:
+        _velocity(spot, run.medium, here, run.k, in_plane, anti_plane)
+        return
+    here += (2 * in_plane + anti_plane) * LANES
+    strains, moduli = 3 * in_plane + 2 * anti_plane + both, 4 * in_plane + 2 * anti_plane + 3 * both
+    rates = _strain_rates(spot, run.k, in_plane, anti_plane)
+    change = _hooke((zero, zero, zero, zero, zero, zero), rates, run.medium, here, in_plane, anti_plane)
+    for mechanism in range(run.mechanisms):
+        at = ((row * run.blocks + block) * run.mechanisms + mechanism) * strains * LANES
+        lagging = _relax_all(run.relaxing, at, spread(run.gains[mechanism]), rates, in_plane, anti_plane)
+        change = _hooke(change, lagging, run.medium, here + (mechanism + 1) * moduli * LANES, in_plane, anti_plane)
+    _add_stress(spot, change, in_plane, anti_plane)
+
+
+@inline
+def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: Any, anti_plane: Any) -> None:
+    """The last two are constants, 0 or 1, which the compiler folds. As `np.intp` they share one typed copy of this."""
     first_step, last_step, first_front, last_front = span
-    fields, medium, relaxing = pointer(state.fields), pointer(state.medium), pointer(state.relaxing)
-    absorbed, across, down = pointer(state.absorbed), pointer(state.across), pointer(state.down)
-    closure, gains, k = pointer(state.closure), pointer(state.gains), spread(state.wavenumber)
     rows, blocks, mechanisms = state.relaxing.shape[:3]
-    width, closure_rows, side_blocks = state.fields.shape[2], state.closure.shape[1], state.side_blocks
-    pitch = state.fields.shape[1] * width
-    medium_row = state.medium.strides[0] // 4
+    width, side, slots = state.fields.shape[2], state.side_blocks, (4 * in_plane + 2 * anti_plane) * LANES
     medium_block = state.medium.shape[2] * LANES * (state.medium.shape[1] > 1)
-    both = in_plane * anti_plane
-    buoyancies, slots = (2 * in_plane + anti_plane) * LANES, (4 * in_plane + 2 * anti_plane) * LANES
-    strains, moduli = (3 * in_plane + 2 * anti_plane + both) * LANES, slots + 3 * both * LANES
-    zero = spread(0.0)
-    for front in range(first_front, last_front):
-        for stage in range(max(0, (front - rows) // LAG + 1), min(2 * (last_step - first_step), front // LAG + 1)):
-            row, step, is_stress = front - LAG * stage, first_step + stage // 2, stage % 2
-            is_end, is_closure = down[6 * row + 1] + down[6 * row + 4] != 0, row < closure_rows
-            memory = (2 * state.first_absorbed[row] + is_stress) * slots
-            for block in range(blocks):
-                is_side, column = block < side_blocks or block >= blocks - side_blocks, block * LANES
-                at = (row + HALO) * pitch + LANES + column
-                spot = _Spot(
-                    fields, at, width, pitch, row, closure, is_closure,
-                    absorbed, memory, across, column, blocks * LANES, down, is_side, is_end,
-                )  # fmt: skip
-                memory += 2 * slots * (is_side | is_end)
-                here = row * medium_row + block * medium_block
-                if not is_stress:
-                    _velocity(spot, medium, here, k, in_plane, anti_plane)
-                    continue
-                here += buoyancies
-                rates = _strain_rates(spot, k, in_plane, anti_plane)
-                change = _hooke((zero, zero, zero, zero, zero, zero), rates, medium, here, in_plane, anti_plane)
-                for mechanism in range(mechanisms):
-                    at = ((row * blocks + block) * mechanisms + mechanism) * strains
-                    lagging = _relax_all(relaxing, at, spread(gains[mechanism]), rates, in_plane, anti_plane)
-                    change = _hooke(change, lagging, medium, here + (mechanism + 1) * moduli, in_plane, anti_plane)
-                _add_stress(spot, change, in_plane, anti_plane)
-            _inject(fields, sources, 2 * row + is_stress, step)
-            _record(fields, receivers, 2 * row + is_stress, step)
+    run = _Run(
+        pointer(state.fields), width, state.fields.shape[1] * width, blocks,
+        pointer(state.medium), state.medium.strides[0] // 4, medium_block,
+        pointer(state.relaxing), pointer(state.gains), mechanisms,
+        pointer(state.absorbed), pointer(state.across), pointer(state.down), state.is_supergrid,
+        pointer(state.closure), spread(state.wavenumber),
+    )  # fmt: skip
+    scratch, no, zero = np.zeros(14 * LANES, np.float32), np.bool_(False), np.intp(0)
+    for front in range(first_front, last_front, _ROWS_TOGETHER):
+        together = min(_ROWS_TOGETHER, last_front - front)
+        for stage in range(2 * (last_step - first_step)):
+            step, is_stress, first_row = first_step + stage // 2, stage % 2, front - LAG * stage
+            for row in range(max(first_row, 0), min(first_row + together, rows)):
+                is_end, is_closure = run.down[6 * row + 1] + run.down[6 * row + 4] != 0, row < state.closure.shape[1]
+                plain = 0 if is_end or is_closure else blocks - 2 * side
+                for block in range(side, side + plain):  # with no branches left, this is the fast path
+                    _update(run, row, block, is_stress, (zero, no, no, no), in_plane, anti_plane)
+                memory = (2 * state.first_absorbed[row] + is_stress) * slots
+                for number in range(blocks - plain):
+                    block = number + plain * (number >= side)
+                    is_side = (block < side) | (block >= blocks - side)
+                    _update(run, row, block, is_stress, (memory, is_side, is_end, is_closure), in_plane, anti_plane)
+                    memory += 2 * slots * (is_side | is_end)
+                if run.is_supergrid and not is_stress:
+                    _rub(run, row, pointer(scratch), in_plane, 2 * in_plane + anti_plane)
+                _inject(run.fields, sources, 2 * row + is_stress, step)
+                _record(run.fields, receivers, 2 * row + is_stress, step)
 
 
 # `span` is (first step, last step, first front, last front), the last ones left out. At front f, half step n of the

@@ -1,15 +1,16 @@
 """The choice of a grid: how fine it must be for the tolerance, and how far it must reach."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, PointSource, Receiver, Section
-from synthseis.fd import absorber
-from synthseis.fd.grid import LANES, Grid
+from synthseis.fd.grid import BORDER, LANES, SUPERGRID, Grid
+from synthseis.fd.medium import material_at
 from synthseis.fd.signal import Signal
 from synthseis.synthesis.arrivals import thickness_between
 
@@ -17,17 +18,30 @@ NEAREST_STEPS = 6  # between a source and a receiver, for the field not to depen
 SURFACE_WAVE = 0.9  # its speed over that of S
 _MOST_REFINEMENT = 3.0  # for the sake of a close receiver
 _DISPERSION = 3 / 640  # relative error of a wave's speed, over (kh)⁴
-_BOUNDARY = 1e-3  # likewise over (kh)², for a wave that is bound to the surface or an interface
+_SURFACE, _INTERFACE = 5e-4, 3e-3  # likewise over (kh)², for a wave that is bound to the surface or an interface
 _LOCAL = 0.03  # relative error of an amplitude over (kh)²
 _GRAZING = 0.15  # clearance of an edge over the length of the paths along it
 _CLEARANCE = 8  # least steps from a source or receiver to the border
 _MOST_NODES = 1e10
+_ROOM = 0.6
 _LATTICE = 257
+_UNIFORM = 1e-3
 
 
 def positions(points: Sequence[PointSource | Receiver]) -> np.ndarray:
     """[point, north | east | depth] of sources or receivers, km."""
     return np.array([(point.place.north, point.place.east, point.place.depth) for point in points]).reshape(-1, 3)
+
+
+def _distances(experiment: Experiment) -> Iterator[np.ndarray]:
+    """From each source to the receivers, km."""
+    receivers, counts = positions(experiment.receivers), np.array([1, experiment.fd2d.spreading == "point", 1])
+    return (np.linalg.norm((receivers - source) * counts, axis=1) for source in positions(experiment.sources))
+
+
+def too_close(experiment: Experiment, spacing: float) -> np.ndarray:
+    """Whether each receiver is so near a source that a grid step of `spacing` km does not resolve its field."""
+    return np.asarray(reduce(np.minimum, _distances(experiment)) < (NEAREST_STEPS - 1) * spacing)
 
 
 @dataclass(frozen=True)
@@ -38,13 +52,14 @@ class Survey:
     depth: tuple[float, float]
     slowest: float  # km/s
     fastest: float
+    contrast: float  # from 0 in a uniform medium towards 1
     least_q: float
     nearest: float  # km from a source to a receiver
     farthest: float
 
     def travel_time(self, signal: Signal) -> float:
-        """How long (s) the slowest direct wave travels."""
-        return min(signal.duration, self.farthest / (SURFACE_WAVE * self.slowest))
+        """How long (s) the slowest wave travels. Where speeds differ, guided waves lag behind the direct ones."""
+        return min(signal.duration, self.farthest * (1 + self.contrast) / (SURFACE_WAVE * self.slowest))
 
 
 def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
@@ -52,8 +67,7 @@ def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
     model = experiment.model
     sources, receivers = positions(experiment.sources), positions(experiment.receivers)
     points = np.vstack([sources, receivers])
-    scale = np.array([1, experiment.fd2d.spreading == "point", 1])
-    distances = [np.linalg.norm((receivers - source) * scale, axis=1) for source in sources] if len(receivers) else []
+    distances = [(row.min(), row.max()) for row in _distances(experiment) if len(row)]
     time = signal.duration * (1.0 if whole else 0.5) * 1.1  # Q makes high frequencies faster than stated
     low, high = points.min(axis=0), points.max(axis=0)
     if isinstance(model, Section):
@@ -66,9 +80,10 @@ def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
         north, depth = (low[0], high[0]), _layer_reach(model, low[2], high[2], time)
         used = slice(0 if model.top == "free" else int(model.layer_at(depth[0] - 1e-9)), model.layer_at(depth[1]) + 1)
         vp, vs, qp, qs = model.vp[used], model.vs[used], model.qp[used], model.qs[used]
-        if whole and not len(receivers):
-            north, depth = (low[0] - time * vp.max(), high[0] + time * vp.max()), (depth[0], high[2] + time * vp.max())
-            depth = (low[2] - time * vp.max(), depth[1])
+        if whole:  # a picture is framed by the receivers, or else by the waves
+            reach = np.ptp(points, axis=0).max() / 4 if len(receivers) else time * vp.max() / 2
+            north = north[0] - reach, north[1] + reach
+            depth = min(depth[0], low[2] - reach), max(depth[1], high[2] + reach)
     if vs.min() == 0:
         raise InputError("the model has a fluid (vs = 0), and fd2d takes only solids; dwn takes fluid layers")
     return Survey(
@@ -76,9 +91,10 @@ def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
         depth,
         slowest=float(vs.min()),
         fastest=float(vp.max()),
+        contrast=float(1 - vs.min() / vs.max()),
         least_q=math.inf if model.is_elastic else float(min(qp.min(), qs.min())),
-        nearest=min((row.min() for row in distances), default=math.inf),
-        farthest=max((row.max() for row in distances), default=math.hypot(np.ptp(north), np.ptp(depth)) / 2),
+        nearest=min((least for least, _ in distances), default=math.inf),
+        farthest=max((most for _, most in distances), default=math.hypot(np.ptp(north), np.ptp(depth)) / 2),
     )
 
 
@@ -114,22 +130,29 @@ def estimated_error(spacing: float, region: Survey, signal: Signal) -> float:
     """The relative L2 error that a step of `spacing` km gives the slowest wave on the longest path."""
     kh = signal.omega * spacing / (SURFACE_WAVE * region.slowest)
     phase = signal.omega * region.travel_time(signal)
-    return signal.norm(phase * (_DISPERSION * kh**4 + _BOUNDARY * kh**2) + _LOCAL * kh**2)
+    return signal.norm(
+        phase * (_DISPERSION * kh**4 + (_SURFACE + _INTERFACE * region.contrast**2) * kh**2) + _LOCAL * kh**2
+    )
 
 
 def default_spacing(region: Survey, signal: Signal, tolerance: float) -> float:
-    """The longest step (km), to two digits, that meets the tolerance."""
+    """The longest step (km) that is expected to meet the tolerance with room to spare."""
     spacing = 2 * region.slowest / signal.quantile(0.5)
-    while estimated_error(spacing, region, signal) > tolerance:
+    while estimated_error(spacing, region, signal) > _ROOM * tolerance:
         spacing *= 0.98
     spacing = min(spacing, max(region.nearest / NEAREST_STEPS, min(spacing, region.farthest / 10) / _MOST_REFINEMENT))
+    return rounded(spacing)
+
+
+def rounded(spacing: float) -> float:
+    """Rounded down to two digits."""
     unit = 10.0 ** (math.floor(math.log10(spacing)) - 1)
-    return float(f"{math.floor(spacing / unit) * unit:.2g}")
+    return float(f"{math.floor(spacing / unit + 1e-9) * unit:.2g}")
 
 
 def choose_grid(experiment: Experiment, region: Survey, spacing: float) -> Grid:
     """A grid that holds the region, with its border far enough out that no path grazes it."""
-    model, border = experiment.model, absorber.BORDER
+    model, border = experiment.model, BORDER
     points = positions((*experiment.sources, *experiment.receivers))
     low, high = points.min(axis=0), points.max(axis=0)
     along = high[1] - low[1] if experiment.fd2d.spreading == "point" else 0.0
@@ -154,4 +177,17 @@ def choose_grid(experiment: Experiment, region: Survey, spacing: float) -> Grid:
     rows = math.ceil((bottom - origin[1]) / spacing) + border + 1 - first_row
     spare = -columns % LANES
     north, depth = origin[0] + (first_column - spare // 2) * spacing, origin[1] + first_row * spacing
-    return Grid(spacing, north, depth, rows, columns + spare, border, is_free)
+    grid = Grid(spacing, north, depth, rows, columns + spare, border, is_free)
+    if _has_uniform_sides(model, grid):
+        return grid
+    more = SUPERGRID - BORDER
+    return replace(grid, north=north - more * spacing, columns=grid.columns + 2 * more, side=SUPERGRID)
+
+
+def _has_uniform_sides(model: Model | Section, grid: Grid) -> bool:
+    sides, ends = grid.box
+    depths = np.linspace(*ends, 8 * grid.rows)
+    if isinstance(model, Model):
+        depths = np.append(depths, np.clip(model.tops, *ends))
+    material = material_at(model, np.array(sides), depths[:, None])
+    return all((np.ptp(values, axis=0) <= _UNIFORM * values[0]).all() for values in material[:3])

@@ -168,23 +168,28 @@ def _section_cells(section: Section, grid: Grid, stagger: tuple[int, int]) -> _C
     across = ((np.arange(_ACROSS) + 0.5) / _ACROSS)[:, None]
     down = (np.arange(_DOWN) + across[[1, 3, 0, 2]]) / _DOWN  # no two samples share a depth
     at_once = max(1, _SAMPLES_AT_ONCE // grid.columns)
+
+    def sample(north: np.ndarray, depth: np.ndarray) -> Material:
+        """A border absorbs well only if nothing changes on the way through it."""
+        return section.sample(np.clip(north, *grid.box[0]), np.clip(depth, *grid.box[1]))
+
     for first in range(0, grid.rows, at_once):
         levels = edges[first : first + at_once + 1, None]
-        centres, corners = section.sample(norths, (levels[1:] + levels[:-1]) / 2), section.sample(sides, levels)
+        centres, corners = sample(norths, (levels[1:] + levels[:-1]) / 2), sample(sides, levels)
         yield (slice(first, first + at_once),), Material(*(v[..., None, None] for v in centres)), np.ones(1)
         is_rough = np.zeros(centres.vp.shape, bool)
         for centre, corner in zip(_linear(centres), _linear(corners), strict=True):
             for pair in (corner[1:, 1:] + corner[:-1, :-1], corner[1:, :-1] + corner[:-1, 1:]):
                 is_rough |= abs(pair / 2 - centre) > _ROUGH * centre
         for bottom in section.bottoms if isinstance(section, BuiltSection) else ():
-            depth = bottom.depth_at(np.clip(norths, *section.north_range))
+            depth = bottom.depth_at(np.clip(np.clip(norths, *grid.box[0]), *section.north_range))
             is_rough |= (levels[:-1] < depth) & (depth < levels[1:])
         rough = np.argwhere(is_rough)
         for part in np.array_split(rough, len(rough) * down.size // _SAMPLES_AT_ONCE + 1):
             rows, columns = part[:, 0] + first, part[:, 1]
             north = sides[columns, None, None] + grid.spacing * across
             depth = edges[rows, None, None] + np.diff(edges)[rows, None, None] * down
-            yield (rows, columns), section.sample(north, depth), np.full(_DOWN, 1 / _DOWN)
+            yield (rows, columns), sample(north, depth), np.full(_DOWN, 1 / _DOWN)
 
 
 def _linear(material: Material) -> tuple[np.ndarray, ...]:

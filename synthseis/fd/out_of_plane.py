@@ -7,6 +7,7 @@ symmetry silences one.
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,8 @@ class Piece(NamedTuple):
 LINE_PIECES = (Piece(IN_PLANE), Piece(ANTI_PLANE))
 
 
-class WavenumberSum(NamedTuple):
+@dataclass(frozen=True)
+class WavenumberSum:
     """Wavenumbers `step` rad/km apart, which count in full up to `full` and fade out by `last`."""
 
     step: float

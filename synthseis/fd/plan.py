@@ -50,13 +50,12 @@ def plan_of(simulation: Simulation, pieces: Sequence[Piece]) -> GridPlan:
     grid, clock, mechanisms = simulation.grid, simulation.clock, len(simulation.relaxation.rates)
     threads = max(1, min(simulation.threads, len(pieces) if simulation.sum else useful_threads(grid)))
     updates = grid.nodes * clock.steps * sum(len(piece.system) for piece in pieces)
-    depths, norths = grid.depths()[grid.interior[0]], grid.norths()[grid.interior[1]]
     return GridPlan(
         spacing=grid.spacing,
         columns=grid.columns,
         rows=grid.rows,
-        north=(float(norths[0]), float(norths[-1])),
-        depth=(float(depths[0]), float(depths[-1])),
+        north=grid.box[0],
+        depth=grid.box[1],
         time_step=clock.dt,
         steps=clock.steps,
         mechanisms=mechanisms,

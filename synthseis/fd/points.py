@@ -4,20 +4,22 @@ Motion has a kink at an interface, so a stencil keeps to the point's own layer w
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, PointSource, Receiver, Section
+from synthseis.experiment import Attenuation, BuiltSection, Model, Place, PointSource, Receiver, Section
 from synthseis.fd.grid import STAGGER, Grid, System
 from synthseis.fd.kernel import TAP_WIDTH, Taps
 from synthseis.fd.medium import Medium, material_at, moduli_of
+from synthseis.fd.signal import Drive
 
 VELOCITIES = ("vx", "vy", "vz")
 _STRESSES = ("sxx", "syy", "szz", "sxy", "sxz", "syz")
-_SINES = ("vy", "sxy", "syz")  # the fields that go as sin ky
+SINES = ("vy", "sxy", "syz")  # the fields that go as sin ky
 _ONE_SIDED = 4  # rows in a stencil that cannot be centred
-_GAP = 0.0
+_GAP = 0.25  # steps: a row nearer than this to an interface belongs to neither side
 
 
 class Patch(NamedTuple):
@@ -46,7 +48,7 @@ def _lagrange(offsets: np.ndarray, derivative: int) -> np.ndarray:
 def _interfaces(model: Model | Section, north: float) -> np.ndarray:
     if isinstance(model, BuiltSection):
         return np.array([bottom.depth_at(np.array(north)) for bottom in model.bottoms])
-    if isinstance(model, GriddedSection | Section):
+    if isinstance(model, Section):
         return np.zeros(0)
     return model.tops[1:]
 
@@ -89,12 +91,39 @@ def receiver_patches(
 
 
 def source_patches(
-    model: Model | Section, medium: Medium, source: PointSource, wavelet: int, dt: float
-) -> Iterator[Patch]:
-    """What a step adds to velocity (m/s) and stress (MPa) per unit of the history or its rate.
+    model: Model | Section, medium: Medium, sources: Sequence[PointSource], dt: float
+) -> tuple[list[Patch], list[Drive]]:
+    """What a step of `dt` s adds to velocity (m/s) and stress (MPa). Series 2n is drive n, and 2n + 1 its rate."""
+    drives: dict[tuple, tuple[int, Drive]] = {}
+    patches = []
+    for source in sources:
+        for patch, gain in _patches_of(model, medium, source, dt):
+            number, _ = drives.setdefault((source.stf, source.delay, gain), (len(drives), Drive(source, gain)))
+            patches.append(patch._replace(series=2 * number + patch.series))
+    return patches, [drive for _, drive in drives.values()]
 
-    Their series are 2 `wavelet` and the next. A moment does work on the strain at the source, and that is found from
-    what is continuous across a level interface: the strains along it and the tractions on it.
+
+@dataclass(frozen=True)
+class _PoissonShift:
+    """λ/(λ + 2μ) at angular frequencies, less its value before any relaxation."""
+
+    law: Attenuation
+    ratio: float  # vs/vp as stated
+    qp: float
+    qs: float
+    unrelaxed: float
+
+    def __call__(self, omega: np.ndarray) -> np.ndarray:
+        ratio = self.ratio * self.law.factor(omega, self.qs) / self.law.factor(omega, self.qp)
+        return 1 - 2 * ratio**2 - self.unrelaxed
+
+
+def _patches_of(
+    model: Model | Section, medium: Medium, source: PointSource, dt: float
+) -> Iterator[tuple[Patch, _PoissonShift | None]]:
+    """A moment does work on the strain at the source, and that is found from what is continuous across a level
+    interface: the strains along it and the tractions on it. On the free surface M_dd acts only through Poisson's ratio,
+    which varies with frequency if there is Q.
     """
     grid, place, turn = medium.grid, source.place, turning(source.place.meridian)
     force = dict(zip(VELOCITIES, turn @ source.force, strict=True))
@@ -119,7 +148,11 @@ def source_patches(
             else:
                 size = -1e-12 * moment[field] * local / (modulus if field == "szz" else rigidity)
         if np.any(size):
-            yield Patch(field, row, column, weights * size, 2 * wavelet + (field not in force), place.east)
+            yield Patch(field, row, column, weights * size, int(field not in force), place.east), None
+        if field in ("sxx", "syy") and grid.is_free and row == 0 and moment["szz"] and len(medium.relaxation.rates):
+            vp, vs, _, qp, qs = map(float, material)
+            shift = _PoissonShift(model.attenuation, vs / vp, qp, qs, 1 - 2 * rigidity / modulus)
+            yield Patch(field, 0, column, 1e-12 * moment["szz"] * weights[:1], 1, place.east), shift
 
 
 class TapSet:
@@ -141,7 +174,7 @@ class TapSet:
         self.series = each([patch.series for patch in patches], int)[order]
         self.weights = np.concatenate([np.zeros((0, TAP_WIDTH)), *(patch.weights for patch in patches)])[order]
         self.east = each([patch.east for patch in patches], float)[order]
-        self.is_sine = each([patch.field in _SINES for patch in patches], bool)[order]
+        self.is_sine = each([patch.field in SINES for patch in patches], bool)[order]
 
     def taps(self, factors: np.ndarray | float, samples: np.ndarray, stride: int = 1) -> Taps:
         """For the kernel, with each tap's weights times its factor."""

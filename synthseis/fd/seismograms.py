@@ -1,7 +1,6 @@
 """Traces by finite differences."""
 
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 
@@ -11,8 +10,7 @@ from synthseis.fd import layout
 from synthseis.fd.out_of_plane import Piece
 from synthseis.fd.points import receiver_patches
 from synthseis.fd.quantities import COMPONENTS, output_spectra
-from synthseis.fd.simulation import Simulation
-from synthseis.fd.stepping import Wavefield
+from synthseis.fd.simulation import Runner, Simulation
 from synthseis.parallel import Progress
 from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.seismograms import name_some, window_starts
@@ -36,8 +34,6 @@ class TraceRun:
         patches = list(receiver_patches(experiment.model, simulation.grid, experiment.receivers, self._with_slopes))
         self._receivers = simulation.tap_sets(patches)
         self.pieces = [piece for piece in simulation.pieces if self._pattern(piece).any()]
-        simulation.warn_of_accuracy()
-        self._warn_of_close_receivers()
 
     def _kept_bytes(self, simulation: Simulation) -> float:
         records = simulation.clock.samples * (24 + 16 * simulation.runs_at_once) + _BYTES_PER_SERIES
@@ -45,22 +41,17 @@ class TraceRun:
         transform = 100.0 * simulation.clock.steps * simulation.clock.dt / self.time.dt + 8e3 * simulation.clock.samples
         return len(self.experiment.receivers) * (self._per_receiver * records + traces) + transform
 
-    def _warn_of_close_receivers(self) -> None:
-        experiment, spacing = self.experiment, self.simulation.grid.spacing
-        least = (layout.NEAREST_STEPS - 1) * spacing
-        if self.simulation.region.nearest >= least:
-            return
-        scale = np.array([1, experiment.fd2d.spreading == "point", 1])
-        places, is_close = layout.positions(experiment.receivers), np.zeros(len(experiment.receivers), bool)
-        for source in layout.positions(experiment.sources):
-            is_close |= np.linalg.norm((places - source) * scale, axis=1) < least
-        warnings.warn(
-            f"the grid does not resolve the field at {name_some(experiment.receivers, is_close)}, less than "
-            f"{layout.NEAREST_STEPS - 1} steps of {spacing:g} km from a source; "
-            f"set fd2d.spacing to {self.simulation.region.nearest / layout.NEAREST_STEPS:.2g} to use those traces",
-            AccuracyWarning,
-            stacklevel=2,
-        )
+    def warn_of_accuracy(self) -> None:
+        self.simulation.warn_of_accuracy()
+        spacing, nearest = self.simulation.grid.spacing, self.simulation.region.nearest
+        if (is_close := layout.too_close(self.experiment, spacing)).any():
+            warnings.warn(
+                f"the grid does not resolve the field at {name_some(self.experiment.receivers, is_close)}, "
+                f"{nearest / spacing:.2g} steps of {spacing:g} km from a source; "
+                f"set fd2d.spacing = {layout.rounded(nearest / layout.NEAREST_STEPS):g} to use those traces",
+                AccuracyWarning,
+                stacklevel=2,
+            )
 
     def _pattern(self, piece: Piece) -> np.ndarray:
         taps = self._receivers[piece.system]
@@ -69,12 +60,12 @@ class TraceRun:
             return np.where(taps.series % 3 == 1, piece.pattern(taps.east, taps.is_sine, derivative=1), values)
         return values
 
-    def _record(
-        self, piece: Piece, wavefield: Callable[..., Wavefield], advance: Callable[[Wavefield, int], None]
-    ) -> np.ndarray:
+    def record(self, piece: Piece, runner: Runner) -> np.ndarray:
+        """[sample, series]: the velocity that one piece gives at the receivers."""
         clock = self.simulation.clock
         records = np.zeros((clock.samples, self._per_receiver * len(self.experiment.receivers)), np.float32)
-        advance(wavefield(self._receivers[piece.system].taps(self._pattern(piece), records, clock.stride)), clock.steps)
+        taps = self._receivers[piece.system].taps(self._pattern(piece), records, clock.stride)
+        runner.advance(runner.start(taps), clock.steps)
         return records
 
     def compute(self, progress: Progress | None) -> np.ndarray:
@@ -83,7 +74,7 @@ class TraceRun:
         traces = np.zeros((count, COMPONENTS[experiment.output.field], self.time.npts))
         if not self.pieces:
             return traces
-        total = self.simulation.total(self._record, self.pieces, self.simulation.wavelets(), progress)
+        total = self.simulation.total(self.record, self.pieces, self.simulation.wavelets(), progress)
         records = np.reshape(total, (clock.samples, count, self._per_receiver))
         grid = clock.frequencies(self.time.dt)
         at_once = max(1, _SPECTRA_AT_ONCE // (grid.count * self._per_receiver))

@@ -5,7 +5,8 @@ one way and the records' the other removes the error of time stepping (Koene and
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,13 @@ _MARGIN = 0.75  # of the highest frequency: room for the leakage of the taper th
 _TAPER_SIGMAS = 4.5
 _WRAP = 9.0
 _SAMPLES_AT_ONCE = 256
+
+
+class Drive(NamedTuple):
+    """The history of a source, times a function of angular frequency if there is a `gain`."""
+
+    source: PointSource
+    gain: Callable[[np.ndarray], np.ndarray] | None = None
 
 
 class Signal:
@@ -38,12 +46,16 @@ class Signal:
         self.omega = np.geomspace(min(0.2 * self.damping, top / 100), top, 600)
         damped = self.omega - 1j * self.damping
         # Waves go as the history times ω^−½ from a line force, ω more from a moment, and ω^½ more from a point.
+        # Below ω^−½ the static field would hide the waves.
         slope = (
             output.derivatives - 1.5 + (output.field != "displacement") + 0.5 * (experiment.fd2d.spreading != "line")
         )
         shapes = {(source.stf, any(source.tensor)) for source in experiment.sources}
         sizes = np.array(
-            [abs(stf.spectrum(damped, -stf.onset(1e-3))) * abs(damped) ** (slope + power) for stf, power in shapes]
+            [
+                abs(stf.spectrum(damped, -stf.onset(1e-3))) * abs(damped) ** max(slope + power, -0.5)
+                for stf, power in shapes
+            ]
         )
         limited = sizes * abs(band_filter(self.omega + 0j, self.fmax))
         peaks = limited.max(axis=1, keepdims=True)
@@ -84,15 +96,16 @@ class Clock:
         self.steps = math.ceil((self._taper_time + _TAPER_SIGMAS * self._sigma) / dt)
         self.samples = (self.steps - 1) // self.stride + 1
 
-    def wavelets(self, sources: Sequence[PointSource], derivatives: int = 0, is_warped: bool = True) -> np.ndarray:
-        """[step, source, 2]: each history at the whole steps, and its rate half a step later."""
+    def wavelets(self, drives: Sequence[Drive], derivatives: int = 0, is_warped: bool = True) -> np.ndarray:
+        """[step, drive, 2]: each history at the whole steps, and its rate half a step later."""
         size = fast_size(2 * self.steps)
         count = math.ceil(1.2 * STOP_BAND * self.fmax * size * self.dt)
         grid = FrequencyGrid(self.dt, size, 1.5 * _WRAP / (size * self.dt), count, self.begin)
         omega = 2 / self.dt * np.sin(grid.omega * self.dt / 2) if is_warped else grid.omega
-        wavelets = np.empty((self.steps, len(sources), 2))
-        for number, source in enumerate(sources):
+        wavelets = np.empty((self.steps, len(drives), 2))
+        for number, (source, gain) in enumerate(drives):
             history = history_spectra([source], omega, self.begin, self.fmax, derivatives)[0]
+            history = history * gain(omega) if gain else history
             both = np.array([history, 1j * omega * history * np.exp(0.5j * grid.omega * self.dt)])
             wavelets[:, number] = grid.to_time(both, self.begin, self.steps).T
         return wavelets

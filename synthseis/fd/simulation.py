@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from synthseis.experiment import Experiment, Section
 from synthseis.fd import layout
 from synthseis.fd.absorber import make_absorber
 from synthseis.fd.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, NEAR, System
+from synthseis.fd.kernel import Taps
 from synthseis.fd.medium import BUOYANCIES, MODULI, Medium
 from synthseis.fd.out_of_plane import LINE_PIECES, Piece, WavenumberSum
 from synthseis.fd.points import Patch, TapSet, source_patches
@@ -27,8 +29,12 @@ _MOST_WAVENUMBERS = 10**5
 _MOST_UPDATES = 1e15  # nodes times steps times runs: weeks on one core
 _UPDATES_BETWEEN_REPORTS = 2e8
 
-Observer = Callable[[Piece, Callable[..., Wavefield], Callable[[Wavefield, int], None]], np.ndarray]
-"""Given a piece, a maker of its wavefield and a function that advances that to a step, returns what is to be summed."""
+
+class Runner(NamedTuple):
+    """`start` makes a piece's wavefield, with the receivers' taps if any; `advance` steps it on to a step."""
+
+    start: Callable[..., Wavefield]
+    advance: Callable[[Wavefield, int], None]
 
 
 def as_spread(experiment: Experiment) -> Experiment:
@@ -69,19 +75,13 @@ class Simulation:
         self.error = math.hypot(layout.estimated_error(spacing, region, signal), self.relaxation.error)
         fastest = region.fastest * math.sqrt(self.relaxation.levels.max())
         self.sum = self._wavenumber_sum(fastest) if options.spreading == "point" else None
-        self._histories = list({(source.stf, source.delay): source for source in experiment.sources}.values())
         self._set_clock(spacing / (math.sqrt(2) * (NEAR + FAR) * fastest))
         self.memory = self._working_bytes() + kept_bytes(self)
         require_memory(self.memory, SMALLER)
         self.medium = Medium(model, self.grid, self.relaxation)
         self._set_clock(min(self.medium.stable_step(self.sum.last if self.sum else 0.0), signal.duration / 20))
         self._absorber = make_absorber(self.grid, self.clock.dt, fastest, signal.quantile(0.5), signal.duration)
-        numbers = {(source.stf, source.delay): number for number, source in enumerate(self._histories)}
-        patches = [
-            patch
-            for source in experiment.sources
-            for patch in source_patches(model, self.medium, source, numbers[source.stf, source.delay], self.clock.dt)
-        ]
+        patches, self._drives = source_patches(model, self.medium, experiment.sources, self.clock.dt)
         self.systems = (COUPLED,) if self.sum else (IN_PLANE, ANTI_PLANE)
         self._sources = self.tap_sets(patches)
         candidates = self.sum.pieces() if self.sum else LINE_PIECES
@@ -116,11 +116,12 @@ class Simulation:
         system, grid, levels = COUPLED if self.sum else IN_PLANE, self.grid, len(self.relaxation.levels)
         speeds = len(velocities_of(system))
         run = grid.nodes * (len(system) + (levels - 1) * (len(system) - speeds))
-        run += 4 * speeds * 3 * grid.border * (grid.rows + grid.columns)
+        run += 4 * speeds * 3 * grid.side * (grid.rows + grid.columns)
         # The medium, its packed copy, and the scratch of finding the stable step.
         medium = 2 * (len(BUOYANCIES[COUPLED]) + levels * len(MODULI[COUPLED])) + 12
         medium *= grid.nodes if isinstance(self.experiment.model, Section) else 0
-        wavelets = self.clock.steps * (6 * len(self._histories) + 60)
+        histories = {(source.stf, source.delay) for source in self.experiment.sources}
+        wavelets = self.clock.steps * (12 * len(histories) + 60)
         return _PROCESS_BYTES + 4.0 * (run * self.runs_at_once + medium + wavelets)
 
     def warn_of_accuracy(self) -> None:
@@ -153,7 +154,11 @@ class Simulation:
         return piece.pattern(taps.east, taps.is_sine)
 
     def total(
-        self, observe: Observer, pieces: Sequence[Piece], wavelets: np.ndarray, progress: Progress | None
+        self,
+        observe: Callable[[Piece, Runner], np.ndarray],
+        pieces: Sequence[Piece],
+        wavelets: np.ndarray,
+        progress: Progress | None,
     ) -> np.ndarray | float:
         """The sum over `pieces` of what `observe` returns, in SI units, with the sources driven by `wavelets`."""
         dt, steps = self.clock.dt, self.clock.steps
@@ -173,9 +178,10 @@ class Simulation:
             piece, taps = pieces[number], self._sources[pieces[number].system]
             sources = taps.taps(self._source_pattern(piece) * peaks[taps.series] / size, samples)
 
-            def wavefield(receivers: object) -> Wavefield:
-                parts = media[piece.system], gains, self._absorber, sources, receivers
-                return Wavefield(self.grid, piece.system, *parts, piece.wavenumber)  # type: ignore[arg-type]
+            def start(receivers: Taps | None = None) -> Wavefield:
+                receivers = receivers or TapSet([], self.grid, piece.system).taps(1.0, samples[:0])
+                medium, absorber = media[piece.system], self._absorber
+                return Wavefield(self.grid, piece.system, medium, gains, absorber, sources, receivers, piece.wavenumber)
 
             def advance(field: Wavefield, last_step: int) -> None:
                 for step in self._stops(field.step, last_step):
@@ -183,7 +189,7 @@ class Simulation:
                     if progress and not is_sum:
                         progress((number + step / steps) / len(pieces))
 
-            return observe(piece, wavefield, advance)
+            return observe(piece, Runner(start, advance))
 
         total: np.ndarray | float = 0.0
         for number, part in enumerate(parallel_map(work, range(len(pieces)), self.runs_at_once)):
@@ -198,4 +204,4 @@ class Simulation:
         yield last
 
     def wavelets(self, derivatives: int = 0, is_warped: bool = True) -> np.ndarray:
-        return self.clock.wavelets(self._histories, derivatives, is_warped)
+        return self.clock.wavelets(self._drives, derivatives, is_warped)

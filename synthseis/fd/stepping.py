@@ -12,11 +12,23 @@ import numpy as np
 
 from synthseis.fd import kernel
 from synthseis.fd.absorber import Absorber
-from synthseis.fd.grid import ANTI_PLANE, COUPLED, HALO, IN_PLANE, LANES, NEAR, STAGGER, Grid, System, surface_closure
+from synthseis.fd.grid import (
+    ANTI_PLANE,
+    COUPLED,
+    HALO,
+    IN_PLANE,
+    LANES,
+    NEAR,
+    STAGGER,
+    SUPERGRID,
+    Grid,
+    System,
+    surface_closure,
+)
 from synthseis.fd.kernel import LAG, State, Taps
 
 _SWEEPS = {IN_PLANE: kernel.sweep_in_plane, ANTI_PLANE: kernel.sweep_anti_plane, COUPLED: kernel.sweep_coupled}
-_STEPS_IN_SWEEP = 6
+_STEPS_IN_SWEEP = 8
 _UPDATES_IN_CALL = 250_000  # nodes times steps, so that a call outlasts the handover between threads
 _LEAST_FRONTS = 16
 
@@ -53,7 +65,7 @@ class Wavefield:
         self.grid, self.system, self.step = grid, system, 0
         self._taps = sources, receivers
         blocks, speeds = grid.columns // LANES, len(velocities_of(system))
-        side_blocks = -(-(grid.border + 1) // LANES)
+        side_blocks = (grid.side + 1) // LANES
         absorbing = np.where(absorber.down[:, :, 1].any(axis=1), blocks, min(blocks, 2 * side_blocks))
         self.state = State(
             fields=aligned_zeros(*grid.field_shape(system)),
@@ -65,6 +77,7 @@ class Wavefield:
             across=absorber.across,
             down=absorber.down,
             side_blocks=side_blocks,
+            is_supergrid=grid.side == SUPERGRID,
             closure=np.ascontiguousarray(surface_closure()[:, : None if grid.is_free else 0], np.float32),
             wavenumber=float(wavenumber * grid.spacing / NEAR),
         )

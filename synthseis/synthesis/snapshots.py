@@ -1,0 +1,24 @@
+"""Pictures of a wavefield in a vertical section."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshots:
+    """`motion` [time, Z | N | E, depth, north] of a `quantity` in its SI `unit`, with Z up.
+
+    `times` are in s after the origin, and the axes `north` and `depth` in km. `vs` [depth, north] is the model's S
+    speed in km/s, and `sources` and `receivers` are rows of (north, depth).
+    """
+
+    times: np.ndarray
+    north: np.ndarray
+    depth: np.ndarray
+    motion: np.ndarray
+    quantity: str
+    unit: str
+    vs: np.ndarray
+    sources: np.ndarray
+    receivers: np.ndarray
