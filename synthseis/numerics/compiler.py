@@ -1,26 +1,34 @@
 """How hot loops are compiled and cached.
 
 Numba checks only a function's own file before it trusts its cache, so an edit to an inlined helper would go unseen.
-The cache folder is therefore named after the content of all compiled files that the function can reach.
+The cache folder is therefore named after the content of all compiled files that the function can reach, and after the
+processor, since the nodes of a cluster may differ and share one home.
 """
 
 import hashlib
 import inspect
 import logging
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import get_host_cpu_name
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add is allowed, reordering is not: the formulas are arranged so that nothing cancels.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "nogil": True}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parent.parent
+_OWN_IMPORT = re.compile(rb"^from synthseis\.([\w.]+) import", re.MULTILINE)
 
 
 def inline(function: Function) -> Function:
@@ -35,25 +43,49 @@ def internal(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """An entry point from Python: compiled at first use, cached on disk, and run without the interpreter lock."""
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
     configured = numba.config.CACHE_DIR
     home = configured or Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "synthseis")  # noqa: PTH111
-    numba.config.CACHE_DIR = str(Path(home, _fingerprint(Path(inspect.getfile(function)).parent)))
+    numba.config.CACHE_DIR = str(Path(home, _fingerprint(Path(inspect.getfile(function)))))
     try:
-        return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        dispatcher._cache = _QuickCache(function)
+    except RuntimeError:
+        logging.getLogger("synthseis").debug("no folder for the compile cache is writable")
     finally:
         numba.config.CACHE_DIR = configured
+    return cast(Function, dispatcher)
+
+
+class _QuickCache(FunctionCache):
+    """Numba's cache first imports the whole compiler, which takes 0.2 s. Finished code needs only the runtime."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except Exception:  # a damaged cache, or another Numba: its own way decides
+            return super().load_overload(signature, context)
 
 
 @cache
-def _fingerprint(folder: Path) -> str:
-    digest = hashlib.sha256()
-    for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        source = path.read_bytes()
-        if __name__.encode() in source or path == Path(__file__):
-            digest.update(source)
-    return f"{folder.name}-{digest.hexdigest()[:12]}"
+def _fingerprint(path: Path) -> str:
+    digest = hashlib.sha256(f"{get_host_cpu_name()} {get_host_cpu_features()}".encode())
+    for reached in sorted(_reach(path)):
+        digest.update(reached.read_bytes())
+    return f"{path.parent.name}-{path.stem}-{digest.hexdigest()[:12]}"
+
+
+@cache
+def _reach(path: Path) -> frozenset[Path]:
+    """The file, and all files with compiled code that it imports, at any remove."""
+    files = {path}
+    for module in _OWN_IMPORT.findall(path.read_bytes()):
+        other = _PACKAGE / f"{module.decode().replace('.', '/')}.py"
+        if other == Path(__file__):
+            files.add(other)
+        elif other.is_file() and __name__.encode() in other.read_bytes():
+            files |= _reach(other)
+    return frozenset(files)
 
 
 class _Announcer(event.Listener):

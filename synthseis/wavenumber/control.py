@@ -72,7 +72,7 @@ def _attempt(
     on_grid = len(grid.omega)
 
     def finish(records: slice) -> None:
-        values = spectra[:, records].transpose(1, 2, 0).copy()
+        values = spectra[records]
         traces = grid.to_time(values[..., :on_grid], job.starts[records], job.npts)
         if sampling.rest_time is not None and job.has_offsets:
             traces -= grid.to_time(values[..., :on_grid], sampling.rest_time, 1)
@@ -89,11 +89,11 @@ def _attempt(
 
 
 def _spectra(job: Job, sampling: Sampling, threads: int | None, progress: Progress | None) -> np.ndarray:
-    """[frequency, record, channel]."""
-    spectra = np.zeros((len(sampling.omega), len(job.starts), job.groups.shape[1]), complex)
+    """[record, channel, frequency]."""
+    spectra = np.zeros((len(job.starts), job.groups.shape[1], len(sampling.omega)), complex)
 
     def add(hankel: HankelSum, reduction: Reduction, piece: Piece) -> int:
-        spectra[piece.frequencies] += reduction(hankel.functions(piece), piece.frequencies).transpose(2, 0, 1)
+        spectra[..., _as_slice(piece.frequencies)] += reduction(hankel.functions(piece), piece.frequencies)
         return piece.points
 
     for number, (hankel, reduction) in enumerate(job.sums(sampling)):
@@ -104,6 +104,11 @@ def _spectra(job: Job, sampling: Sampling, threads: int | None, progress: Progre
             if progress:
                 progress((number + done / total) / job.sum_count(sampling))
     return spectra
+
+
+def _as_slice(indices: np.ndarray) -> slice | np.ndarray:
+    """Consecutive indices as a slice, which NumPy can update in place."""
+    return slice(indices[0], indices[-1] + 1) if (np.diff(indices) == 1).all() else indices
 
 
 def _error_energies(sampling: Sampling, spectra: np.ndarray, ends: np.ndarray) -> np.ndarray:

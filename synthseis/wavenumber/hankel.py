@@ -18,8 +18,9 @@ from synthseis.wavenumber.quadrature import PANEL_NODES, POLE_CLEARANCE, Tail
 
 _TILE_WIDTH = 256  # wavenumbers in one matrix product
 _TILE_BYTES = 16e6
+_UNPACKED_PRODUCT = 1e6  # multiplications up to which OpenBLAS works in place, and half as fast again
 _MOST_FREQUENCIES = 24  # in one piece of work
-_TAIL_PRICE = 500  # a tail must spare at least this many nodes of the head
+_TAIL_NODES, _TAIL_TABLES = 150, 350  # what a tail's nodes and its tables cost, in nodes of the head
 _LADDER = 1.2  # ratio of the wavenumbers at which tails may start; each start needs its own tables
 _STRICTER = 1.25
 _DISTANCES_AT_ONCE = 16
@@ -44,7 +45,9 @@ class Piece:
 def wavenumber_bound(model: Model, omega: complex, period: float) -> float:
     """No frequency up to `omega` takes more nodes of the head than this, whatever the depths."""
     last_pole = pole_limit(flat_model(model), np.array([omega]))[0]
-    return float(_STRICTER * _LADDER * POLE_CLEARANCE * last_pole * period / (2 * np.pi) + _TAIL_PRICE + 2 * LANES)
+    return float(
+        _STRICTER * _LADDER * POLE_CLEARANCE * last_pole * period / (2 * np.pi) + _TAIL_NODES + _TAIL_TABLES + 2 * LANES
+    )
 
 
 class HankelSum:
@@ -96,7 +99,7 @@ class HankelSum:
         step = 2 * np.pi / self.period
         rung = np.ceil(np.log(max(POLE_CLEARANCE * last_pole / step / LANES, 1)) / np.log(_LADDER))
         start = LANES * int(np.ceil(_LADDER**rung))
-        has_tail = dead / step > start + _TAIL_PRICE
+        has_tail = dead / step > start + _TAIL_NODES + _TAIL_TABLES * len(set(self._keys)) / len(self._keys)
         head_counts = LANES * np.ceil(np.where(has_tail, start, dead / step + 1) / LANES).astype(np.int64)
         tail_counts = np.zeros(len(dead), np.int64)
         for pair in np.flatnonzero(has_tail).tolist():
@@ -130,7 +133,7 @@ class HankelSum:
         jobs = []
         for (start, key), width in self._table_widths().items():
             count = len(np.frombuffer(key))
-            self._tables[start, key] = {order: np.empty((count, width)) for order in orders}
+            self._tables[start, key] = {order: np.empty((width, count)) for order in orders}
             at_once = 16 * _DISTANCES_AT_ONCE if start else _DISTANCES_AT_ONCE
             jobs += [(start, key, width, slice(first, first + at_once)) for first in range(0, count, at_once)]
 
@@ -142,7 +145,7 @@ class HankelSum:
             else:
                 part = self.geometry.tables(orders, distances, self._nodes[:width], weights[:width])
             for order in orders:
-                self._tables[start, key][order][some] = part[order]
+                self._tables[start, key][order][:, some] = part[order].T
 
         list(parallel_map(fill, jobs, threads))
 
@@ -165,14 +168,17 @@ class HankelSum:
         return results
 
     def _add(self, kernels: Kernels, nodes: np.ndarray, counts: np.ndarray, start: int, sums: list[np.ndarray]) -> None:
-        rows = kernels.buffer(_TILE_WIDTH)
+        buffer = kernels.buffer(_TILE_WIDTH)
+        rows = buffer.reshape(*buffer.shape[:2], -1, _TILE_WIDTH)
         runs = self.column.expansion.order_slices.items()
         for first in range(0, counts.max(), _TILE_WIDTH):
             widths = np.clip(counts - first, 0, _TILE_WIDTH)
-            kernels.fill(rows, nodes[first : first + widths.max()], widths)
+            kernels.fill(buffer, nodes[first : first + widths.max()], widths)
             for pair in np.flatnonzero(widths).tolist():
                 tables, width = self._tables[start, self._keys[pair]], widths[pair]
                 for order, run in runs:
-                    values = rows[pair, run].reshape(-1, _TILE_WIDTH)[:, :width]
-                    total = sums[pair][run].reshape(len(values), -1)
-                    total += values @ tables[order][:, first : first + width].T
+                    values, total = rows[pair, run, :, :width], sums[pair][run]
+                    table = tables[order][first : first + width]
+                    if len(values[0]) * table.size > _UNPACKED_PRODUCT:
+                        values, total = values.reshape(-1, width), total.reshape(-1, table.shape[1])
+                    total += values @ table

@@ -1,0 +1,102 @@
+"""`dwn`, `greens` and `synth` beside AXITRA and PyGRT: whole processes on one thread, with a warm compile cache."""
+
+import argparse
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import peers
+from timing import HERE, SYNTHSEIS, report, timed
+
+import synthseis
+from synthseis.experiment import Place
+
+REGIONAL, LIBRARY = HERE / "regional.toml", HERE / "library.toml"
+ONE = ("--threads", "1")
+
+
+def best_of(repeats, function, *arguments, **options):
+    """Seconds in this process, without start-up or output."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        function(*arguments, **options)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def regional(folder, options):
+    command = [SYNTHSEIS, "dwn", REGIONAL, *ONE, "-o", "sac/"]
+    report(
+        "dwn regional, first run with compilation", timed(command, folder, environment={"NUMBA_CACHE_DIR": str(folder)})
+    )
+    ours = timed(command, folder, repeats=6)
+    report("dwn regional", ours)
+    experiment = synthseis.read_config(REGIONAL)
+    if options.axitra:
+        distances = [abs(complex(r.place.north, r.place.east)) for r in experiment.receivers]
+        theirs = peers.axitra(options.axitra, folder, experiment.model, experiment.time, 10.0, distances)
+        report("  AXITRA", f"{theirs}: {theirs.seconds / ours.seconds:.1f} times as long")
+    if options.pygrt:
+        theirs = peers.pygrt_regional(options.pygrt, folder, HERE / "crust10.txt")
+        report("  PyGRT on the matched grid", f"{theirs}: {theirs.seconds / ours.seconds:.1f} times as long")
+    one, two = (best_of(5, synthseis.dwn, experiment, threads=threads) for threads in (1, 2))
+    report("  computing alone, one and two threads", f"{one:.3g} s, {two:.3g} s: {one / two:.2f} times faster")
+
+
+def equal_depths(folder, options):
+    experiment = synthseis.read_config(REGIONAL)
+    for depth in (0.0, 10.0):
+        receivers = [replace(r, place=replace(r.place, depth=depth)) for r in experiment.receivers]
+        level, deeper = (
+            best_of(3, synthseis.dwn, replace(experiment, sources=[source], receivers=receivers), threads=1)
+            for source in (replace(experiment.sources[0], place=Place(depth=depth + gap)) for gap in (0, 5))
+        )
+        report(
+            f"equal depths of {depth:g} km; source 5 km deeper",
+            f"{level:.3g} s; {deeper:.3g} s: {level / deeper:.2f} times",
+        )
+
+
+def library(folder, options):
+    ours = timed([SYNTHSEIS, "greens", LIBRARY, *ONE, "-o", "library.npz"], folder, repeats=2)
+    report("greens library", ours)
+    experiment = synthseis.read_config(LIBRARY)
+    if options.axitra:
+        nodes = experiment.greens
+        theirs = sum(
+            peers.axitra(options.axitra, folder, experiment.model, experiment.time, depth, nodes.distances).seconds
+            for depth in nodes.source_depths
+        )
+        report("  AXITRA, a run for each depth", f"{theirs:.3g} s: {theirs / ours.seconds:.1f} times as long")
+    dense = "greens.distances={start=0.5, stop=500, step=0.5}"
+    more = timed([SYNTHSEIS, "greens", LIBRARY, *ONE, "--set", dense], folder)
+    report("  ten times the distances", f"{more}: {more.seconds / ours.seconds:.1f} times as long")
+
+    event = [SYNTHSEIS, "synth", REGIONAL, "library.npz", *ONE, "-o", "event/"]
+    for setting in ("time={dt=0.25, npts=1024}", "source.depth=9", "source.stf.duration=2"):
+        event += ["--set", setting]
+    on_nodes = ["--set", "receivers.distances={start=5, stop=500, step=5}"]
+    report("synth, 100 stations on nodes", timed(event + on_nodes, folder, repeats=5))
+    between = ["--set", "receivers.distances={start=20.3, stop=475.7, count=100}", "--set", "source.depth=9.6"]
+    between += ["--set", "source.stf={type='gaussian', sigma=3, peak_time=15}"]
+    report("synth, 100 stations between nodes", timed(event + between, folder, repeats=3))
+
+
+JOBS = {"regional": regional, "equal-depths": equal_depths, "library": library}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; default all")
+    parser.add_argument("--axitra", type=Path, help="AXITRA's program, moment version")
+    parser.add_argument("--pygrt", type=Path, help="a Python interpreter that has pygrt-kit")
+    options = parser.parse_args()
+    for name in options.jobs or JOBS:
+        with tempfile.TemporaryDirectory() as folder:
+            JOBS[name](Path(folder), options)
+
+
+if __name__ == "__main__":
+    main()
