@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
 from synthseis.errors import InputError
-from synthseis.formats import greens_set
+from synthseis.formats import greens_set, snapshots
 from synthseis.formats.archive import archive_kind
 from synthseis.formats.description import Description, describe_table, describe_traces
 from synthseis.formats.destination import is_folder, is_standard, open_input
@@ -82,6 +82,12 @@ def _draw_integrand(inputs: Sequence[Any], choices: Choices) -> "Figure":
     return draw_integrand(inputs, choices)
 
 
+def _draw_snapshots(inputs: Sequence[Any], choices: Choices) -> "Figure":
+    from synthseis.plot.snapshots import draw_snapshots
+
+    return draw_snapshots(inputs, choices)
+
+
 def _has_columns(*names: str) -> Callable[[Spool], bool]:
     return lambda spool: set(names) <= set(spool.headings)
 
@@ -95,6 +101,13 @@ KINDS = (  # the first that matches is taken, so the general ones come last
         lambda spool: archive_kind(spool.file) == greens_set.KIND,
         lambda spool: greens_set.read_greens_set(spool.file, spool.name),
         greens_set.describe_greens_sets,
+    ),
+    Kind(
+        "snapshots",
+        lambda spool: archive_kind(spool.file) == snapshots.KIND,
+        lambda spool: snapshots.read_snapshots(spool.file, spool.name),
+        snapshots.describe_snapshots,
+        _draw_snapshots,
     ),
     Kind("an integrand table", _has_columns(*_INTEGRAND), _read_table, describe_table, _draw_integrand),
     Kind("a field table", _has_columns(*_FIELD), _read_table, describe_table, _draw_fields),
