@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 Table = Mapping[str, np.ndarray]
 
 _UNITS = {"u": "m", "s": "Pa", "e": "m/m", "r": "rad", "p": "Pa", "c": "Pa"}
-_SATURATED = 1.0  # percent of the points; the field is infinite at the source
 _MOST_NAMES = 30
 
 
@@ -90,7 +89,8 @@ def _plane(table: Table, names: Sequence[str]) -> tuple[str, str] | None:
 def _draw_map(
     axes: "Axes", rows: Table, plane: tuple[str, str], values: np.ndarray, label: str, is_signed: bool, gain: float
 ) -> None:
-    limit = float(np.percentile(np.abs(values), 100 - _SATURATED)) / gain or 1.0
+    typical, high = np.percentile(np.abs(values), [85, 99.5])  # the field is infinite at a source, so colours saturate
+    limit = float(min(5 * typical, high) or high) / gain or 1.0
     style: dict = {"cmap": "RdBu_r" if is_signed else "magma_r", "vmin": -limit * is_signed, "vmax": limit}
     (xs, columns), (ys, lines) = (np.unique(rows[name], return_inverse=True) for name in plane)
     mark: ScalarMappable

@@ -134,3 +134,16 @@ def test_a_field_lost_in_rounding_is_reported():
     experiment = Experiment(model, [PointSource(Place(), force=FORCE)], receivers_at((300, 0, 1)), dwn=DwnOptions())
     with pytest.warns(AccuracyWarning, match="'R0'"):
         harmonic_fields(experiment, 3.0, ["displacement"], 1)
+
+
+def test_flattening_keeps_chords_straight_in_a_uniform_sphere():
+    """The direct P wave of a deep explosion is Stokes's, at the length of the chord."""
+    model = Model([1500, 0], [8, 8], [4.5, 4.5], [3.3, 3.3], top="halfspace", flatten=True)
+    source = PointSource(Place(depth=600.0), tensor=(1e18, 1e18, 1e18, 0, 0, 0), stf=Gaussian(6.0, 30.0))
+    experiment = Experiment(model, [source], receivers_at((2000, 0, 400)), TimeAxis(2.5, 130), Output("pressure"))
+    inner, outer = 6371 - 600, 6371 - 400
+    chord = 1e3 * np.sqrt(inner**2 + outer**2 - 2 * inner * outer * np.cos(2000 / 6371))
+    lag = (2.5 * np.arange(130) - 30 - chord / 8e3) / 6
+    acceleration = -1e18 * lag * np.exp(-(lag**2) / 2) / (36 * np.sqrt(2 * np.pi))
+    expected = (1 - 4 / 3 * (4.5 / 8) ** 2) * acceleration / (4 * np.pi * 8e3**2 * chord)
+    assert misfits(records(experiment), expected[None, None]) < 0.02
