@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
+from synthseis.api import section_inputs as sections
 from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
 from synthseis.errors import InputError
 from synthseis.formats import greens_set, snapshots
@@ -111,6 +112,8 @@ KINDS = (  # the first that matches is taken, so the general ones come last
     ),
     Kind("an integrand table", _has_columns(*_INTEGRAND), _read_table, describe_table, _draw_integrand),
     Kind("a field table", _has_columns(*_FIELD), _read_table, describe_table, _draw_fields),
+    Kind("ray paths", _has_columns("phase", "ray", "north", "depth"), _read_table, describe_table, sections.draw_paths),
+    Kind("a model", sections.holds_model, sections.read_model, sections.describe_model, sections.draw_model),
     Kind("a table", lambda spool: bool(spool.headings), _read_table, describe_table),
     TRACES,
 )

@@ -1,5 +1,6 @@
 """A figure of whatever a command wrote."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 from synthseis.api.kinds import read_inputs
 from synthseis.api.trace_sources import Sources
 from synthseis.errors import InputError
+from synthseis.experiment import Experiment
 from synthseis.plot.choices import Choices
 from synthseis.plot.figure import house_style
 
@@ -27,12 +29,15 @@ def draw(
     window: tuple[float, float] | None = None,
     title: str | None = None,
     size: tuple[float, float] | None = None,
+    model: Experiment | str | os.PathLike | None = None,
+    field: str | None = None,
 ) -> "Figure":
     """A Matplotlib figure of streams or files. Traces at three or more distances make a record `section` by default.
 
     `overlay` gives each input a colour and one of the `labels`. `components` picks some, as in "ZT" or "SNN,SNE".
     `scale` is "receiver", "trace" or "true" (one for all), and `gain` multiplies it. `reduction_velocity` is in km/s,
-    `window` in s on the time axis, and `size` in inches.
+    `window` in s on the time axis, and `size` in inches. Ray paths are drawn on the `model` of a config or grid.
+    `field` is the model's property that is shown, such as "vs".
     """
     choices = Choices(
         section=section,
@@ -45,14 +50,21 @@ def draw(
         window=window,
         title=title,
         size=size,
+        field=field,
     )
     kind, names, contents = read_inputs(inputs)
     if kind.draw is None:
         raise InputError(f"{names[0]} holds {kind.name} for which there is no figure")
+    if (model is not None and kind.name != "ray paths") or (field and kind.name not in ("ray paths", "a model")):
+        raise InputError(f"--model goes with ray paths, and --field with a model too, but {names[0]} holds {kind.name}")
+    if model is not None and not isinstance(model, Experiment):
+        model_kind, (name,), (model,) = read_inputs(model)
+        if model_kind.name != "a model":
+            raise InputError(f"--model takes a config or a grid, but {name} holds {model_kind.name}")
     if labels and len(labels) != len(names):
         raise InputError(f"give one label for each input: there are {len(labels)} for {len(names)}")
     with house_style():
-        figure = kind.draw(contents, replace(choices, names=names))
+        figure = kind.draw(contents, replace(choices, names=names, model=model))
         if title is not None:
             figure.suptitle(title)
         if size is not None:

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 _MODEL_TABLE = re.compile(rb"^[ \t]*\[+[ \t]*model\b", re.MULTILINE)
 CONFIG_HEAD = 1 << 16  # bytes
-_PATH_COLUMNS = {"phase", "ray", "north", "depth"}
 _SAMPLES = 301  # along each axis
 
 
@@ -36,10 +35,6 @@ def holds_model(spool: "Spool") -> bool:
             return False
         return {"north", "depth"} <= names and bool({"vp", "vs"} & names)
     return is_config(spool.name, spool.file.read(CONFIG_HEAD))
-
-
-def holds_paths(spool: "Spool") -> bool:
-    return set(spool.headings) >= _PATH_COLUMNS
 
 
 def read_model(spool: "Spool") -> "Experiment":

@@ -15,6 +15,8 @@ from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, input_name, is_standard, open_input
 from synthseis.formats.miniseed import decode_miniseed, is_miniseed
 from synthseis.formats.sac import decode_sac, is_sac
+from synthseis.formats.specfem import decode_specfem, is_specfem
+from synthseis.formats.su import decode_su, is_su
 from synthseis.formats.tar_stream import Member, decode_tar, is_tar
 from synthseis.formats.trace_arrays import decode_csv, decode_npz, is_trace_csv, is_trace_npz
 
@@ -67,7 +69,9 @@ def _decode(content: bytes, name: str, depth: int, path: Path | None = None) -> 
             except Exception as error:  # each module has errors of its own
                 raise InputError(f"{name} is cut short or damaged: {error}") from None
             return _decode(plain, name, depth + 1)
-    return _decode_with_obspy(content, name, path)
+    if is_specfem(name):
+        return [decode_specfem(content, name)]
+    return decode_su(content, name) if is_su(name) else _decode_with_obspy(content, name, path)
 
 
 def _folder_members(folder: Path) -> list[Member]:
@@ -105,8 +109,8 @@ def _is_trace_file(name: str, head: bytes) -> bool:
     file_name = PurePosixPath(name).name
     if file_name.startswith(".synthseis-"):  # left by a run that was killed
         return False
-    is_named_so = file_name.lower().removesuffix(".gz").endswith(_TRACE_ENDINGS) and not file_name.startswith("._")
-    return is_named_so or is_sac(head) or is_miniseed(head)
+    is_named_so = file_name.lower().removesuffix(".gz").endswith(_TRACE_ENDINGS) or is_specfem(name) or is_su(name)
+    return (is_named_so and not file_name.startswith("._")) or is_sac(head) or is_miniseed(head)
 
 
 def _decode_members(members: Sequence[Member], name: str, depth: int) -> list["Trace"]:

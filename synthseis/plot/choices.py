@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from synthseis.errors import InputError
+from synthseis.experiment import Experiment
 
 SCALES = ("receiver", "trace", "true")
 _SIZES = (2, 40)  # inches
@@ -25,6 +26,8 @@ class Choices:
     window: tuple[float, float] | None = None
     title: str | None = None
     size: tuple[float, float] | None = None
+    model: Experiment | None = None
+    field: str | None = None
 
     def __post_init__(self) -> None:
         if self.scale is not None and self.scale not in SCALES:

@@ -27,6 +27,8 @@ from synthseis.cli.options import format_option_for, inputs_argument, output_opt
     "--reduction-velocity", "--reduce", type=float, metavar="KM/S", help="Plot time minus distance over this."
 )
 @click.option("--window", type=float, nargs=2, metavar="T0 T1", help="Limits of the time axis, s.")
+@click.option("--model", metavar="CONFIG", help="Draw ray paths on the model of this config or grid.")
+@click.option("--field", type=click.Choice(["vp", "vs", "rho", "qp", "qs"]), help="The model's property to show.")
 @click.option("--title", metavar="TEXT", help="A heading.")
 @click.option("--size", type=float, nargs=2, metavar="W H", help="Width and height, inches.")
 @output_option_for("A file ending in .png, .pdf or .svg.")
@@ -38,6 +40,7 @@ def command(inputs: tuple[str, ...], output: str | None, format: str | None, **c
       synthseis dwn quake.toml | synthseis filter --bandpass 0.05 0.5 | synthseis plot -o section.png
       synthseis plot out/ --components Z --reduce 8 --scale true -o section.pdf
       synthseis plot --overlay dwn.tar modes.tar -o both.png
+      synthseis rays basin.toml --emit paths | synthseis plot --model basin.toml -o rays.png
     """
     from synthseis.api.plot import draw
     from synthseis.plot.figure import check_figure_destination, save_figure
