@@ -1,0 +1,1 @@
+"""Love and Rayleigh modes of flat layers, and seismograms from their sum."""

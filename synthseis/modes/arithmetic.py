@@ -1,0 +1,92 @@
+"""Functions with a real and a complex build, so that elastic and anelastic modes share all other code."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.extending import overload
+
+from synthseis.numerics.compiler import inline
+from synthseis.numerics.elementary import EXPREL_RADIUS, decay, exprel, inverse, root, scaled
+
+Number = Any
+"""A float in an elastic model, and a complex in an anelastic one."""
+
+FAINTEST = 100.0  # decay across one layer stops at exp(−100)
+
+
+def _by_type(for_real: Callable, for_complex: Callable) -> Callable:
+    """A function for compiled code that picks its build by the type of the first argument."""
+
+    def generic(*arguments: Number) -> Number:
+        raise TypeError("only compiled code can call this")
+
+    def pick(*arguments):  # type: ignore[no-untyped-def]  # Numba wants the two signatures alike
+        first = arguments[0][0] if isinstance(arguments[0], types.BaseTuple) else arguments[0]
+        chosen = for_complex if isinstance(first, types.Complex) else for_real
+        return lambda *arguments: chosen(*arguments)
+
+    overload(generic, jit_options={"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True})(pick)
+    return generic
+
+
+@inline
+def _real_inverse(x: float) -> float:
+    return 1.0 / x
+
+
+@inline
+def _real_root(x: float) -> float:
+    return math.sqrt(x)
+
+
+@inline
+def _real_decay(x: float) -> float:
+    return math.exp(-min(x, FAINTEST))
+
+
+@inline
+def _real_wave(square: float, length: float) -> tuple[float, float, float, float, int]:
+    rate = math.sqrt(abs(square))
+    angle = rate * length
+    if square > 0:
+        if angle < 0.1:
+            drop = math.expm1(-2 * angle)
+            return 1 + 0.5 * drop, -0.5 * drop / rate, 1 + drop, angle, -1
+        echo = _real_decay(2 * angle)
+        return 0.5 + 0.5 * echo, (0.5 - 0.5 * echo) / rate, echo, angle, -1
+    if square == 0:
+        return 1.0, length, 1.0, 0.0, -1
+    cos, sin = math.cos(angle), math.sin(angle)
+    nearest = int(angle * (2 / math.pi) + 0.5)
+    is_short = (sin * cos < 0) != (nearest % 2 == 1)  # taken from the signs, so that rounding cannot miscount
+    return cos, sin / rate, 1.0, 0.0, nearest - is_short
+
+
+@inline
+def _complex_wave(square: complex, length: float) -> tuple[complex, complex, complex, complex, int]:
+    rate = root(square) if size(square) > 1e-140 else 0j
+    twice = scaled(2 * length, rate)
+    echo = decay(twice)
+    sine = scaled(length, exprel(-twice)) if size(twice) < EXPREL_RADIUS else scaled(0.5, (1 - echo) * inverse(rate))
+    return scaled(0.5, 1 + echo), sine, echo, scaled(length, rate), -1
+
+
+@inline
+def size(x: Number) -> float:
+    """|Re x| + |Im x|."""
+    return abs(x.real) + abs(x.imag)
+
+
+reciprocal = _by_type(_real_inverse, inverse)
+square_root = _by_type(_real_root, root)
+fade = _by_type(_real_decay, decay)
+"""exp(−x), down to exp(−FAINTEST)."""
+
+wave = _by_type(_real_wave, _complex_wave)
+"""(C, S, echo, growth, turns) for f'' = a² f over a length d, given a² and d.
+
+C and S are cosh(ad) and sinh(ad)/a, both divided by exp(growth) so that they cannot overflow, and echo = C² − a²S² is
+exp(−2 growth). For a real oscillating wave `turns` is the whole number of half wavelengths in 2d; otherwise it is −1.
+"""

@@ -1,0 +1,171 @@
+"""Every real root at one frequency, with no search step.
+
+The count brackets each root, however close the next. A backward branch counts −1, so that it and its forward partner
+can hide between two samples. But then they are still zeros of the secular function after the known roots are divided
+out. The logarithm of that quotient is otherwise smooth, and samples are added until it is.
+
+No frequency uses another's result, so their order and spacing cannot matter.
+"""
+
+import math
+
+import numpy as np
+
+from synthseis.modes.layers import CUTOFF, FIELDS, LIMIT, S_GAP, deepest_row, fill_table
+from synthseis.modes.stiffness import RECORD, ROUNDING, sweep
+from synthseis.numerics.compiler import compiled, internal
+
+NEAREST_TO_CUTOFF = 1e-10  # ν/k_c; the phase velocity is then within 1e-20 of the cut-off
+_STRIDE = 1.47  # ratio of wavenumbers among the first samples
+_BEND = 0.35  # a pair hidden among evenly spaced samples bends the logarithm by at least 1.1
+_FINEST = 1e-7  # of k: a pair closer than this is within 1e-14 of the frequency at which it is born
+
+# A sample is (ν, count, value, growth, root), where the root, or NaN, lies between it and the next slower sample.
+Sample = tuple[float, int, float, float, float]
+
+
+@internal
+def _sample(table: np.ndarray, is_love: bool, nu: float, bottom: int, record: np.ndarray) -> Sample:
+    count, value, growth = sweep(table, is_love, nu, bottom, np.int64(0), -np.inf, record)
+    return nu, count, (abs(value) + 1e-300) * (1 - 2 * (count % 2)), growth, np.nan
+
+
+@internal
+def _polish(table: np.ndarray, is_love: bool, slow: Sample, fast: Sample, bottom: int, record: np.ndarray) -> float:
+    """The root between two samples, by Chandrupatla's blend of bisection and inverse quadratic interpolation."""
+    x1, f1, x2, f2 = slow[0], slow[2], fast[0], fast[2]
+    needed = deepest_row(table, x2)
+    if needed < 0.7 * bottom:
+        bottom = needed
+        f1 = math.copysign(_sample(table, is_love, x1, bottom, record)[2], f1)
+        f2 = math.copysign(_sample(table, is_love, x2, bottom, record)[2], f2)
+    share = min(max(f1 / (f1 - f2), 0.1), 0.9)
+    while True:
+        x = x1 + share * (x2 - x1)
+        f = _sample(table, is_love, x, bottom, record)[2]
+        if (f > 0) == (f1 > 0):
+            x3, f3 = x1, f1
+        else:
+            x3, f3, x2, f2 = x2, f2, x1, f1
+        x1, f1 = x, f
+        least = 16 * ROUNDING * x / abs(x2 - x1)
+        if not least < 0.5:
+            return x1 + f1 / (f1 - f2) * (x2 - x1)
+        place, height, share = (x1 - x2) / (x3 - x2), (f1 - f2) / (f3 - f2), 0.5
+        if height * height < place and (1 - height) ** 2 < 1 - place:
+            share = f1 / (f2 - f1) * f3 / (f2 - f3) + (x3 - x1) / (x2 - x1) * f1 / (f3 - f1) * f2 / (f3 - f2)
+        share = min(max(share, least), 1 - least)
+
+
+@internal
+def _first_samples(table: np.ndarray, is_love: bool, wanted: int, record: np.ndarray) -> tuple[list[Sample], int]:
+    """Samples from below the slowest mode to beyond the last one wanted, fastest first, and the last row they use."""
+    cutoff, start = table[0, CUTOFF], table[1, LIMIT]
+    if np.isinf(start):  # a fluid; a floating plate bends at any low speed, so the count has the last word
+        start = 0.0
+        for row in range(1, len(table)):
+            start = max(start, 5 * (cutoff - table[row, S_GAP]))
+    square, least = 1.001 * max(start, cutoff), NEAREST_TO_CUTOFF * math.sqrt(cutoff)
+    while True:
+        bottom = deepest_row(table, math.sqrt(square / _STRIDE**4 - cutoff) if square > cutoff * _STRIDE**4 else least)
+        samples = [_sample(table, is_love, math.sqrt(square - cutoff), bottom, record)]
+        if samples[0][1] <= 0 or square > 1e12 * cutoff:
+            break
+        square *= _STRIDE**4
+    outdated = 0
+    while samples[-1][1] < wanted and samples[-1][0] > least:
+        square /= _STRIDE**2
+        nu = math.sqrt(square - cutoff) if square > 1.1 * cutoff else least
+        needed = deepest_row(table, nu)
+        if needed > bottom:
+            bottom, outdated = needed, len(samples)
+        samples.append(_sample(table, is_love, nu, bottom, record))
+    for index in range(outdated):
+        samples[index] = _sample(table, is_love, samples[index][0], bottom, record)
+    samples.reverse()
+    return samples, bottom
+
+
+@internal
+def _bends(samples: list[Sample], roots: np.ndarray, cutoff: float) -> np.ndarray:
+    """How far the logarithm of the deflated secular function is from straight, before each sample."""
+    bends = np.zeros(len(samples) + 1)
+    used, before, x0, x1, y1, slope1 = 0, 0, 0.0, 0.0, 0.0, 0.0
+    for index in range(len(samples)):
+        x, _, value, y, _ = samples[index]
+        scale, product, nearest = 1 / math.sqrt(x * x + cutoff), 1.0, 1.0
+        for root in roots:
+            distance = abs(x - root) * scale
+            product, nearest = product * distance, min(nearest, distance)
+            if not 1e-200 < product < 1e200:
+                y, product = y - math.log(product), 1.0
+        if nearest < 1e-2 * _FINEST or (used > 0 and (x1 - x) * scale < 1e-2 * _FINEST):
+            continue  # mostly rounding
+        y += math.log(abs(value)) - math.log(product) + len(roots) * math.log(scale)
+        slope = (y - y1) / (x - x1) if used else 0.0
+        if used > 1:
+            curvature = abs((slope - slope1) / (x - x0))
+            for near in range(before, index + 1):
+                bends[near] = max(bends[near], curvature * (samples[near - 1][0] - samples[near][0]) ** 2)
+        while before < index and (before == 0 or samples[before][0] >= x1):
+            before += 1
+        used, x0, x1, y1, slope1 = used + 1, x1, x, y, slope
+    if used < 3 and len(samples) < 64:
+        bends[:] = np.inf
+    return bends
+
+
+@internal
+def _roots(table: np.ndarray, is_love: bool, wanted: int, record: np.ndarray) -> np.ndarray:
+    """ν of the slowest `wanted` modes, falling."""
+    pending, bottom = _first_samples(table, is_love, wanted, record)
+    while True:
+        samples, found = [pending.pop()], 0
+        while len(pending) and found < wanted:
+            slow, fast = samples[-1], pending.pop()
+            jump, middle = abs(fast[1] - slow[1]), 0.5 * (slow[0] + fast[0])
+            if jump > 1 and slow[0] - fast[0] > 32 * ROUNDING * middle:
+                pending.append(fast)
+                pending.append(_sample(table, is_love, middle, bottom, record))
+                continue
+            root = fast[4]
+            if jump and not fast[0] <= root <= slow[0]:
+                root = _polish(table, is_love, slow, fast, bottom, record) if jump == 1 else middle
+            samples.append((fast[0], fast[1], fast[2], fast[3], root))
+            found += jump
+        roots, found = np.empty(found), 0
+        for index in range(1, len(samples)):
+            for _ in range(abs(samples[index][1] - samples[index - 1][1])):
+                roots[found] = samples[index][4]
+                found += 1
+        if is_love:  # no Love wave runs backward
+            return roots[:wanted]
+        bends = _bends(samples, roots, table[0, CUTOFF])
+        pending.clear()
+        for index in range(len(samples) - 1, -1, -1):
+            fast, slow = samples[index], samples[max(index - 1, 0)]
+            pending.append(fast)
+            if bends[index] > _BEND and (slow[0] - fast[0]) ** 2 > _FINEST**2 * (slow[0] ** 2 + table[0, CUTOFF]):
+                nu, count, value, growth, _ = _sample(table, is_love, 0.5 * (slow[0] + fast[0]), bottom, record)
+                pending.append((nu, count, value, growth, fast[4]))
+        if len(pending) == len(samples):
+            return roots[:wanted]
+
+
+@compiled
+def find_roots(
+    column: np.ndarray, vp: np.ndarray, vs: np.ndarray, omega: np.ndarray, is_love: bool, wanted: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """How many roots each of `omega` (rad/s) has, up to `wanted`, and their ν (1/km), each frequency's slowest first.
+
+    `vp` and `vs` are real, [frequency, row], or [1, row] if they do not change.
+    """
+    table, record = np.empty((len(column), FIELDS)), np.empty((len(column), RECORD))
+    counts, every = np.empty(len(omega), np.int64), [0.0 for _ in range(0)]
+    for index in range(len(omega)):
+        fill_table(table, column, vp[index % len(vp)], vs[index % len(vp)], omega[index], is_love)
+        roots = _roots(table, is_love, wanted, record)
+        counts[index] = len(roots)
+        for root in roots:
+            every.append(root)
+    return counts, np.array(every)

@@ -1,0 +1,75 @@
+"""A mode set: the roots of a model at some frequencies, whatever the source."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from synthseis.experiment import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """Modes of one wave type: an entry for each mode at each frequency, by frequency and then by number.
+
+    The last five arrays are real in an elastic model and complex in an anelastic one. Shapes are scaled so that
+    ∫ρ u·u dz = 1, with ρ in g/cm³ and z in km.
+    """
+
+    frequency: np.ndarray  # Hz
+    number: np.ndarray  # from 0, by rising phase velocity
+    decay: np.ndarray  # ν, 1/km: the mode goes as exp(−νz) in the half-space
+    wavenumber: np.ndarray  # k, 1/km, with Re k > 0: the mode goes as exp(iωt − ikx)
+    slowness: np.ndarray  # dk/dω, s/km
+    surface_ratio: np.ndarray  # H/V at the top of the model, positive when retrograde; 0 for Love waves
+    ground_motion: np.ndarray  # vertical (Rayleigh) or transverse (Love) motion on top of the first solid
+
+    @classmethod
+    def join(cls, parts: Sequence["Modes"]) -> "Modes":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+    def __getitem__(self, chosen: slice | np.ndarray) -> "Modes":
+        return Modes(*(values[chosen] for values in vars(self).values()))
+
+    def between(self, lowest: float, highest: float) -> "Modes":
+        """Those at frequencies (Hz) in this closed range."""
+        return self[np.searchsorted(self.frequency, lowest) : np.searchsorted(self.frequency, highest, "right")]
+
+    @property
+    def phase_velocity(self) -> np.ndarray:
+        """ω / Re k, km/s."""
+        return 2 * np.pi * self.frequency / self.wavenumber.real
+
+    @property
+    def group_velocity(self) -> np.ndarray:
+        """1 / Re(dk/dω), km/s; negative on a backward branch."""
+        return 1 / self.slowness.real
+
+    @property
+    def attenuation(self) -> np.ndarray:
+        """γ in exp(−γr), 1/km."""
+        return np.abs(self.wavenumber.imag)
+
+    @property
+    def is_backward(self) -> np.ndarray:
+        """Whether energy moves against the phase, so that a source sends out the wave of −k."""
+        k = self.wavenumber
+        return np.where(np.abs(k.imag) > 1e-10 * k.real, k.imag > 0, self.slowness.real < 0)
+
+
+@dataclass(frozen=True, eq=False)
+class ModeSet:
+    """`waves` maps "love" and "rayleigh", or one of them, to their `Modes` at the rising `frequencies` (Hz).
+
+    Modes numbered from `first_mode` to below `end_mode` (None: no end) are all there. Shapes and kernels at any depth
+    follow from the model and the roots, with no search.
+    """
+
+    model: Model
+    frequencies: np.ndarray
+    waves: Mapping[str, Modes]
+    first_mode: int = 0
+    end_mode: int | None = None
