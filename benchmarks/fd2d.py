@@ -25,7 +25,7 @@ BYTES_PER_UPDATE = 4 * (2 * 5 + 6)
 
 def medium(columns, rows):
     """vp, vs and rho, each [depth, north]."""
-    vp = 5 + 2 * np.linspace(0, 1, rows)[:, None] + 0.5 * np.linspace(0, 1, columns)
+    vp = 5 + 2 * np.linspace(0, 1, rows)[:, None] + 0.4 * np.linspace(0, 1, columns)
     return vp, vp / 1.75, 1.7 + 0.2 * vp
 
 

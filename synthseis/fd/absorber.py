@@ -3,7 +3,7 @@
 In a convolutional perfectly matched layer (Komatitsch and Martin 2007) ∂ becomes ∂/s, with s = κ + d/(α + iω). In time
 that is ∂/κ + ψ, with ψ ← decay ψ + gain ∂ at each step.
 
-Such a layer amplifies guided waves whose energy runs against their phase, and a plain soil or crust has those. A side
+Such a layer amplifies guided waves whose energy runs against their phase, and a plain soil or crust has those. An edge
 along which the medium varies is therefore a supergrid (Appelö and Colonius 2009): s = κ is real and grows until every
 wave is a few nodes long, and sixth differences of velocity damp it there. That can only take energy away.
 """
@@ -25,7 +25,7 @@ _HIGHEST_COURANT = 0.6  # up to which the friction is stable
 
 
 class Absorber(NamedTuple):
-    """`down` [row, whole | half, :] is (decay, gain, 1/κ); `across` [whole | half, :, column] is those and friction."""
+    """(decay, gain, 1/κ, friction), as [whole | half, coefficient, column] and [row, whole | half, coefficient]."""
 
     across: np.ndarray
     down: np.ndarray
@@ -37,26 +37,32 @@ def make_absorber(grid: Grid, dt: float, fastest: float, omega: float, duration:
     α falls from near `omega` to the slowest rate that the run can show, so that every frequency is absorbed somewhere.
     """
 
-    def matched(inside: np.ndarray) -> list[np.ndarray]:
-        share = inside / (BORDER + 0.5)
+    def matched(count: int, has_start: bool) -> list[np.ndarray]:
+        share = _inside(count, BORDER, has_start) / (BORDER + 0.5)
         damping = (_POWER + 1) * _LOSS * fastest / (2 * (BORDER + 0.5) * grid.spacing) * share**_POWER
         stretch = 1 + (_STRETCH - 1) * share**_POWER
         shift = _SHIFT * omega * (1 - share) ** 2 + 1 / duration
         decay = np.exp(-(damping / stretch + shift) * dt)
-        return [decay, damping * (decay - 1) / (stretch * (damping + stretch * shift)), 1 / stretch]
+        return [decay, damping * (decay - 1) / (stretch * (damping + stretch * shift)), 1 / stretch, 0 * share]
 
-    def supergrid(inside: np.ndarray) -> list[np.ndarray]:
-        # Friction sits on the third difference from column − 1 to column + 2, which must lie within the border.
-        from_edge = np.minimum(np.arange(grid.columns) - 1, np.arange(grid.columns)[::-1] - 2)
-        middle = np.maximum(_inside(grid.columns, SUPERGRID, True, shift=0.5) - 1, 0) / SUPERGRID
+    def supergrid(count: int, has_start: bool) -> list[np.ndarray]:
+        share = _inside(count, SUPERGRID, has_start) / SUPERGRID
+        # Friction sits on the third difference from node − 1 to node + 2, which must lie within the border.
+        from_edge = np.minimum(np.arange(count) - 1 if has_start else count, np.arange(count)[::-1] - 2)
+        middle = np.maximum(_inside(count, SUPERGRID, has_start, shift=0.5) - 1, 0) / SUPERGRID
         friction = _FRICTION * min(fastest * dt / grid.spacing, _HIGHEST_COURANT) * middle**_FRICTION_POWER
-        squeeze = np.exp(-_SUPERGRID_STRETCH * (inside / SUPERGRID) ** _SUPERGRID_POWER)
-        return [0 * inside, 0 * inside, squeeze, friction * ((from_edge >= 0) & (from_edge <= SUPERGRID - 3))]
+        friction *= (from_edge >= 0) & (from_edge <= SUPERGRID - 4)
+        return [0 * share, 0 * share, np.exp(-_SUPERGRID_STRETCH * share**_SUPERGRID_POWER), friction]
 
-    sideways = _inside(grid.columns, grid.side, True)
-    across = supergrid(sideways) if grid.side == SUPERGRID else [*matched(sideways), 0 * sideways]
-    down = np.transpose(matched(_inside(grid.rows, BORDER, not grid.is_free)), (2, 1, 0))
-    return Absorber(np.stack(across, axis=1).astype(np.float32), np.ascontiguousarray(down, np.float32))
+    kinds = {BORDER: matched, SUPERGRID: supergrid}
+    across = np.stack(kinds[grid.side](grid.columns, True), axis=1)
+    down = np.transpose(kinds[grid.end](grid.rows, not grid.is_free), (2, 1, 0))
+    return Absorber(np.ascontiguousarray(across, np.float32), np.ascontiguousarray(down, np.float32))
+
+
+def step_share(grid: Grid) -> float:
+    """The share of the medium's stable step that the borders allow. Friction in depth acts half a step late."""
+    return 0.88 if grid.end == SUPERGRID else 1.0
 
 
 def _inside(count: int, border: int, has_start: bool, shift: float = 0.0) -> np.ndarray:

@@ -44,6 +44,10 @@ _TO_HALF_ROWS = np.array(
 )
 
 
+def velocities_of(system: System) -> list[str]:
+    return [field for field in system if field[0] == "v"]
+
+
 def surface_closure() -> np.ndarray:
     """[to whole | half rows, row, row read]: h ∂/∂z next to a free surface, over NEAR."""
     to_whole_rows = -_TO_HALF_ROWS.T * _SURFACE_HEIGHTS[1] / _SURFACE_HEIGHTS[0][:, None]
@@ -54,7 +58,7 @@ def surface_closure() -> np.ndarray:
 class Grid:
     """`rows` × `columns` nodes, `spacing` km apart, from the node at (`north`, `depth`).
 
-    The outer `side` columns and BORDER rows absorb, except at the top if `is_free`: that row is the free surface.
+    The outer `side` columns and `end` rows absorb, except at the top if `is_free`: that row is the free surface.
     """
 
     spacing: float
@@ -63,6 +67,7 @@ class Grid:
     rows: int
     columns: int
     side: int
+    end: int
     is_free: bool
 
     @property
@@ -72,8 +77,8 @@ class Grid:
     @property
     def interior(self) -> tuple[slice, slice]:
         """The rows and columns that do not absorb."""
-        top = 0 if self.is_free else BORDER
-        return slice(top, self.rows - BORDER), slice(self.side, self.columns - self.side)
+        top = 0 if self.is_free else self.end
+        return slice(top, self.rows - self.end), slice(self.side, self.columns - self.side)
 
     @property
     def box(self) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -105,8 +110,9 @@ class Grid:
         return self.columns + LANES
 
     def field_shape(self, system: System) -> tuple[int, int, int]:
-        return self.rows + 2 * HALO, len(system), self.width
+        """Each row holds the fields, and then if the ends are supergrids the friction on each velocity."""
+        return self.rows + 2 * HALO, len(system) + len(velocities_of(system)) * (self.end == SUPERGRID), self.width
 
     def index(self, system: System, field: str, row: int, column: int) -> int:
         """A place in the flat array of fields."""
-        return ((row + HALO) * len(system) + system.index(field)) * self.width + LANES + column
+        return ((row + HALO) * self.field_shape(system)[1] + system.index(field)) * self.width + LANES + column

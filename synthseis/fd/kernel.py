@@ -39,7 +39,8 @@ class State(NamedTuple):
     across: np.ndarray  # [whole | half columns, coefficient, column]: the border's coefficients along x
     down: np.ndarray  # [row, whole | half, coefficient]: likewise along z
     side_blocks: int  # blocks that absorb at each end of a row
-    is_supergrid: bool
+    is_supergrid: bool  # at the sides
+    has_supergrid_ends: bool
     closure: np.ndarray  # differences at the free surface; empty if there is none
     wavenumber: float  # k h / NEAR
 
@@ -127,7 +128,7 @@ def _dz(spot: Any, field: int, half: int, slot: int) -> Vector:
         return slope
     slope = _difference(spot.run.fields, at + half * spot.run.pitch, spot.run.pitch)
     if spot.is_end:
-        at, table = 6 * spot.row + 3 * half, spot.run.down
+        at, table = 8 * spot.row + 4 * half, spot.run.down
         return _stretch(spot, slot, slope, spread(table[at]), spread(table[at + 1]), spread(table[at + 2]))
     return slope
 
@@ -231,8 +232,9 @@ def _add_stress(spot: Any, change: tuple, in_plane: int, anti_plane: int) -> Non
 
 
 @inline
-def _third_difference(values: Pointer, at: int) -> Vector:
-    return load(values, at + 2) - load(values, at - 1) - 3.0 * (load(values, at + 1) - load(values, at))
+def _third_difference(values: Pointer, at: int, step: int) -> Vector:
+    outer = load(values, at + 2 * step) - load(values, at - step)
+    return outer - 3.0 * (load(values, at + step) - load(values, at))
 
 
 @inline
@@ -247,10 +249,26 @@ def _rub(run: Any, row: int, scratch: Pointer, in_plane: int, count: int) -> Non
                 here, table = at + field * run.width + column, 4 * half * columns + column
                 kept = (4 * number + block + 1) * LANES
                 if is_second_pass:
-                    change = load(across, table + 2 * columns) * _third_difference(scratch, kept - 1)
+                    change = load(across, table + 2 * columns) * _third_difference(scratch, kept - 1, 1)
                     store(fields, here, load(fields, here) + change)
                 else:
-                    store(scratch, kept, load(across, table + 3 * columns) * _third_difference(fields, here))
+                    store(scratch, kept, load(across, table + 3 * columns) * _third_difference(fields, here, 1))
+
+
+@inline
+def _rub_down(run: Any, row: int, is_stress: int, in_plane: int, count: int) -> None:
+    """Likewise in depth. The rows below are a half step behind, so the two differences take a half step each."""
+    fields, pitch = run.fields, run.pitch
+    for number in range(count):
+        field, half = (number + 3 * (number // 2)) * in_plane, in_plane * (number == 1)
+        squeeze, friction = run.down[8 * row + 4 * half + 2], run.down[8 * row + 4 * half + 3]
+        for column in range(LANES, run.width, LANES):
+            here = (row + HALO) * pitch + field * run.width + column
+            kept = (row + HALO + 1) * pitch + (number - count) * run.width + column
+            if is_stress:
+                store(fields, kept, friction * _third_difference(fields, here, pitch))
+            else:
+                store(fields, here, load(fields, here) + squeeze * _third_difference(fields, kept - pitch, pitch))
 
 
 @inline
@@ -312,7 +330,7 @@ def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: Any,
         for stage in range(2 * (last_step - first_step)):
             step, is_stress, first_row = first_step + stage // 2, stage % 2, front - LAG * stage
             for row in range(max(first_row, 0), min(first_row + together, rows)):
-                is_end, is_closure = run.down[6 * row + 1] + run.down[6 * row + 4] != 0, row < state.closure.shape[1]
+                is_end, is_closure = min(run.down[8 * row + 2], run.down[8 * row + 6]) < 1, row < state.closure.shape[1]
                 plain = 0 if is_end or is_closure else blocks - 2 * side
                 for block in range(side, side + plain):  # with no branches left, this is the fast path
                     _update(run, row, block, is_stress, (zero, no, no, no), in_plane, anti_plane)
@@ -322,6 +340,8 @@ def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: Any,
                     is_side = (block < side) | (block >= blocks - side)
                     _update(run, row, block, is_stress, (memory, is_side, is_end, is_closure), in_plane, anti_plane)
                     memory += 2 * slots * (is_side | is_end)
+                if is_end and state.has_supergrid_ends:
+                    _rub_down(run, row, is_stress, in_plane, 2 * in_plane + anti_plane)
                 if run.is_supergrid and not is_stress:
                     _rub(run, row, pointer(scratch), in_plane, 2 * in_plane + anti_plane)
                 _inject(run.fields, sources, 2 * row + is_stress, step)

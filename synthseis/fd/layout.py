@@ -25,7 +25,7 @@ _CLEARANCE = 8  # least steps from a source or receiver to the border
 _MOST_NODES = 1e10
 _ROOM = 0.6
 _LATTICE = 257
-_UNIFORM = 1e-3
+_GUIDING = 0.1
 
 
 def positions(points: Sequence[PointSource | Receiver]) -> np.ndarray:
@@ -39,9 +39,14 @@ def _distances(experiment: Experiment) -> Iterator[np.ndarray]:
     return (np.linalg.norm((receivers - source) * counts, axis=1) for source in positions(experiment.sources))
 
 
+def nearest_source(experiment: Experiment) -> np.ndarray:
+    """How far (km) each receiver is from a source."""
+    return np.asarray(reduce(np.minimum, _distances(experiment)))
+
+
 def too_close(experiment: Experiment, spacing: float) -> np.ndarray:
     """Whether each receiver is so near a source that a grid step of `spacing` km does not resolve its field."""
-    return np.asarray(reduce(np.minimum, _distances(experiment)) < (NEAREST_STEPS - 1) * spacing)
+    return nearest_source(experiment) < (NEAREST_STEPS - 1) * spacing
 
 
 @dataclass(frozen=True)
@@ -177,17 +182,22 @@ def choose_grid(experiment: Experiment, region: Survey, spacing: float) -> Grid:
     rows = math.ceil((bottom - origin[1]) / spacing) + border + 1 - first_row
     spare = -columns % LANES
     north, depth = origin[0] + (first_column - spare // 2) * spacing, origin[1] + first_row * spacing
-    grid = Grid(spacing, north, depth, rows, columns + spare, border, is_free)
-    if _has_uniform_sides(model, grid):
-        return grid
-    more = SUPERGRID - BORDER
-    return replace(grid, north=north - more * spacing, columns=grid.columns + 2 * more, side=SUPERGRID)
-
-
-def _has_uniform_sides(model: Model | Section, grid: Grid) -> bool:
-    sides, ends = grid.box
+    grid = Grid(spacing, north, depth, rows, columns + spare, border, border, is_free)
+    (sides, ends), more = grid.box, SUPERGRID - BORDER
     depths = np.linspace(*ends, 8 * grid.rows)
     if isinstance(model, Model):
         depths = np.append(depths, np.clip(model.tops, *ends))
-    material = material_at(model, np.array(sides), depths[:, None])
-    return all((np.ptp(values, axis=0) <= _UNIFORM * values[0]).all() for values in material[:3])
+    if _may_guide(model, np.array(sides), depths[:, None]):
+        grid = replace(grid, north=north - more * spacing, columns=grid.columns + 2 * more, side=SUPERGRID)
+    if _may_guide(model, np.linspace(*sides, 8 * grid.columns)[:, None], np.array(ends[is_free:])):
+        above = 0 if is_free else more
+        grid = replace(grid, depth=depth - above * spacing, rows=rows + above + more, end=SUPERGRID)
+    return grid
+
+
+def _may_guide(model: Model | Section, north: np.ndarray, depth: np.ndarray) -> bool:
+    """Whether the medium varies enough along any of some edges [point, edge] to guide waves into it."""
+    return any(
+        (np.ptp(values, axis=0) > _GUIDING * values.min(axis=0)).any()
+        for values in material_at(model, north, depth)[:3]
+    )

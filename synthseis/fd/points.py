@@ -61,7 +61,8 @@ def _stencil(
     x = (place.north - grid.north) / grid.spacing - across / 2
     z = (place.depth - grid.depth) / grid.spacing - down / 2
     columns = int(np.floor(x)) + 1 - TAP_WIDTH // 2 + np.arange(TAP_WIDTH)
-    bounds = (_interfaces(model, place.north) - grid.depth) / grid.spacing - down / 2
+    interfaces = _interfaces(model, place.north)
+    bounds = (interfaces[interfaces > grid.depth + 1e-6 * grid.spacing] - grid.depth) / grid.spacing - down / 2
     first = int(np.ceil(bounds[bounds <= z + 1e-9].max(initial=-1e9) + _GAP - 1e-9))
     last = int(np.floor(bounds[bounds > z + 1e-9].min(initial=1e9) - _GAP + 1e-9))
     first = max(first, 0)
@@ -170,7 +171,7 @@ class TapSet:
         order = np.argsort(stages, kind="stable")
         places = each([grid.index(system, patch.field, 0, patch.column) for patch in patches], int)
         self._first = np.searchsorted(stages[order], np.arange(2 * grid.rows + 1))
-        self._places = (places + rows * len(system) * grid.width)[order]
+        self._places = (places + rows * grid.field_shape(system)[1] * grid.width)[order]
         self.series = each([patch.series for patch in patches], int)[order]
         self.weights = np.concatenate([np.zeros((0, TAP_WIDTH)), *(patch.weights for patch in patches)])[order]
         self.east = each([patch.east for patch in patches], float)[order]

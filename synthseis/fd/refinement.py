@@ -16,10 +16,10 @@ from synthseis.fd import layout
 from synthseis.fd.seismograms import TraceRun
 from synthseis.fd.simulation import as_spread
 from synthseis.parallel import Progress
-from synthseis.synthesis.seismograms import name_some
+from synthseis.synthesis.seismograms import name_some, onset, window_starts
 
 _COARSER = (1.75, 1.45)  # two, since where an interface falls in its cell may make one grid agree by chance
-_ORDER = 2.2  # of convergence: 4 in smooth media, but near 2 at interfaces
+_ORDERS = (1.7, 3.3)  # of convergence, a little below those seen at strong contrasts and in a uniform half-space
 _FAINT = 3e-3  # of the largest receiver's traces: errors at fainter ones count against this
 _MOST_ROUNDS = 3
 _MOST_UPDATES = 3e11  # nodes times steps of a refined run: some minutes
@@ -54,19 +54,22 @@ def _with_spacing(experiment: Experiment, spacing: float) -> Experiment:
 def _refine(run: TraceRun, tolerance: float, progress: Progress | None) -> tuple[float, np.ndarray]:
     """The spacing that meets the tolerance, or the finest that is affordable, and its traces."""
     experiment, threads, spacing = run.experiment, run.simulation.threads, run.simulation.grid.spacing
-    counted = ~layout.too_close(experiment, spacing)
+    region, time = run.simulation.region, experiment.require_time()
+    order = _ORDERS[0] + (_ORDERS[1] - _ORDERS[0]) * (1 - region.contrast) ** 2
+    arrivals = onset(experiment.sources, 0.5) + layout.nearest_source(experiment) / region.fastest
+    counted = ~layout.too_close(experiment, spacing) & (window_starts(experiment) + time.npts * time.dt > arrivals)
+    if not counted.any():
+        return spacing, run.compute(progress)
     steps = [factor * spacing for factor in _COARSER]
     earlier = [(step, TraceRun(_with_spacing(experiment, step), threads).compute(None)) for step in steps]
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         traces = run.compute(progress)
         sizes = np.linalg.norm(traces, axis=(1, 2)) * counted
-        changes = [
-            np.linalg.norm(traces - old, axis=(1, 2)) / ((step / spacing) ** _ORDER - 1) for step, old in earlier
-        ]
+        changes = [np.linalg.norm(traces - old, axis=(1, 2)) / ((step / spacing) ** order - 1) for step, old in earlier]
         errors = np.max(changes, axis=0) * counted / np.maximum(sizes, _FAINT * sizes.max() or 1.0)
         if errors.max() <= tolerance:
             break
-        needed = layout.rounded(spacing * min(0.9 * (tolerance / errors.max()) ** (1 / _ORDER), 0.75))
+        needed = layout.rounded(spacing * min(0.9 * (tolerance / errors.max()) ** (1 / order), 0.75))
         finer = max(needed, layout.rounded(spacing / 2.5))
         refined = _affordable(run, finer) if rounds_left else None
         if refined is None:

@@ -40,7 +40,7 @@ class Signal:
     def __init__(self, experiment: Experiment, end: float) -> None:
         self.fmax, output = experiment.require_time().band_limit, experiment.output
         first = onset(experiment.sources, _FAINT / 10)
-        self.end = max(end, first + 1 / self.fmax)
+        self.end = max(end, onset(experiment.sources, 0.1) + 1 / self.fmax)
         self.damping = 1 / (self.end - first)
         top = 2 * np.pi * self.fmax * STOP_BAND
         self.omega = np.geomspace(min(0.2 * self.damping, top / 100), top, 600)

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Section
 from synthseis.fd import layout
-from synthseis.fd.absorber import make_absorber
-from synthseis.fd.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, NEAR, System
+from synthseis.fd.absorber import make_absorber, step_share
+from synthseis.fd.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, NEAR, System, velocities_of
 from synthseis.fd.kernel import Taps
 from synthseis.fd.medium import BUOYANCIES, MODULI, Medium
 from synthseis.fd.out_of_plane import LINE_PIECES, Piece, WavenumberSum
 from synthseis.fd.points import Patch, TapSet, source_patches
 from synthseis.fd.relaxation import ELASTIC, fit_relaxation
 from synthseis.fd.signal import Clock, Signal
-from synthseis.fd.stepping import Wavefield, aligned_zeros, velocities_of
+from synthseis.fd.stepping import Wavefield, aligned_zeros, useful_threads
 from synthseis.parallel import Progress, default_threads, parallel_map, require_memory
 
 SMALLER = "raise fd2d.spacing, lower time.fmax or time.npts, or use a longer source time function"
@@ -79,7 +79,8 @@ class Simulation:
         self.memory = self._working_bytes() + kept_bytes(self)
         require_memory(self.memory, SMALLER)
         self.medium = Medium(model, self.grid, self.relaxation)
-        self._set_clock(min(self.medium.stable_step(self.sum.last if self.sum else 0.0), signal.duration / 20))
+        stable = step_share(self.grid) * self.medium.stable_step(self.sum.last if self.sum else 0.0)
+        self._set_clock(min(stable, signal.duration / 20))
         self._absorber = make_absorber(self.grid, self.clock.dt, fastest, signal.quantile(0.5), signal.duration)
         patches, self._drives = source_patches(model, self.medium, experiment.sources, self.clock.dt)
         self.systems = (COUPLED,) if self.sum else (IN_PLANE, ANTI_PLANE)
@@ -110,13 +111,16 @@ class Simulation:
 
     @property
     def runs_at_once(self) -> int:
-        return min(self.threads, 2 * self.sum.count) if self.sum else 1
+        """Runs share the threads, unless they are few and each can use them."""
+        if self.sum:
+            return min(self.threads, 2 * self.sum.count)
+        return min(self.threads, len(LINE_PIECES)) if useful_threads(self.grid) == 1 else 1
 
     def _working_bytes(self) -> float:
         system, grid, levels = COUPLED if self.sum else IN_PLANE, self.grid, len(self.relaxation.levels)
         speeds = len(velocities_of(system))
-        run = grid.nodes * (len(system) + (levels - 1) * (len(system) - speeds))
-        run += 4 * speeds * 3 * grid.side * (grid.rows + grid.columns)
+        run = grid.nodes * (grid.field_shape(system)[1] + (levels - 1) * (len(system) - speeds))
+        run += 4 * speeds * 2 * ((grid.side + 1) * grid.rows + (grid.end + 1) * grid.columns)
         # The medium, its packed copy, and the scratch of finding the stable step.
         medium = 2 * (len(BUOYANCIES[COUPLED]) + levels * len(MODULI[COUPLED])) + 12
         medium *= grid.nodes if isinstance(self.experiment.model, Section) else 0
@@ -126,6 +130,8 @@ class Simulation:
 
     def warn_of_accuracy(self) -> None:
         options, region, spacing = self.experiment.fd2d, self.region, self.grid.spacing
+        if not self.pieces:
+            warnings.warn("nothing moves: along a line, a moment mee cancels itself", SynthseisWarning, stacklevel=2)
         if layout.estimated_error(spacing, region, self.signal) > options.tolerance:
             frequency = self.signal.quantile(0.99) / (2 * np.pi)
             warnings.warn(
@@ -172,7 +178,7 @@ class Simulation:
             for system in {piece.system for piece in pieces}
         }
         gains = self.relaxation.rates * dt / (2 + self.relaxation.rates * dt)
-        is_sum = self.sum is not None
+        is_shared = len(pieces) > 1 and (self.runs_at_once > 1 or self.sum is not None)
 
         def work(number: int) -> np.ndarray:
             piece, taps = pieces[number], self._sources[pieces[number].system]
@@ -185,8 +191,8 @@ class Simulation:
 
             def advance(field: Wavefield, last_step: int) -> None:
                 for step in self._stops(field.step, last_step):
-                    field.advance(step, 1 if is_sum else self.threads)
-                    if progress and not is_sum:
+                    field.advance(step, 1 if is_shared else self.threads)
+                    if progress and not is_shared:
                         progress((number + step / steps) / len(pieces))
 
             return observe(piece, Runner(start, advance))

@@ -24,6 +24,7 @@ from synthseis.fd.grid import (
     Grid,
     System,
     surface_closure,
+    velocities_of,
 )
 from synthseis.fd.kernel import LAG, State, Taps
 
@@ -31,10 +32,6 @@ _SWEEPS = {IN_PLANE: kernel.sweep_in_plane, ANTI_PLANE: kernel.sweep_anti_plane,
 _STEPS_IN_SWEEP = 8
 _UPDATES_IN_CALL = 250_000  # nodes times steps, so that a call outlasts the handover between threads
 _LEAST_FRONTS = 16
-
-
-def velocities_of(system: System) -> list[str]:
-    return [field for field in system if field[0] == "v"]
 
 
 def aligned_zeros(*shape: int) -> np.ndarray:
@@ -66,7 +63,7 @@ class Wavefield:
         self._taps = sources, receivers
         blocks, speeds = grid.columns // LANES, len(velocities_of(system))
         side_blocks = (grid.side + 1) // LANES
-        absorbing = np.where(absorber.down[:, :, 1].any(axis=1), blocks, min(blocks, 2 * side_blocks))
+        absorbing = np.where((absorber.down[:, :, 2] < 1).any(axis=1), blocks, min(blocks, 2 * side_blocks))
         self.state = State(
             fields=aligned_zeros(*grid.field_shape(system)),
             medium=medium,
@@ -78,6 +75,7 @@ class Wavefield:
             down=absorber.down,
             side_blocks=side_blocks,
             is_supergrid=grid.side == SUPERGRID,
+            has_supergrid_ends=grid.end == SUPERGRID,
             closure=np.ascontiguousarray(surface_closure()[:, : None if grid.is_free else 0], np.float32),
             wavenumber=float(wavenumber * grid.spacing / NEAR),
         )
