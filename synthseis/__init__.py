@@ -15,7 +15,7 @@ _EXPORTS = {
     "formats.traces": ("read_traces",),
     "api.compare": ("compare",),
     "api.convert": ("convert",),
-    "api.dwn": ("dwn", "plan_dwn"),
+    "api.dwn": ("dwn", "dwn_snapshots", "plan_dwn"),
     "api.fd2d": ("fd2d", "plan_fd2d"),
     "api.fd2to3": ("fd2to3",),
     "api.filter": ("filter_traces",),

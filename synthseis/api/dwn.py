@@ -14,6 +14,8 @@ from synthseis.wavenumber.seismograms import SeismogramRun
 if TYPE_CHECKING:
     from obspy import Stream
 
+    from synthseis.synthesis.snapshots import Snapshots
+
 
 def dwn(
     config: Experiment | str | os.PathLike,
@@ -25,19 +27,57 @@ def dwn(
     """The traces of an experiment, or of a config file with `overrides` such as "time.dt=0.02", in SI units.
 
     Each trace's `stats.estimated_error` is its receiver's estimated relative L2 error. An `AccuracyWarning` is issued
-    if that exceeds the tolerance.
+    if that exceeds the tolerance. The sum is the one that `dwn.scheme` names, or that for a `[borehole]`.
     """
-    experiment = as_experiment(config, overrides)
-    run = SeismogramRun(experiment)
-    warn_of_sampling(experiment)
-    return to_stream(experiment, *run.compute(threads, progress))
+    experiment = as_experiment(config, overrides, takes_borehole=True)
+    stream = to_stream(experiment, *_trace_run(experiment).compute(threads, progress))
+    if experiment.borehole:
+        from synthseis.wavenumber.borehole import mark_arrivals
+
+        mark_arrivals(experiment, stream)
+    return stream
+
+
+def dwn_snapshots(
+    config: Experiment | str | os.PathLike,
+    *,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> "Snapshots":
+    """Maps of the motion at `dwn.snapshot_times`, or else at six times that divide the window evenly."""
+    from synthseis.wavenumber.snapshots import SnapshotRun
+
+    return SnapshotRun(as_experiment(config, overrides, takes_borehole=True)).compute(threads, progress)
 
 
 def plan_dwn(
-    config: Experiment | str | os.PathLike, *, overrides: Sequence[str] = (), threads: int | None = None
+    config: Experiment | str | os.PathLike,
+    *,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    snapshots: bool = False,
 ) -> Plan:
-    """The sampling that `dwn` would choose, and the time and memory it is expected to take."""
-    experiment = as_experiment(config, overrides)
-    run = SeismogramRun(experiment)
+    """The sampling that `dwn` or `dwn_snapshots` would choose, and the time and memory it is expected to take."""
+    experiment = as_experiment(config, overrides, takes_borehole=True)
+    if snapshots:
+        from synthseis.wavenumber.snapshots import SnapshotRun
+
+        return SnapshotRun(experiment).plan(threads)
+    return _trace_run(experiment).plan(threads)
+
+
+def _trace_run(experiment: Experiment) -> SeismogramRun:
+    run: SeismogramRun
+    if experiment.borehole:
+        from synthseis.wavenumber.borehole import BoreholeRun
+
+        run = BoreholeRun(experiment)
+    elif experiment.dwn.scheme == "cartesian" and not all(source.line for source in experiment.sources):
+        from synthseis.wavenumber.cartesian import CartesianRun
+
+        run = CartesianRun(experiment)
+    else:  # for line sources the two schemes are one
+        run = SeismogramRun(experiment)
     warn_of_sampling(experiment)
-    return run.plan(threads)
+    return run

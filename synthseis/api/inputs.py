@@ -8,10 +8,16 @@ from synthseis.experiment import Experiment
 from synthseis.formats.config import read_config
 
 
-def as_experiment(config: Experiment | str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:
-    """The experiment itself, or the one in a config file ("-" is stdin) after `overrides` such as "time.dt=0.02"."""
-    if not isinstance(config, Experiment):
-        return read_config(config, overrides)
-    if overrides:
+def as_experiment(
+    config: Experiment | str | os.PathLike, overrides: Sequence[str] = (), *, takes_borehole: bool = False
+) -> Experiment:
+    """The experiment itself, or the one in a config file ("-" is stdin) after `overrides` such as "time.dt=0.02".
+
+    One with a borehole is refused, unless the caller `takes_borehole`.
+    """
+    if isinstance(config, Experiment) and overrides:
         raise InputError("overrides apply to a config file; change an Experiment with dataclasses.replace")
-    return config
+    experiment = config if isinstance(config, Experiment) else read_config(config, overrides)
+    if experiment.borehole and not takes_borehole:
+        raise InputError("only dwn can do a [borehole]; for the formation without it, add --set borehole=")
+    return experiment

@@ -2,6 +2,7 @@
 
 from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.beam_options import BeamsOptions
+from synthseis.experiment.borehole import Borehole, Shell
 from synthseis.experiment.conversion_options import Fd2to3Options
 from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.fd_options import Fd2dOptions
@@ -21,6 +22,7 @@ from synthseis.experiment.time_axis import TimeAxis
 __all__ = [
     "Attenuation",
     "BeamsOptions",
+    "Borehole",
     "BuiltSection",
     "DwnOptions",
     "Experiment",
@@ -38,5 +40,6 @@ __all__ = [
     "RaysOptions",
     "Receiver",
     "Section",
+    "Shell",
     "TimeAxis",
 ]

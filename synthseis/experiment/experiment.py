@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 
 from synthseis.errors import InputError
 from synthseis.experiment.beam_options import BeamsOptions
+from synthseis.experiment.borehole import Borehole
 from synthseis.experiment.conversion_options import Fd2to3Options
 from synthseis.experiment.fd_options import Fd2dOptions
 from synthseis.experiment.mode_options import ModesOptions
@@ -30,6 +31,7 @@ class Experiment:
     time: TimeAxis | None = None
     output: Output = field(default_factory=Output)
     _: KW_ONLY
+    borehole: Borehole | None = None
     dwn: DwnOptions = field(default_factory=DwnOptions)
     greens: GreensOptions = field(default_factory=GreensOptions)
     modes: ModesOptions = field(default_factory=ModesOptions)
@@ -44,6 +46,8 @@ class Experiment:
         for (_, name, _), count in Counter(receiver.code for receiver in self.receivers).items():
             if count > 1:
                 raise InputError(f"the receiver name {name!r} is repeated: {count} receivers have it")
+        if self.borehole:
+            self.borehole.check(self.model, self.sources, self.receivers)
         for number, source in enumerate(self.sources, 1):
             self._check_place(f"source {number}", source.place)
             if source.has_shear and self.is_fluid(source.place):

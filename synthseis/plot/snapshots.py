@@ -41,17 +41,13 @@ def draw_snapshots(inputs: Sequence[Snapshots], choices: Choices) -> "Figure":
     motion = snapshots.motion[np.ix_(frames, np.array(components))]
     limits = np.array([np.percentile(abs(frame), 100 - _SATURATED) or abs(frame).max() for frame in motion])
     limits = np.maximum(limits, limits.max() * (1.0 if choices.scale == "true" else 1e-3) or 1.0) / choices.gain
-    shape = float(np.clip(np.ptp(snapshots.depth) / np.ptp(snapshots.north), *_SHAPES))
+    (row_name, rows), (column_name, columns) = snapshots.axes.items()
+    shape = float(np.clip(np.ptp(rows) / np.ptp(columns), *_SHAPES))
     width = _PANEL_WIDTH * (1.5 if len(components) == 1 and shape < 0.5 else 1.0)
     figure = new_figure(width * len(components) + 1.6, (width * shape + 0.3) * len(frames) + 0.5)
     panels = figure.subplots(len(frames), len(components), sharex=True, sharey=True, squeeze=False)
-    half = (snapshots.north[1] - snapshots.north[0]) / 2
-    extent = (
-        snapshots.north[0] - half,
-        snapshots.north[-1] + half,
-        snapshots.depth[-1] + half,
-        snapshots.depth[0] - half,
-    )
+    half = (columns[1] - columns[0]) / 2
+    extent = (columns[0] - half, columns[-1] + half, rows[-1] + half, rows[0] - half)
     for row, frame, time, limit in zip(panels, motion, snapshots.times[frames], limits, strict=True):
         for axes, picture, component in zip(row, frame, components, strict=True):
             image = axes.imshow(picture, cmap="RdBu_r", vmin=-limit, vmax=limit, extent=extent, aspect="auto")
@@ -59,10 +55,14 @@ def draw_snapshots(inputs: Sequence[Snapshots], choices: Choices) -> "Figure":
             axes.set_title(f"{_COMPONENTS[component]} at {time:.4g} s", loc="left")
             _draw_setting(axes, snapshots, extent)
         figure.colorbar(image, ax=row, label=snapshots.unit, aspect=8, pad=0.01, format="%.2g")
-        row[0].set_ylabel("depth (km)")
+        row[0].set_ylabel(f"{row_name} (km)")
     for axes in panels[-1]:
-        axes.set_xlabel("north (km)")
-    figure.suptitle(snapshots.quantity)
+        axes.set_xlabel(f"{column_name} (km)")
+    if snapshots.east is None:
+        figure.suptitle(snapshots.quantity)
+    else:
+        panels[0, 0].invert_yaxis()
+        figure.suptitle(f"{snapshots.quantity} at depth {snapshots.depth[0]:g} km")
     return figure
 
 
@@ -84,4 +84,6 @@ def _draw_setting(axes: "Axes", snapshots: Snapshots, extent: tuple) -> None:
     outline[:, 1:, 3] = np.maximum(outline[:, 1:, 3], 0.4 * (abs(np.diff(speed, axis=1)) > _SHARP))
     axes.imshow(outline, extent=extent, aspect="auto")
     for points, marker, size in ((snapshots.sources, "*", 7), (snapshots.receivers, "v", 4)):
-        axes.plot(*points.T, marker, color=COLOURS[0], markersize=size, clip_on=False, scalex=False, scaley=False)
+        is_map = snapshots.east is not None  # which may leave points out
+        x, y = points.T[::-1] if is_map else points.T
+        axes.plot(x, y, marker, color=COLOURS[0], markersize=size, clip_on=is_map, scalex=False, scaley=False)

@@ -1,4 +1,4 @@
-"""Pictures of a wavefield in a vertical section."""
+"""Pictures of a wavefield in a vertical section or on a horizontal plane."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,8 @@ class Snapshots:
 
     `times` are in s after the origin, and the axes `north` and `depth` in km. `vs` [depth, north] is the model's S
     speed in km/s, and `sources` and `receivers` are rows of (north, depth).
+
+    A map has an `east` axis too, and only one `depth`. Its pictures are [north, east], and its points (north, east).
     """
 
     times: np.ndarray
@@ -22,3 +24,11 @@ class Snapshots:
     vs: np.ndarray
     sources: np.ndarray
     receivers: np.ndarray
+    east: np.ndarray | None = None
+
+    @property
+    def axes(self) -> dict[str, np.ndarray]:
+        """The pictures' rows and columns, by name."""
+        if self.east is None:
+            return {"depth": self.depth, "north": self.north}
+        return {"north": self.north, "east": self.east}

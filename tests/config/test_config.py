@@ -149,7 +149,7 @@ def test_bad_overrides(load, override, message):
     [
         ("[tiem]", "unknown table 'tiem'; did you mean 'time'"),
         ("[[sources]]", "unknown table 'sources'; did you mean 'source'"),
-        ("[borehole]", "not supported"),
+        ("[borehole]", "borehole: radius is missing"),
         ('format = "fk"', "'fk'.*not supported"),
         ('top = "Free"', "did you mean 'free'"),
         ("flatten = 1", "flatten must be true or false"),

@@ -24,7 +24,7 @@ from synthseis.formats.text import blame, display_name, excerpt, read_text
 MOST_SAMPLES = 2**31 - 1  # what a SAC header can count
 _MODEL_KEYS = ("file", "attenuation", "reference_frequency", "q_exponent", "top", "flatten", *SECTION_KEYS)
 _TABLES = ("model", "time", "source", "receiver", "receivers", "output")
-_UNSUPPORTED_TABLES = ("borehole", "beams", "rays", "fd2d", "fd2to3")
+_UNSUPPORTED_TABLES = ("beams", "rays", "fd2d", "fd2to3")
 
 
 def read_config(path: str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:

@@ -1,0 +1,228 @@
+"""The field in a borehole's fluid, as a sum over axial wavenumber (Bouchon's eq 15) and azimuthal order.
+
+With κ = ω/vp, an explosion M and a force F give the pressure p = (−Mκ² + F·∇') g, where ∇' acts on the source, and the
+displacement is ∇p/(ρω²). Between the source at (r', θ', z') and the receiver at (r, θ, z),
+
+    g = exp(−iκR)/(4πR) + 1/(2πL) Σ_k Σ_n echo_n(k; r, r') exp(in(θ − θ')) exp(−ik(z − z'))
+
+The wavenumbers are k = (m + ½) 2π/L, for sources repeated every L km along the hole with alternating sign.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.experiment import Model, PointSource, Receiver
+from synthseis.synthesis.paths import COINCIDENT
+from synthseis.wavenumber.borehole_walls import Echo
+from synthseis.wavenumber.limits import pole_limit, shear_wavenumbers
+from synthseis.wavenumber.periodic import Cost, Limit, PeriodicSum, Run, frequency_runs
+from synthseis.wavenumber.sampling import Sampling
+
+# How often a field is differentiated by radius, by angle and along the axis; and the field with its gradient.
+_PLAIN, _RADIAL, _AROUND, _AXIAL = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)
+_GRADIENT = (_RADIAL, _AROUND, _AXIAL)
+_OFF_AXIS = 1e-12  # in radii of the hole; a point on the axis is put here, and needs no formulas of its own
+_MARGIN = 4.0  # on the cutoff, since the echo near a wall far exceeds the waves that travel along the hole
+_FREQUENCIES_AT_ONCE = 4
+_ELEMENTS_AT_ONCE = 1 << 14
+_MOST_ORDERS = 2000
+# Seconds for one frequency and wavenumber.
+_PER_BESSEL, _PER_SOLID_ORDER, _PER_KERNEL, _PER_PRODUCT = 0.9e-6, 1.2e-6, 30e-9, 0.3e-9
+
+
+class _Points(NamedTuple):
+    """Sources or receivers at one radius (km)."""
+
+    radius: float
+    is_on_axis: bool
+    indices: np.ndarray
+    angles: np.ndarray
+    depths: np.ndarray
+
+
+class _Piece(NamedTuple):
+    """Frequencies (indices), with the end of the sum and the number of orders for each pair of radii."""
+
+    frequencies: np.ndarray
+    limits: list[Limit]
+    orders: list[int]
+    wavenumbers: int
+
+    @property
+    def points(self) -> int:
+        return len(self.frequencies) * self.wavenumbers * max(self.orders)
+
+
+class BoreholeSum(PeriodicSum):
+    """Pressure, or if `is_vector` displacement, in the layer `fluid` of an unrolled borehole.
+
+    `histories` [source, frequency] are the spectra of the sources' histories at `sampling.omega`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        fluid: int,
+        sources: Sequence[PointSource],
+        receivers: Sequence[Receiver],
+        is_vector: bool,
+        sampling: Sampling,
+        histories: np.ndarray,
+    ) -> None:
+        self._model, self._fluid, self._omega, self._histories = model, fluid, sampling.omega, histories
+        self._step, self._is_vector = 2 * np.pi / sampling.period, is_vector
+        self._tool, self._wall = model.tops[fluid : fluid + 2].tolist()
+        self._moments = np.array([source.tensor[0] for source in sources])
+        self._forces = np.array([source.force for source in sources])
+        self._places = [
+            np.array([(point.place.north, point.place.east, point.place.depth) for point in points])
+            for points in (sources, receivers)
+        ]
+        self._pairs = list(product(*map(self._by_radius, self._places)))
+        self._sound = shear_wavenumbers(model, self._omega)[:, fluid]
+        self._poles = pole_limit(model, self._omega)  # unrolled, the layers are softer than as cylinders
+        runs = frequency_runs(self._omega, len(sampling.checks), _FREQUENCIES_AT_ONCE)
+        self.pieces = sorted((self._piece(run, sampling.cutoff) for run in runs), key=lambda piece: -piece.points)
+
+    def _by_radius(self, places: np.ndarray) -> list[_Points]:
+        members = defaultdict(list)
+        for index, radius in enumerate(np.hypot(places[:, 0], places[:, 1]).tolist()):
+            members[round(radius / self._wall, 12)].append(index)
+        return [
+            _Points(
+                min(max(max(share, _OFF_AXIS) * self._wall, self._tool), self._wall),
+                not share,
+                np.array(indices),
+                np.arctan2(places[indices, 1], places[indices, 0]),
+                places[indices, 2],
+            )
+            for share, indices in members.items()
+        ]
+
+    def _piece(self, run: Run, cutoff: float) -> _Piece:
+        loss, pole = run.strictness * cutoff + _MARGIN, run.strictness * self._poles[run.frequencies].max()
+        limits, orders = [], []
+        for senders, listeners in self._pairs:
+            nearest = float(np.abs(listeners.depths - senders.depths[:, None]).min())
+            both = senders.radius + listeners.radius
+            gap = min(2 * self._wall - both, both - 2 * self._tool if self._tool else np.inf)
+            if max(gap, nearest) <= COINCIDENT:
+                raise InputError(
+                    "a receiver is at a source's depth and both touch the same wall, where the sum over wavenumber "
+                    "does not converge; move one along the hole, or off the wall"
+                )
+            dead = math.hypot(self._sound[run.frequencies].max(), loss / gap) if gap > 0 else math.inf
+            limits.append(Limit.of(dead, pole, nearest, loss))
+            orders.append(self._order_count(senders, listeners, nearest, pole, loss))
+        return _Piece(run.frequencies, limits, orders, math.ceil(max(limit.end for limit in limits) / self._step))
+
+    def _order_count(self, senders: _Points, listeners: _Points, nearest: float, pole: float, loss: float) -> int:
+        """Orders that carry waves fall off as J_n(kr), and the others as those of a static image in either wall."""
+        if senders.is_on_axis:
+            return 1 + bool(self._forces[senders.indices, :2].any() and (self._is_vector or not listeners.is_on_axis))
+        if listeners.is_on_axis:
+            return 1 + self._is_vector
+        phase, radius = pole * min(senders.radius, listeners.radius), listeners.radius
+        images = [wall**2 / senders.radius for wall in (self._tool, self._wall) if wall]
+        half = min(math.hypot(nearest, radius - image) / math.sqrt(4 * radius * image) for image in images)
+        count = 3 + math.ceil(phase + (loss**2 * phase) ** (1 / 3) + loss / (2 * math.asinh(half)))
+        if count > _MOST_ORDERS:
+            raise InputError(
+                f"the job is too large: it needs {count} azimuthal orders, and the limit is {_MOST_ORDERS}; lower "
+                "time.fmax, or move the sources and receivers apart or away from the wall"
+            )
+        return count
+
+    @property
+    def cost(self) -> Cost:
+        solids, inner = (~self._model.is_fluid).sum(), len(self._model) - 2
+        radii = len({points.radius for pair in self._pairs for points in pair})
+        bessel = _PER_BESSEL * (5 + 10 * inner + radii * (1 + bool(self._tool)))
+        kinds = (1 + 3 * self._forces.any()) * (3 if self._is_vector else 1)
+        paths = [len(senders.indices) * len(listeners.indices) for senders, listeners in self._pairs]
+        per_order = _PER_SOLID_ORDER * (4 * solids - 3) + kinds * (_PER_KERNEL * len(paths) + _PER_PRODUCT * sum(paths))
+        points = sum(len(piece.frequencies) * piece.wavenumbers for piece in self.pieces)
+        seconds = bessel * points + per_order * sum(piece.points for piece in self.pieces)
+        spectra = 48 * len(self._places[1]) * len(self._omega)
+        memory = spectra + _ELEMENTS_AT_ONCE * (2000 + 64 * radii)
+        return Cost(max(piece.wavenumbers for piece in self.pieces), points, seconds, memory)
+
+    def spectra(self, piece: _Piece) -> np.ndarray:
+        omega, histories = self._omega[piece.frequencies], self._histories[:, piece.frequencies]
+        kappa = omega / self._model.speeds(omega)[0][:, self._fluid]
+        # In Pa km: the strengths [source, frequency] of g, and [source, axis, frequency] of its gradient.
+        volumes = -1e-9 * self._moments[:, None] * kappa**2 * histories
+        forces = 1e-6 * self._forces[..., None] * histories[:, None]
+        field = self._direct(kappa, volumes, forces)
+        count = max(piece.orders)
+        at_once = int(np.clip(_ELEMENTS_AT_ONCE // (count * len(omega)), 8, 1024))
+        for first in range(0, piece.wavenumbers, at_once):
+            k = self._step * (np.arange(first, min(first + at_once, piece.wavenumbers)) + 0.5)
+            wanted = [plan for plan in zip(self._pairs, piece.limits, piece.orders, strict=True) if plan[1].end > k[0]]
+            echo = Echo(self._model, self._fluid, omega, k, max((orders for *_, orders in wanted), default=1))
+            for (senders, listeners), limit, orders in wanted:
+                weights = self._step / (2 * np.pi**2) * limit.gain(k)
+                field[listeners.indices] += self._reflected(
+                    echo, k, weights, orders, senders, listeners, volumes, forces
+                )
+        return field * 1e-6 / (self._model.rho[self._fluid] * omega**2) if self._is_vector else field
+
+    def _direct(self, kappa: np.ndarray, volumes: np.ndarray, forces: np.ndarray) -> np.ndarray:
+        """[receiver, component, frequency]: the pressure or its gradient in endless fluid."""
+        offset = (self._places[1] - self._places[0][:, None])[..., None]
+        distance = np.linalg.norm(offset, axis=2, keepdims=True)
+        unit, forces, volumes = offset / distance, forces[:, None], volumes[:, None, None]
+        g = np.exp(-1j * kappa * distance) / (4 * np.pi * distance)
+        slope, along = -(1j * kappa + 1 / distance) * g, (unit * forces).sum(axis=2, keepdims=True)
+        if not self._is_vector:
+            return (volumes * g - along * slope).sum(axis=0)
+        outward = volumes * slope + along * (kappa**2 * g + 3 * slope / distance)
+        return (outward * unit - forces * slope / distance).sum(axis=0)
+
+    def _reflected(
+        self,
+        echo: Echo,
+        k: np.ndarray,
+        weights: np.ndarray,
+        orders: int,
+        senders: _Points,
+        listeners: _Points,
+        volumes: np.ndarray,
+        forces: np.ndarray,
+    ) -> np.ndarray:
+        """[receiver, component, frequency]: the part of the wavenumbers `k` in the pressure or its gradient."""
+        north, east, down = np.moveaxis(forces[senders.indices], 1, 0)
+        turned = np.exp(1j * senders.angles)[:, None]
+        strengths = {
+            _PLAIN: volumes[senders.indices],
+            _RADIAL: turned.real * north + turned.imag * east,
+            _AROUND: (turned.imag * north - turned.real * east) / senders.radius,
+            _AXIAL: -down,
+        }
+        n = np.arange(orders)[:, None, None]
+        around = np.where(n, 2, 1) * np.exp(1j * n * (listeners.angles - senders.angles[:, None]))
+        along = weights[:, None] * np.exp(1j * np.outer(k, listeners.depths - senders.depths[:, None]))
+        seen = _GRADIENT if self._is_vector else (_PLAIN,)
+        field = np.zeros((len(listeners.indices), len(seen), north.shape[1]), complex)
+        kernels: dict[tuple[int, int], np.ndarray] = {}
+        for (sent, strength), (component, kind) in product(strengths.items(), enumerate(seen)):
+            if not strength.any():
+                continue
+            if (key := (sent[0], kind[0])) not in kernels:
+                kernels[key] = echo.between(senders.radius, sent[0], listeners.radius, kind[0])[:orders]
+            sums = kernels[key] @ (along * (1j * k[:, None]) ** (sent[2] + kind[2])).real
+            angular = (around * (1j * n) ** (sent[1] + kind[1])).real
+            field[:, component] += np.einsum(
+                "nfsr,nsr,sf->rf", sums.reshape(orders, -1, *angular.shape[1:]), angular, strength
+            )
+        if self._is_vector:
+            cos, sin = np.cos(listeners.angles)[:, None], np.sin(listeners.angles)[:, None]
+            radial, tangential = field[:, 0].copy(), field[:, 1] / listeners.radius
+            field[:, 0], field[:, 1] = cos * radial - sin * tangential, sin * radial + cos * tangential
+        return field

@@ -1,0 +1,173 @@
+"""Seismograms by the double sum over (kx, ky), Bouchon's eq 11. It has plane waves only, and no Bessel function."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from synthseis.experiment import PointSource
+from synthseis.experiment.flattening import spreading_factor
+from synthseis.synthesis.paths import DepthPair, offsets
+from synthseis.synthesis.seismograms import history_spectra
+from synthseis.wavenumber.column import Column, Kernels
+from synthseis.wavenumber.lattice import Band, Lattice, Ring, band_rows, plan_bands, sweep_seconds, wave_weights
+from synthseis.wavenumber.periodic import Cost, PeriodicJob, PeriodicRun, PeriodicSum, already_reduced
+from synthseis.wavenumber.sampling import Sampling
+
+_RING_BYTES = 150e6  # of a ring's tables, if each node were a shell
+_MOST_RING_NODES = 2e5
+_ELEMENTS_AT_ONCE = 1 << 18
+_PER_PRODUCT, _PER_WAVE = 0.2e-9, 25e-9  # seconds: for a row, shell, frequency and path; for a node, order and path
+
+
+class _Level(NamedTuple):
+    """The paths between one depth of sources and one of receivers."""
+
+    sources: np.ndarray
+    receivers: np.ndarray
+    distances: np.ndarray  # [source, receiver]
+    azimuths: np.ndarray
+
+
+class _Piece(NamedTuple):
+    frequencies: np.ndarray
+    points: int
+    band: Band
+
+
+class _PlaneWaves:
+    """The plan of the sum for some point sources, and what its rings share."""
+
+    def __init__(self, job: PeriodicJob, sources: Sequence[PointSource], sampling: Sampling) -> None:
+        self.job, self.sources, self.sampling = job, sources, sampling
+        self.lattice = Lattice(2 * np.pi / sampling.period)
+        distances, azimuths = offsets(sources, job.receivers)
+        above, below = (np.array([point.place.depth for point in points]) for points in (sources, job.receivers))
+        self.levels, pairs = [], []
+        for source_depth in np.unique(above).tolist():
+            for receiver_depth in np.unique(below).tolist():
+                ends = np.flatnonzero(above == source_depth), np.flatnonzero(below == receiver_depth)
+                self.levels.append(_Level(*ends, distances[np.ix_(*ends)], azimuths[np.ix_(*ends)]))
+                pairs.append(DepthPair(source_depth, receiver_depth, np.unique(self.levels[-1].distances)))
+        self.column = Column(job.model, pairs, job.expansion)
+        nearest = [pair.distances[0] for pair in pairs]
+        self.bands = plan_bands(self.column, sampling.omega, len(sampling.checks), sampling.cutoff, nearest)
+        self._end = max(band.end for band in self.bands)
+        self._tables = 2 * len(job.expansion.order_slices) * distances.size
+
+    @property
+    def rings(self) -> list[tuple[int, int]]:
+        return self.lattice.rings(self._end, np.clip(_RING_BYTES / (8 * self._tables), 64, _MOST_RING_NODES))
+
+    @property
+    def cost(self) -> Cost:
+        points = sum(len(band.frequencies) * self.lattice.shells(band.end) for band in self.bands)
+        products = len(self.job.expansion.orders) * len(self.sources) * len(self.job.receivers)
+        seconds = points * (sweep_seconds(self.column) + _PER_PRODUCT * products)
+        seconds += _PER_WAVE / 2 * self._tables * self.lattice.nodes(self._end)
+        tables = min(_RING_BYTES / 2, 8 * self._tables * self.lattice.shells(self._end))
+        spectra = 16 * len(self.job.receivers) * self.job.groups.shape[1] * len(self.sampling.omega)
+        return Cost(self._end / self.lattice.step, points, seconds, tables + spectra)
+
+    def sums(self) -> Iterator["_RingSum"]:
+        job, sampling = self.job, self.sampling
+        band_limit = job.extent.time.band_limit
+        histories = history_spectra(self.sources, sampling.omega, sampling.grid.begin, band_limit, job.derivatives)
+        weights = []
+        for level, scales in zip(self.levels, self.column.scales, strict=True):
+            ends = [self.sources[i] for i in level.sources], [job.receivers[i] for i in level.receivers]
+            spreading = spreading_factor(job.model, level.distances)[..., None, None, None]
+            weights.append(wave_weights(job.expansion, scales, *ends) * spreading)
+        return (_RingSum(self, Ring.between(*bounds), weights, histories) for bounds in self.rings)
+
+
+class _RingSum(PeriodicSum):
+    """One ring's part of the sum. Its plane waves are added up by shells once, for all frequencies."""
+
+    def __init__(self, waves: _PlaneWaves, ring: Ring, weights: list[np.ndarray], histories: np.ndarray) -> None:
+        self._waves, self._ring, self._weights, self._histories = waves, ring, weights, histories
+        self._k = waves.lattice.wavenumbers(ring.norms)
+        counts = np.searchsorted(self._k, [band.end for band in waves.bands]).tolist()
+        pieces = (
+            _Piece(band.frequencies, len(band.frequencies) * count, band)
+            for band, count in zip(waves.bands, counts, strict=True)
+        )
+        self.pieces = sorted((piece for piece in pieces if piece.points), key=lambda piece: -piece.points)
+
+    def prepare(self, threads: int | None) -> None:
+        self._tables = [self._shell_sums(level) for level in self._waves.levels] if self.pieces else []
+
+    def _shell_sums(self, level: _Level) -> dict[int, np.ndarray]:
+        """For each order n, [shell, path × cosine or sine]: Σ (cos nθ, sin nθ) iⁿ exp(−i k·x) Δk²/2π over a shell.
+
+        With a = kx x − nπ/2 and b = ky y, a node and its mirror images give 4 cos nθ cos a cos b, −4 sin nθ sin a sin b.
+        """
+        ring, step = self._ring, self._waves.lattice.step
+        offset = (level.distances * np.exp(1j * level.azimuths)).ravel()
+        direction = np.arctan2(ring.east + 0.5, ring.north + 0.5)
+        orders = self._waves.job.expansion.order_slices
+        turns = {n: 2 * step**2 / np.pi * np.exp(-1j * n * direction) for n in orders}
+        tables = {n: np.empty((len(self._k), len(offset), 2)) for n in orders}
+        axis = step * (np.arange(ring.north.max() + 1) + 0.5)
+        at_once = max(1, _ELEMENTS_AT_ONCE // len(direction))
+        for first in range(0, len(offset), at_once):
+            paths = slice(first, first + at_once)
+            along = np.exp(1j * np.outer(offset[paths].real, axis))[:, ring.north]
+            across = np.exp(1j * np.outer(offset[paths].imag, axis))[:, ring.east]
+            for n, table in tables.items():
+                shifted = along * (-1j) ** n
+                for index, part in enumerate((np.real, np.imag)):
+                    terms = part(turns[n]) * part(shifted) * part(across)
+                    table[:, paths, index] = np.add.reduceat(terms, ring.firsts, axis=1).T
+        return {n: table.reshape(len(table), -1) for n, table in tables.items()}
+
+    def spectra(self, piece: _Piece) -> np.ndarray:
+        waves, count = self._waves, len(piece.frequencies)
+        expansion = waves.job.expansion
+        kernels = Kernels(waves.column, waves.sampling.omega[piece.frequencies], piece.band.cutoff)
+        sums = [np.zeros((len(expansion.orders), 2 * count, 2 * level.distances.size)) for level in waves.levels]
+        runs = expansion.order_slices.items()
+        for pair, shells, rows in band_rows(kernels, piece.band, self._k):
+            for order, run in runs:
+                sums[pair][run] += rows[run] @ self._tables[pair][order][shells]
+        spectra = np.zeros((len(waves.job.receivers), len(expansion.basis.components), count), complex)
+        for level, weights, total in zip(waves.levels, self._weights, sums, strict=True):
+            by_path = total.reshape(len(total), 2 * count, *level.distances.shape, 2).transpose(2, 3, 0, 4, 1)
+            parts = weights.reshape(*weights.shape[:3], -1) @ by_path.reshape(*level.distances.shape, -1, 2 * count)
+            histories = self._histories[np.ix_(level.sources, piece.frequencies)]
+            spectra[level.receivers] += (parts.view(complex) * histories[:, None, None]).sum(axis=0)
+        return spectra
+
+
+@dataclass(frozen=True)
+class _CartesianJob(PeriodicJob):
+    """A line source has ky = 0 only. What is left of the double sum is eq 4, which the cylindrical scheme uses too."""
+
+    def _plans(self, sampling: Sampling) -> Iterator[_PlaneWaves]:
+        return (_PlaneWaves(self, sources, sampling) for sources in self._groups(sampling) if not sources[0].line)
+
+    def _lines(self, sampling: Sampling) -> list[Sequence[PointSource]]:
+        return [sources for sources in self._groups(sampling) if sources[0].line]
+
+    def costs(self, sampling: Sampling) -> Iterator[Cost]:
+        return (waves.cost for waves in self._plans(sampling))
+
+    def sum_count(self, sampling: Sampling) -> int:
+        return len(self._lines(sampling)) + sum(len(waves.rings) for waves in self._plans(sampling))
+
+    def sums(self, sampling: Sampling) -> Iterator[Any]:
+        yield from (self._sum(sources, sampling) for sources in self._lines(sampling))
+        yield from ((ring, already_reduced) for waves in self._plans(sampling) for ring in waves.sums())
+
+
+class CartesianRun(PeriodicRun):
+    """For an experiment with at least one point source."""
+
+    advice = (
+        "the double sum grows as the cube of the band, and as a receiver comes close to a source; "
+        'lower time.fmax or time.npts, or use dwn.scheme = "cylindrical"'
+    )
+
+    def _job(self, fields: dict[str, Any]) -> PeriodicJob:
+        return _CartesianJob(**fields)
