@@ -7,8 +7,6 @@ processor, since the nodes of a cluster may differ and share one home.
 
 import hashlib
 import inspect
-import logging
-import os
 import re
 from collections.abc import Callable
 from functools import cache
@@ -17,10 +15,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_name
-from numba.core import event
-from numba.core.caching import FunctionCache
 from numba.core.codegen import get_host_cpu_features
-from numba.core.runtime import rtsys
+
+from synthseis.numerics.cache import SharedCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,27 +41,9 @@ def internal(function: Function) -> Function:
 def compiled(function: Function) -> Function:
     """An entry point from Python: compiled at first use, cached on disk, and run without the interpreter lock."""
     dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
-    configured = numba.config.CACHE_DIR
-    home = configured or Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "synthseis")  # noqa: PTH111
-    numba.config.CACHE_DIR = str(Path(home, _fingerprint(Path(inspect.getfile(function)))))
-    try:
-        dispatcher._cache = _QuickCache(function)
-    except RuntimeError:
-        logging.getLogger("synthseis").debug("no folder for the compile cache is writable")
-    finally:
-        numba.config.CACHE_DIR = configured
+    if not numba.config.DISABLE_JIT:
+        SharedCache(dispatcher, _fingerprint(Path(inspect.getfile(function))))
     return cast(Function, dispatcher)
-
-
-class _QuickCache(FunctionCache):
-    """Numba's cache first imports the whole compiler, which takes 0.2 s. Finished code needs only the runtime."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # a damaged cache, or another Numba: its own way decides
-            return super().load_overload(signature, context)
 
 
 @cache
@@ -86,20 +65,3 @@ def _reach(path: Path) -> frozenset[Path]:
         elif other.is_file() and __name__.encode() in other.read_bytes():
             files |= _reach(other)
     return frozenset(files)
-
-
-class _Announcer(event.Listener):
-    """Says once that a pause is the compiler's. Loading from the cache raises no such event."""
-
-    announced = False
-
-    def on_start(self, happening: Any) -> None:
-        if not self.announced and happening.data["dispatcher"].py_func.__module__.startswith("synthseis."):
-            self.announced = True
-            logging.getLogger("synthseis").info("compiling the solver for this machine; this happens once")
-
-    def on_end(self, happening: Any) -> None:
-        """Nothing to say at the end."""
-
-
-event.register("numba:compile", _Announcer())
