@@ -117,10 +117,10 @@ def section_around(model: Model, north: ArrayLike, depth: ArrayLike) -> BuiltSec
     size = max(np.ptp(north), np.ptp(depth)) or 1.0
     margin = 0.15 * (np.ptp(depth) or size)
     top = 0.0 if model.top == "free" else depth.min() - margin
-    bottoms = [*model.tops[1:].tolist(), None]
+    bottoms, names = [*model.tops[1:].tolist(), None], PROPERTIES[: 3 if model.is_elastic else 5]
     layers = [
-        Layer(vp=vp, vs=vs, rho=rho, bottom=bottom)
-        for vp, vs, rho, bottom in zip(model.vp, model.vs, model.rho, bottoms, strict=True)
+        Layer(**{name: getattr(model, name)[row] for name in names}, bottom=bottom)
+        for row, bottom in enumerate(bottoms)
     ]
     side = max(0.05 * size, (size - np.ptp(north)) / 2)
     return BuiltSection((north.min() - side, north.max() + side), (top, depth.max() + margin), layers, top=model.top)

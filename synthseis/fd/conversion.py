@@ -23,7 +23,7 @@ def half_derivative(samples: np.ndarray, dt: float) -> np.ndarray:
     extra = min(_CONTINUED, count - 1)
     shifted = samples - samples[0]
     mirrored = 2 * shifted[-1] - shifted[-2::-1][:extra]  # keeps the last value and slope
-    continued = np.append(shifted, mirrored * np.cos(np.pi / 2 * np.arange(1, extra + 1) / (extra + 1)) ** 2)
+    continued = np.append(shifted, mirrored * np.cos(np.pi / 2 * np.linspace(0, 1, extra + 1)[1:] ** 2) ** 2)
     size = 2 ** math.ceil(math.log2(2 * len(continued)))
     return np.fft.irfft(np.fft.rfft(continued, size) * _response(size), size)[:count] / math.sqrt(dt)
 

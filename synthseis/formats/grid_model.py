@@ -4,6 +4,7 @@ import os
 import warnings
 import zipfile
 import zlib
+from typing import BinaryIO
 
 import numpy as np
 
@@ -20,8 +21,13 @@ LARGEST_ARRAY = 2**30  # bytes
 
 def read_grid(path: str | os.PathLike, *, attenuation: Attenuation | None = None, top: str = "free") -> GriddedSection:
     """The section with the arrays `north` (nx), `depth` (nz), and any of vp, vs, rho, qp, qs (nz, nx)."""
-    name = input_name(path)
-    with open_input(path) as file, blame(name):
+    with open_input(path) as file:
+        return decode_grid(file, input_name(path), attenuation, top)
+
+
+def decode_grid(file: BinaryIO, name: str, attenuation: Attenuation | None = None, top: str = "free") -> GriddedSection:
+    """`read_grid` for an open file that can seek; `name` is for messages."""
+    with blame(name):
         if file.read(2) != b"PK":
             raise InputError("is not an .npz file; write it with numpy.savez, or name a table of layers with file")
         file.seek(0)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 EPOCH = {"nzyear": 1970, "nzjday": 1, "nzhour": 0, "nzmin": 0, "nzsec": 0, "nzmsec": 0}
 
-_NAME = re.compile(r"(?:(?:([^.]*)\.)?(.+)\.([^.]+)|(.+))\.sem([dvap])", re.IGNORECASE)
+_NAME = re.compile(r"(?:(?:([^.]*)\.)?(.+)\.([^.]+)|(.+))\.sem([dvap])(?:\.gz)?", re.IGNORECASE)
 _QUANTITIES = {"d": (6, "m"), "v": (7, "m/s"), "a": (8, "m/s2"), "p": (5, "Pa")}
 _COLUMNS = {"time": Column("s", ("t",)), "value": Column(None, ("amplitude", "displacement", "velocity", "pressure"))}
 _PLAIN = re.compile(rb"(?:[ \t]*[-+.0-9Ee]+[ \t]+[-+.0-9Ee]+[ \t]*\r?\n)+")

@@ -70,18 +70,17 @@ def _layout(content: bytes, order: str) -> np.dtype | None:
     if len(content) <= _HEADER_SIZE:
         return None
     stated = int(np.frombuffer(content, order + "u2", 1, _FIELDS["ns"][1])[0])
-    counts = [stated] if stated else []
-    if stated == _TOO_MANY:
-        sizes = [len(content) // n for n in range(len(content) // 2**17, 0, -1) if len(content) % (4 * n) == 0]
-        counts = [(size - _HEADER_SIZE) // 4 for size in sizes]
-    for count in counts:
-        fields: Any = {key: (order + kind, at) for key, (kind, at) in _FIELDS.items()}
-        layout = np.dtype(fields | {"samples": ((order + "f4", (count,)), _HEADER_SIZE)})
-        if len(content) % layout.itemsize == 0:
-            records = np.frombuffer(content, layout)
-            if (records["ns"] == stated).all() and (records["dt"] == records["dt"][0]).all():
-                return layout
-    return None
+    count = stated
+    if stated == _TOO_MANY:  # the trace ends where the next header repeats the timing fields
+        first, last = _FIELDS["delrt"][1], _FIELDS["dt"][1] + 2
+        repeat = content.find(content[first:last], 4 * 2**15)
+        count = ((len(content) if repeat < 0 else repeat - first) - _HEADER_SIZE) // 4
+    fields: Any = {key: (order + kind, at) for key, (kind, at) in _FIELDS.items()}
+    if count < 1 or len(content) % (_HEADER_SIZE + 4 * count):
+        return None
+    layout = np.dtype(fields | {"samples": ((order + "f4", (count,)), _HEADER_SIZE)})
+    records = np.frombuffer(content, layout)
+    return layout if (records["ns"] == stated).all() and (records["dt"] == records["dt"][0]).all() else None
 
 
 def _wildness(records: np.ndarray) -> float:

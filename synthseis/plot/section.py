@@ -7,6 +7,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
+from synthseis.experiment.checks import require_choice
 from synthseis.experiment.section_built import section_around
 from synthseis.plot.figure import COLOURS, house_style, new_figure
 
@@ -14,18 +15,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PATH_COLUMNS = ("phase", "ray", "north", "depth")
-"""What makes a table one of ray paths."""
-
 _LABELS = {"vp": "vp (km/s)", "vs": "vs (km/s)", "rho": "Density (g/cm³)", "qp": "qp", "qs": "qs"}
 _RAY_COLOURS = (COLOURS[0], COLOURS[1], COLOURS[4], COLOURS[3], COLOURS[5], "#7a2d8c", COLOURS[7])
 _PIXELS = 900
 _MOST_NAMES = 12
-_TRUE_SHAPES = (0.2, 1.3)  # height over width of a section that is drawn without exaggeration
+_TRUE_SHAPES = (0.3, 1.7)  # height over width of a section that is drawn without exaggeration
 
 
 def draw_section(
-    experiment: Experiment | None, paths: Mapping[str, np.ndarray] | None = None, *, title: str = "", field: str = ""
+    experiment: Experiment | None,
+    paths: Mapping[str, np.ndarray] | None = None,
+    *,
+    title: str = "",
+    field: str | None = None,
 ) -> "Figure":
     """The property `field` in colour (default: vs under rays that are all S, else vp), and a table of ray `paths`.
 
@@ -58,9 +60,9 @@ def draw_section(
         if experiment:
             _draw_places(axes, experiment, along[0], along[1])
         axes.set_aspect(drawn / shape)
-        exaggeration = "" if drawn == shape else f", drawn {drawn / shape:.2g} times as tall"
+        exaggeration = "" if drawn == shape else f", scale × {drawn / shape:.2g}"
         axes.set_xlabel("Distance from the source (km)" if is_radial else "North (km)")
-        axes.set_ylabel(f"Depth (km{exaggeration})")
+        axes.set_ylabel(f"Depth (km){exaggeration}")
         axes.spines[:].set_visible(True)
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside lower center", ncols=8)
@@ -84,6 +86,7 @@ def _draw_model(axes: "Axes", section: Section, field: str) -> None:
     from matplotlib import colormaps
     from matplotlib.colors import ListedColormap
 
+    require_choice("field", field, _LABELS)
     section.require(field, user="the plot")
     (left, right), (top, bottom) = section.north_range, section.depth_range
     shares = (np.arange(_PIXELS) + 0.5) / _PIXELS

@@ -32,6 +32,7 @@ POINT_SIZE = STATE_SIZE + 3
 
 _TURN = 0.04  # the greatest relative change of speed in a step
 _SLOWEST = 1e-4  # km/s; a ray ends in anything slower, such as S in a fluid
+_AT_ONCE = 1e-9
 _GAUSS = (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))
 
 _advance_inline = stepper(speed_at)
@@ -102,7 +103,8 @@ def _shoot(medium: Medium, route: Route, angle: float, run: float, path: np.ndar
         count = _record(path, count, state, length, wave, region)
         if beyond == region:
             continue
-        history = (history * 1009 + beyond + 2) % 1_000_000_007
+        is_at_once = length < _AT_ONCE * medium.step  # from a source on an edge; it parts them from those that dive
+        history = (history * 4099 + 2 * (beyond + 2) + is_at_once) % 1_000_000_007
         is_event = done < len(events) and _matches(medium, events[done, 0], events[done, 1], region, beyond, far_z)
         if beyond == OUTSIDE and not is_event:
             break

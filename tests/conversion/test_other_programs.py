@@ -37,7 +37,9 @@ def test_specfem_ascii_counts_from_the_wavelets_centre(config, line, point, tmp_
     assert (converted[0].id, stats.delta, stats.sac.b, stats.sac.kuser0) == ("AA.A..BXE", 0.05, -5, "m/s")
 
 
-@pytest.mark.parametrize("text", ["\ufeff0 1\r\n0.5 2\r\n1 -3", "time;value\n0;1\n0,5;2\n1;-3\n", "0 1D0\n.5 2\n1 -3 # x\n"])
+@pytest.mark.parametrize(
+    "text", ["\ufeff0 1\r\n0.5 2\r\n1 -3", "time;value\n0;1\n0,5;2\n1;-3\n", "0 1D0\n.5 2\n1 -3 # x\n"]
+)
 def test_ascii_as_editors_save_it(tmp_path, text):
     (path := tmp_path / "AA.S1.BXZ.semd").write_bytes(text.encode())
     (trace,) = read_traces(path)

@@ -72,7 +72,9 @@ def test_a_built_section_has_its_parts(built):
 @given(st.floats(-100, 100), st.floats(-100, 100))
 def test_a_grid_is_linear_inside_and_constant_outside(north, depth):
     section = GriddedSection(NORTH, DEPTH, 5 + 0.01 * NORTH + 0.05 * DEPTH[:, None])
-    assert section.sample(north, depth).vp == pytest.approx(5 + 0.01 * np.clip(north, -10, 50) + 0.05 * np.clip(depth, 0, 40))
+    assert section.sample(north, depth).vp == pytest.approx(
+        5 + 0.01 * np.clip(north, -10, 50) + 0.05 * np.clip(depth, 0, 40)
+    )
 
 
 @pytest.mark.parametrize(
@@ -140,7 +142,9 @@ def test_the_channel_has_the_papers_path_lengths():
     assert (lengths["A", "S"], lengths["B", "Su1r2"]) == pytest.approx((144, 136), abs=1)
 
 
-@pytest.mark.parametrize(("name", "emit"), [("channel", "paths"), ("uniform", "fan"), ("lens", "fan"), ("basin", "paths")])
+@pytest.mark.parametrize(
+    ("name", "emit"), [("channel", "paths"), ("uniform", "fan"), ("lens", "fan"), ("basin", "paths")]
+)
 def test_rays_are_drawn_on_the_model(tmp_path, name, emit):
     config, paths = str(ROOT / "configs" / f"feskova-{name}.toml"), str(tmp_path / "paths.csv")
     assert run(["rays", config, "--emit", emit, "-o", paths]) == 0
@@ -161,6 +165,8 @@ def test_a_config_and_a_grid_are_drawn_and_described(tmp_path, built, capsys):
 
 
 def test_the_manuals_example_is_valid(tmp_path):
-    example = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "sections.md").read_text(encoding="utf-8"), re.DOTALL)[0]
+    example = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "sections.md").read_text(encoding="utf-8"), re.DOTALL)[
+        0
+    ]
     (tmp_path / "example.toml").write_text(example + GEOMETRY, encoding="utf-8")
     assert rays(tmp_path / "example.toml")["phase"].tolist() == ["P", "S"]

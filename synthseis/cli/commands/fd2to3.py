@@ -1,13 +1,12 @@
 """`synthseis fd2to3`."""
 
-import re
+import contextlib
+import sys
 from pathlib import Path
 
 import click
 
 from synthseis.cli.options import format_option, output_option, set_option, threads_option
-
-_MODEL_TABLE = re.compile(rb"^\s*\[+\s*model\b", re.MULTILINE)
 
 
 @click.command("fd2to3")
@@ -41,20 +40,22 @@ def command(
     from synthseis.formats.traces import check_destination, write_traces
 
     check_destination(output, format)
-    config, paths = (inputs[0], inputs[1:]) if inputs and _is_config(inputs[0]) else (None, inputs)
+    config, paths = (inputs[0], inputs[1:]) if inputs and _is_config(inputs) else (None, inputs)
     if late := [path for path in paths if path.lower().endswith(".toml")]:
         raise click.UsageError(f"{late[0]}: give one config, before the traces", click.get_current_context())
     overrides += tuple(f"fd2to3.{key}={value}" for key, value in (("phase", phase), ("factor", factor)) if value)
     write_traces(fd2to3(config, paths, overrides=overrides, threads=threads), output, format)
 
 
-def _is_config(path: str) -> bool:
-    if path.lower().endswith(".toml"):
-        return True
-    try:
-        if not Path(path).is_file():
-            return False
-        with Path(path).open("rb") as file:
-            return bool(_MODEL_TABLE.search(file.read(1 << 16)))
-    except OSError:
-        return False
+def _is_config(inputs: tuple[str, ...]) -> bool:
+    """Whether the first input is a config."""
+    from synthseis.api.section_inputs import CONFIG_HEAD, is_config
+
+    path, head = inputs[0], b""
+    with contextlib.suppress(OSError, AttributeError):
+        if path == "-" and len(inputs) > 1 and not sys.stdin.isatty():
+            head = sys.stdin.buffer.peek(CONFIG_HEAD)  # type: ignore[attr-defined]
+        elif Path(path).is_file():  # a named pipe could not be read again
+            with Path(path).open("rb") as file:
+                head = file.read(CONFIG_HEAD)
+    return is_config(path, head)
