@@ -54,7 +54,7 @@ def _is_config(inputs: tuple[str, ...]) -> bool:
     path, head = inputs[0], b""
     with contextlib.suppress(OSError, AttributeError):
         if path == "-" and len(inputs) > 1 and not sys.stdin.isatty():
-            head = sys.stdin.buffer.peek(CONFIG_HEAD)  # type: ignore[attr-defined]
+            head = sys.stdin.buffer.peek(CONFIG_HEAD)  # type: ignore[union-attr]
         elif Path(path).is_file():  # a named pipe could not be read again
             with Path(path).open("rb") as file:
                 head = file.read(CONFIG_HEAD)
