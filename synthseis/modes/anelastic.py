@@ -15,32 +15,47 @@ from synthseis.numerics.compiler import compiled, internal
 from synthseis.numerics.elementary import inverse, root
 
 LOST, TRAPPED, LEAKING = range(3)
-_SAME = 1e-10  # of k
-_CARES = (1.0, 0.2, 0.04, 0.008)  # roots that end on top of each other are followed again in smaller steps
+_SAME, _CLUSTER = 1e-9, 1e-7  # of k
+_CARES = (1.0, 0.2, 0.04)  # roots that end on top of each other are followed again in smaller steps
 
 
 @internal
-def _correct(
-    table: np.ndarray, is_love: bool, guess: complex, move: float, bottom: int, goal: float, record: np.ndarray
+def _secants(
+    table: np.ndarray,
+    is_love: bool,
+    guess: complex,
+    probe: float,
+    goal: float,
+    known: np.ndarray,
+    record: np.ndarray,
 ) -> complex:
-    """The root near `guess`, to within `goal`, by secants; NaN unless they close in on it from the start."""
-    anchor, roof = (guess * guess).real, np.int64(0)
-    _, before, growth0 = sweep(table, is_love, guess, bottom, roof, anchor, record)
-    step = complex(max(1e-4 * move, 1e-11 * size(guess)))
-    nu, longest = guess + step, np.inf
-    for _ in range(12):
-        _, value, growth = sweep(table, is_love, nu, bottom, roof, anchor, record)
-        value *= cmath.exp(complex(min((growth - growth0).real, 100.0), (growth - growth0).imag))
+    """A root near `guess`, to within `goal`, or NaN. The first secant is `probe` long.
+
+    With no `known` roots the secants must close in from the start. Otherwise those are divided out, and any other will
+    do, however slowly it is reached: a multiple root is.
+    """
+    anchor, is_strict = (guess * guess).real, not len(known)
+    bottom = deepest_row(table, np.sqrt(max(anchor, 0.0)))
+    nu, step, longest, before, first_growth = guess, complex(probe), np.inf, 0j, 0j
+    for turn in range(12 if is_strict else 500):
+        _, value, growth = sweep(table, is_love, nu, bottom, np.int64(0), anchor, record)
         if value == 0:
             return nu
-        step *= inverse(before * inverse(value) - 1)
+        first_growth = growth if turn == 0 else first_growth
+        growth -= first_growth
+        value *= cmath.exp(complex(min(growth.real, 100.0), growth.imag))
+        for other in known:
+            if not np.isnan(other.real):
+                value *= (guess - other) * inverse(nu - other)
+        if turn:
+            step *= inverse(before * inverse(value) - 1)
+            if size(step) < goal:
+                return nu + step
+            if not size(step) < longest:
+                break
+            longest = 0.3 * size(step) if is_strict else np.inf
         nu, before = nu + step, value
-        if size(step) < goal:
-            return nu
-        if not size(step) < longest:
-            break
-        longest = 0.3 * size(step)
-    return nu if size(step) < 1e-9 * size(nu) else complex(np.nan)  # rounding stopped it
+    return nu if size(step) < 1e3 * goal and size(step) < 1e-9 * size(nu) else complex(np.nan)  # rounding stopped it
 
 
 @internal
@@ -56,29 +71,30 @@ def _follow(
     table: np.ndarray,
     record: np.ndarray,
 ) -> complex:
-    """One root at full loss, or NaN. `rates` are dν/d(share of the loss); `speeds` is [vp, vs, room for both]."""
-    nu, rate, bend = complex(roots[mode]), rates[mode], 0j
-    low, high = max(mode - 2, 0), min(mode + 2, len(roots) - 1)
-    gap = max((roots[low] - roots[high]) / (high - low), 1e-6 * roots[mode]) if high > low else np.inf
-    step = 1.0
+    """One root at full loss, or NaN. `rates` are dν/d(share of the loss); `speeds` is [vp, vs, room for both].
+
+    Each guess extends the parabola through the last three points, and must miss by much less than the roots' spacing.
+    """
+    nu, slope, bend = complex(roots[mode]), rates[mode], 0j
+    k, low, high = size(root(nu * nu + table[0, CUTOFF])), max(mode - 2, 0), min(mode + 2, len(roots) - 1)
+    allowed = min(0.2 * (roots[low] - roots[high]) / (high - low) if high > low else np.inf, 0.02 * k)
+    allowed, step = care * max(allowed, 1e-5 * k), 1.0
     for other in range(low, high + 1):
         if other != mode:
-            step = min(step, 0.5 * abs(roots[other] - roots[mode]) / (size(rates[other] - rate) + 1e-300))
-    share, step = 0.0, care * max(step, 1 / 16)
-    for _ in range(int(400 / care)):
-        step = 1 - share if share + 1.2 * step > 1 else step
-        is_last = step == 1 - share
+            step = min(step, 0.5 * abs(roots[other] - roots[mode]) / (size(rates[other] - slope) + 1e-300))
+    share, step, last_step = 0.0, care * max(step, 1 / 16), 0.0
+    for _ in range(int(100 / care)):
+        is_last = share + 1.2 * step > 1
+        step = 1 - share if is_last else step
         for row in range(len(column)):
             for kind in range(2):
                 full = speeds[kind, row]
                 speeds[2 + kind, row] = full if is_last else complex(full.real, (share + step) * full.imag)
         fill_table(table, column, speeds[2], speeds[3], omega, is_love)
-        move, k = step * (rate + step * bend), size(root(nu * nu + table[0, CUTOFF]))
-        guess = nu + move
-        bottom = deepest_row(table, np.sqrt(max((guess * guess).real, 0.0)))
-        allowed = care * min(0.3 * size(move), 0.2 * gap) + 1e-7 * k
-        found = _correct(table, is_love, guess, size(move), bottom, 1e-12 * k if is_last else 1e-3 * allowed, record)
-        error = size(found - guess)
+        move = step * (slope + (step + last_step) * bend)
+        probe, goal = 1e-4 * min(size(move), allowed) + 1e-11 * k, 1e-12 * k if is_last else 1e-3 * allowed
+        found = _secants(table, is_love, nu + move, probe, goal, rates[:0], record)
+        error = size(found - nu - move)
         if not error < allowed:
             step *= 0.35
             if step < 1e-9:
@@ -86,10 +102,58 @@ def _follow(
         elif is_last:
             return found
         else:
-            bend = ((found - nu) * (1 / step) - rate) * (1 / step)
-            nu, rate, share = found, rate + 2 * step * bend, share + step
-            step *= 2.0 if error < 0.25 * allowed else 1.0
+            chord = (found - nu) * (1 / step)
+            nu, slope, bend = found, chord, (chord - slope) * (1 / (step + last_step))
+            share, last_step = share + step, step
+            step = min(step * (2.0 if error < 0.2 * allowed else 1.0), care)
     return complex(np.nan)
+
+
+@internal
+def _doubtful(starts: np.ndarray, ends: np.ndarray, cutoff: float, same: float, apart: float) -> np.ndarray:
+    """The roots that were lost, and those that began `apart` but ended at the `same` place; both are shares of k."""
+    doubts = np.zeros(len(ends), np.bool_)
+    for mode in range(len(ends)):
+        k = np.sqrt(starts[mode] ** 2 + cutoff)
+        doubts[mode] = np.isnan(ends[mode].real)
+        for other in range(mode):
+            if size(ends[mode] - ends[other]) < same * k and starts[other] - starts[mode] >= apart * k:
+                doubts[mode] = doubts[other] = True
+    return doubts
+
+
+@internal
+def _settle(
+    column: np.ndarray,
+    speeds: np.ndarray,
+    omega: float,
+    is_love: bool,
+    roots: np.ndarray,
+    rates: np.ndarray,
+    results: np.ndarray,
+    table: np.ndarray,
+    record: np.ndarray,
+) -> None:
+    """Put into `results` one frequency's complex roots, all different, with NaN for any that cannot be found."""
+    cutoff, doubts = abs(table[0, CUTOFF]), np.ones(len(roots), np.bool_)
+    for care in _CARES:
+        for mode in range(len(roots)):
+            if doubts[mode]:
+                results[mode] = _follow(column, speeds, omega, is_love, roots, rates, mode, care, table, record)
+        doubts = _doubtful(roots, results, cutoff, _SAME, _CLUSTER)
+        if not doubts.any():
+            break
+    # Like channels have like modes. Those, and any that are still in doubt, are found by dividing out all the others.
+    doubts, guesses = _doubtful(roots, results, cutoff, _CLUSTER, 0.0), results.copy()
+    for mode in range(len(roots)):
+        if doubts[mode]:
+            results[mode] = np.nan
+    fill_table(table, column, speeds[0], speeds[1], omega, is_love)
+    for mode in range(len(roots)):
+        if doubts[mode]:
+            k = np.sqrt(roots[mode] ** 2 + cutoff)
+            guess = roots[mode] + rates[mode] if np.isnan(guesses[mode].real) else guesses[mode] + 10j * _CLUSTER * k
+            results[mode] = _secants(table, is_love, guess, 0.1 * _CLUSTER * k, 1e-14 * k, results, record)
 
 
 @compiled
@@ -121,33 +185,13 @@ def add_loss(
         elastic, loss = 1 / slowness.real**2, slowness.imag / slowness.real
         for mode in range(first, end):
             rates[mode] = 1j * (np.sqrt(roots[mode] ** 2 + elastic) * shifts[mode] + elastic * loss) * (1 / roots[mode])
-        for care in _CARES:
-            for mode in range(first, end):
-                if fates[mode] == LOST:
-                    some = roots[first:end], rates[first:end]
-                    results[mode] = _follow(
-                        column, speeds, omega[index], is_love, some[0], some[1], mode - first, care, table, record
-                    )
-            if _judge(roots[first:end], results[first:end], _SAME * np.sqrt(elastic), fates[first:end]):
-                break
+        some = slice(first, end)
+        _settle(column, speeds, omega[index], is_love, roots[some], rates[some], results[some], table, record)
         for mode in range(first, end):
+            fates[mode] = LOST if np.isnan(results[mode].real) else TRAPPED
             nu = results[mode] = roots[mode] + rates[mode] if fates[mode] == LOST else results[mode]
             k = wavenumbers[mode] = root(nu * nu + cutoff)
             if nu.real <= 0 or (nu * nu * inverse(k + root(cutoff))).real <= 0:
                 fates[mode] = LEAKING
         first = end
     return results, wavenumbers, fates
-
-
-@internal
-def _judge(starts: np.ndarray, ends: np.ndarray, same: float, fates: np.ndarray) -> bool:
-    """Whether all roots were followed, and those that began apart also ended apart."""
-    is_done = True
-    for mode in range(len(ends)):
-        fates[mode] = LOST if np.isnan(ends[mode].real) else TRAPPED
-        near = same + _SAME * starts[mode]
-        for other in range(mode):
-            if size(ends[mode] - ends[other]) < near and starts[other] - starts[mode] > 10 * near:
-                fates[mode] = fates[other] = LOST
-        is_done = is_done and fates[mode] != LOST
-    return is_done

@@ -29,7 +29,7 @@ from synthseis.modes.stiffness import RECORD, ROUNDING, decay_rate, sweep
 from synthseis.numerics.compiler import compiled, inline, internal
 
 WAVENUMBER, SLOPE, SHIFT, ELLIPTICITY, GROUND_MOTION = range(5)
-_TWINS = 1e-12  # roots closer than this share of k cannot be told apart by their wavenumber
+_TWINS = 1e-11  # roots closer than this share of k cannot be told apart by their wavenumber
 _SINH_SERIES = tuple(2 * 4.0**n / math.factorial(2 * n + 3) for n in range(8, -1, -1))
 _COSH_SERIES = tuple(2 * 4.0**n / math.factorial(2 * n + 2) for n in range(8, -1, -1))
 
