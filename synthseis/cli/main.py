@@ -16,6 +16,7 @@ import click
 
 from synthseis._version import __version__
 from synthseis.cli import commands
+from synthseis.cli.mpi import run_on_ranks
 from synthseis.errors import InputError, SynthseisWarning
 
 FAILED, BAD_INPUT = 1, 2
@@ -66,7 +67,7 @@ def main() -> NoReturn:
         os.environ.setdefault(name, "1")
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     signal.signal(signal.SIGTERM, _terminate)
-    status = run(sys.argv[1:])
+    status = run_on_ranks(sys.argv[1:], run)
     if status:  # what is still buffered for a closed pipe or a full disk would fail again, noisily, at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     if os.name == "posix" and status - _SIGNALLED in (signal.SIGINT, signal.SIGTERM):
@@ -76,10 +77,12 @@ def main() -> NoReturn:
     sys.exit(status)
 
 
-def run(arguments: Sequence[str]) -> int:
+def run(arguments: Sequence[str], refusal: InputError | None = None) -> int:
     """Run one command line and return its exit status. With SYNTHSEIS_DEBUG set, failures show their traceback."""
     try:
         with _messages_on_stderr():
+            if refusal:
+                raise refusal
             return _invoke(arguments)
     except KeyboardInterrupt:
         return _SIGNALLED + signal.SIGINT

@@ -19,6 +19,7 @@ import numpy as np
 from synthseis._version import __version__
 from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, check_output, is_stream
+from synthseis.formats.run_record import record_entry
 
 _ZIP_MARK = b"PK\x03\x04"
 _LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and of the extra field
@@ -65,8 +66,8 @@ def write_archive(file: IO[bytes], kind: str, version: int, header: dict) -> Ite
     archive = zipfile.ZipFile(forward, "w")
     try:
         writer = ArchiveWriter(archive)
-        described = {"format": kind, "version": version, "written_by": f"synthseis {__version__}", **header}
-        writer.add("header", np.array(json.dumps(described)))
+        described = {"format": kind, "version": version, "written_by": f"synthseis {__version__}"}
+        writer.add("header", np.array(json.dumps(described | record_entry() | header)))
         yield writer
     except BaseException:
         forward.write, forward.flush = len, lambda: None  # with no directory at its end, no reader takes it for whole

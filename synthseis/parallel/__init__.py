@@ -1,6 +1,8 @@
-"""One map over independent pieces of work, and what the machine offers for it."""
+"""One map over independent pieces of work, on threads, MPI ranks and shards, and what the machine offers for it."""
 
-from synthseis.parallel.pool import Progress, parallel_map
-from synthseis.parallel.resources import default_threads, require_memory
+from synthseis.parallel.pool import batch_map, parallel_map
+from synthseis.parallel.resources import batch_bytes, default_threads, require_memory
+from synthseis.parallel.sharing import Withheld
+from synthseis.parallel.task import Progress
 
-__all__ = ["Progress", "default_threads", "parallel_map", "require_memory"]
+__all__ = ["Progress", "Withheld", "batch_bytes", "batch_map", "default_threads", "parallel_map", "require_memory"]

@@ -1,46 +1,46 @@
-"""A map over threads. The work is compiled code and matrix products, which release the interpreter lock."""
+"""The one map over independent pieces of work."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
-
-from synthseis.errors import InputError
-from synthseis.parallel.resources import default_threads
+from synthseis.parallel.sharing import current_sharing, local_results
+from synthseis.parallel.task import Task
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
-Progress = Callable[[float], None]
-"""Called now and then with the share of the work that is done, from 0 to 1."""
-
-_QUEUED_PER_THREAD = 4
-
 
 def parallel_map(
-    work: Callable[[Piece], Result], pieces: Sequence[Piece], threads: int | None = None
+    work: Callable[[Piece], Result],
+    pieces: Sequence[Piece],
+    threads: int | None = None,
+    *,
+    shared: bool | str = False,
+    prepare: Callable[[int | None], None] | None = None,
 ) -> Iterator[Result]:
     """Yield `work(piece)` in the order of `pieces`, holding only a few results at a time.
 
-    Put the dearest pieces first, so that the threads finish together. BLAS is held to one thread meanwhile.
+    Put the dearest pieces first, so that all finish together. `prepare(threads)` is called before its first piece by
+    each process that does any.
+
+    A `shared` map also goes over the run's MPI ranks and shards, and into its checkpoint. Its `work` must change
+    nothing, and return numbers and arrays, in tuples, lists or dataclasses if need be. Its pieces must not depend on
+    the number of threads. If they depend on anything but the inputs, such as the errors of a first try, give as
+    `shared` a text that says how.
     """
-    threads = default_threads() if threads is None else threads
-    if threads < 1:
-        raise InputError(f"threads must be at least 1, not {threads}")
-    with threadpool_limits(1, user_api="blas"):
-        if threads == 1 or len(pieces) < 2:
-            yield from map(work, pieces)
-            return
-        pool = ThreadPoolExecutor(threads)
-        try:
-            queue: deque[Future[Result]] = deque()
-            for piece in pieces:
-                queue.append(pool.submit(work, piece))
-                if len(queue) >= _QUEUED_PER_THREAD * threads:
-                    yield queue.popleft().result()
-            while queue:
-                yield queue.popleft().result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+    return _results(Task(work, pieces, threads, prepare), shared)
+
+
+def batch_map(work: Callable[[Piece], Result], batches: Sequence[Piece], label: str = "") -> Iterator[Result]:
+    """A shared map whose pieces have maps of their own inside, and so are done one at a time in each process.
+
+    Ranks and shards take whole batches if there are enough to go round, and otherwise share the maps inside.
+    """
+    return _results(Task(work, batches, None, is_batch=True), label or True)
+
+
+def _results(task: Task, shared: bool | str) -> Iterator:
+    sharing = current_sharing()
+    if shared and sharing:
+        return sharing.results(task, str(shared))
+    return local_results(task)

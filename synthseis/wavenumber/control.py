@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.parallel import Progress, parallel_map
+from synthseis.parallel import Progress, Withheld, parallel_map
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
 from synthseis.wavenumber.geometry import Geometry
-from synthseis.wavenumber.hankel import HankelSum, Piece
+from synthseis.wavenumber.hankel import HankelSum, Piece, Shelf
 from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _TRIES = 3
@@ -46,9 +46,11 @@ class Job(ABC):
     def sum_count(self, sampling: Sampling) -> int:
         return 1
 
-    def hankel_sum(self, pairs: Sequence[DepthPair], sampling: Sampling, geometry: Geometry) -> HankelSum:
+    def hankel_sum(
+        self, pairs: Sequence[DepthPair], sampling: Sampling, geometry: Geometry, shelf: Shelf | None = None
+    ) -> HankelSum:
         settings = sampling.omega, sampling.period, sampling.cutoff, len(sampling.checks)
-        return HankelSum(self.model, pairs, self.expansion, *settings, geometry)
+        return HankelSum(self.model, pairs, self.expansion, *settings, geometry, shelf)
 
 
 def run_job(job: Job, tolerance: float, out: np.ndarray, threads: int | None, progress: Progress | None) -> np.ndarray:
@@ -91,19 +93,29 @@ def _attempt(
 def _spectra(job: Job, sampling: Sampling, threads: int | None, progress: Progress | None) -> np.ndarray:
     """[record, channel, frequency]."""
     spectra = np.zeros((len(job.starts), job.groups.shape[1], len(sampling.omega)), complex)
-
-    def add(hankel: HankelSum, reduction: Reduction, piece: Piece) -> int:
-        spectra[..., _as_slice(piece.frequencies)] += reduction(hankel.functions(piece), piece.frequencies)
-        return piece.points
-
+    grid, is_withheld = sampling.grid, False
+    # A retry follows from errors that other processors round differently, so its pieces are known by their settings.
+    settings = grid.size, grid.count, grid.damping, grid.begin, sampling.period, sampling.cutoff
+    label = " ".join(f"{value:.10g}" for value in settings)
     for number, (hankel, reduction) in enumerate(job.sums(sampling)):
-        hankel.prepare(threads)
         done, total = 0, sum(piece.points for piece in hankel.pieces)
-        for points in parallel_map(partial(add, hankel, reduction), hankel.pieces, threads):
-            done += points
-            if progress:
-                progress((number + done / total) / job.sum_count(sampling))
+        work = partial(_reduced, hankel, reduction)
+        results = parallel_map(work, hankel.pieces, threads, shared=label, prepare=hankel.prepare)
+        try:
+            for values, piece in zip(results, hankel.pieces, strict=True):
+                spectra[..., _as_slice(piece.frequencies)] += values
+                done += piece.points
+                if progress:
+                    progress((number + done / total) / job.sum_count(sampling))
+        except Withheld:  # a shard goes on to its share of the other sums
+            is_withheld = True
+    if is_withheld:
+        raise Withheld
     return spectra
+
+
+def _reduced(hankel: HankelSum, reduction: Reduction, piece: Piece) -> np.ndarray:
+    return reduction(hankel.functions(piece), piece.frequencies)
 
 
 def _as_slice(indices: np.ndarray) -> slice | np.ndarray:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.parallel import default_threads
+from synthseis.parallel.resources import PROCESS_BYTES
 from synthseis.wavenumber.control import Job
 from synthseis.wavenumber.sampling import Precision, choose_sampling
 
-PROCESS_BYTES = 200e6  # the interpreter with its libraries
 # Seconds on one core of a current server.
 _START_UP = 0.6
 _PER_SLAB = 18e-9  # for one frequency and wavenumber
@@ -51,6 +51,11 @@ class Plan:
         if self.output_size:
             lines["size of the set"] = f"{self.output_size / 1e6:.3g} MB"
         return "\n".join(f"{name:16} {text}" for name, text in lines.items())
+
+
+def pairs_worth_a_sweep(layers: int, rows: int, distances: float) -> float:
+    """The number of depth pairs that cost as much as the sweep through the layers which they share."""
+    return _PER_SLAB * layers / (2 * _PER_SLAB + rows * (_PER_ROW + _PER_PRODUCT * distances))
 
 
 def plan_jobs(jobs: Iterable[Job], tolerance: float, threads: int | None, kept_bytes: float) -> Plan:

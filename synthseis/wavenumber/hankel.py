@@ -42,6 +42,18 @@ class Piece:
         return len(self.frequencies) * int(self.head_counts.max() + self.tail_counts.max())
 
 
+class Shelf:
+    """Bessel tables, kept for a next sum that has the same rings, distances and orders."""
+
+    def __init__(self) -> None:
+        self.kind: tuple = ()
+        self.tables: dict[tuple[int, bytes], Tables] = {}  # by tail start, which is 0 for the head, and distances
+
+    def __reduce__(self) -> tuple:
+        """Another rank makes its own tables sooner than it could be sent them."""
+        return Shelf, ()
+
+
 def wavenumber_bound(model: Model, omega: complex, period: float) -> float:
     """No frequency up to `omega` takes more nodes of the head than this, whatever the depths."""
     last_pole = pole_limit(flat_model(model), np.array([omega]))[0]
@@ -55,7 +67,8 @@ class HankelSum:
 
     `period` (km) is the spacing of the fictitious ring sources. Whatever is weaker than exp(−`cutoff`) is dropped.
     The last `checks` frequencies are done more strictly: less is dropped, and the tail starts further from the poles.
-    Making the object only plans the work; `prepare` fills the tables.
+    Making the object only plans the work; `prepare` fills the tables, or takes them from a `shelf` on which the sum
+    before it left them.
     """
 
     def __init__(
@@ -68,12 +81,13 @@ class HankelSum:
         cutoff: float,
         checks: int,
         geometry: Geometry,
+        shelf: Shelf | None = None,
     ) -> None:
         self.column = Column(model, pairs, expansion)
         self.pairs, self.omega, self.period, self.geometry = pairs, omega, period, geometry
         self._spreading = [geometry.spreading(model, pair.distances)[:, None, None] for pair in pairs]
         self._tails: dict[int, Tail] = {}
-        self._tables: dict[tuple[int, bytes], Tables] = {}  # by tail start, which is 0 for the head, and distances
+        self._shelf = shelf or Shelf()
         self._keys = [pair.distances.tobytes() for pair in pairs]
         plain, strict = np.split(np.arange(len(omega)), [len(omega) - checks])
         pieces = self._plan(plain, cutoff, 1.0) + (self._plan(strict, cutoff, _STRICTER) if checks else [])
@@ -130,8 +144,16 @@ class HankelSum:
         """Compute the Bessel tables, which all frequencies share."""
         orders = list(self.column.expansion.order_slices)
         self._nodes, weights = self.geometry.head_rule(self.period, self.most_wavenumbers)
-        jobs = []
-        for (start, key), width in self._table_widths().items():
+        shelf, kind, widths = self._shelf, (type(self.geometry), self.period, orders), self._table_widths()
+        self._tables = shelf.tables = {
+            name: tables
+            for name, tables in shelf.tables.items()
+            if shelf.kind == kind and name in widths and len(tables[orders[0]]) >= widths[name]
+        }
+        shelf.kind, jobs = (), []
+        for (start, key), width in widths.items():
+            if (start, key) in self._tables:
+                continue
             count = len(np.frombuffer(key))
             self._tables[start, key] = {order: np.empty((width, count)) for order in orders}
             at_once = 16 * _DISTANCES_AT_ONCE if start else _DISTANCES_AT_ONCE
@@ -148,6 +170,7 @@ class HankelSum:
                 self._tables[start, key][order][:, some] = part[order].T
 
         list(parallel_map(fill, jobs, threads))
+        shelf.kind = kind
 
     def functions(self, piece: Piece) -> list[np.ndarray]:
         """For each depth pair, the functions [distance, function, frequency] at the piece's frequencies."""

@@ -1,15 +1,17 @@
-"""Green's function sets by discrete wavenumber summation. All depths share each sweep."""
+"""Green's function sets by discrete wavenumber summation. Many depths share each sweep."""
 
 import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment.time_functions import Dirac
-from synthseis.parallel import Progress, require_memory
+from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
 from synthseis.synthesis.arrivals import first_arrival
 from synthseis.synthesis.band import band_filter
 from synthseis.synthesis.basis import FORCES
@@ -17,19 +19,22 @@ from synthseis.synthesis.greens_set import Block, Layout
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
 from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
-from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
+from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, pairs_worth_a_sweep, plan_jobs
 from synthseis.wavenumber.geometry import POINT
-from synthseis.wavenumber.hankel import HankelSum
+from synthseis.wavenumber.hankel import HankelSum, Shelf
 from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _BATCH_BYTES = 750e6
+_REPEATED_SHARE = 0.2  # of a batch's work that may be the sweep, which every batch repeats
+_FEWEST_PAIRS = 4
 
 
 @dataclass(frozen=True)
 class _NodeJob(Job):
-    """Its records are the nodes of some distances, in storage order."""
+    """Its records are the nodes of some distances and depth pairs, in storage order."""
 
     pairs: Sequence[DepthPair]
+    shelf: Shelf
 
     def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
         omega = sampling.omega
@@ -44,24 +49,46 @@ class _NodeJob(Job):
             return spectra
 
         if slots:
-            yield self.hankel_sum([self.pairs[slot] for slot in slots], sampling, POINT), arrange
+            yield self.hankel_sum([self.pairs[slot] for slot in slots], sampling, POINT, self.shelf), arrange
+
+
+class _Batch(NamedTuple):
+    """Some distances, and some depth pairs by their place in storage order."""
+
+    distances: slice
+    slots: np.ndarray
 
 
 class LibraryRun:
-    """A set split into batches of distances, so that memory stays bounded however many there are."""
+    """A set split into batches, so that memory stays bounded and ranks can each take a batch from start to end.
+
+    The batches follow from the layout and --max-memory alone, so every number of ranks gives the same samples.
+    """
 
     def __init__(self, layout: Layout) -> None:
         if layout.is_singular.all():
             raise InputError("the set's only node has the receiver exactly at the source, where motion is infinite")
-        self.layout, self._expansion = layout, Expansion(layout.basis)
+        self.layout, self._expansion, self._shelf = layout, Expansion(layout.basis), Shelf()
         sampling = choose_sampling(layout.model, self._extent(slice(None)), Precision.of(layout.tolerance))
-        records = math.prod(layout.shape[1:-1])
-        self._stored = records * layout.npts * layout.dtype.itemsize
+        self._stored = math.prod(layout.shape[1:]) * layout.dtype.itemsize  # for one distance, as are the next
         tables = 8 * len(self._expansion.order_slices) * sampling.most_wavenumbers
-        per_distance = self._stored + 16 * records * len(sampling.omega) + tables
+        room = batch_bytes(_BATCH_BYTES)
+        self._groups = self._depth_groups(min(len(layout.distances), room / (2 * self._stored + tables)))
+        spectra = 16 * len(self._groups[0]) * layout.shape[-2] * len(sampling.omega)
+        per_distance = self._stored + spectra + tables
         require_memory(PROCESS_BYTES + 3 * per_distance, "use fewer greens.source_depths, or lower time.npts")
-        count = math.ceil(len(layout.distances) / max(1, _BATCH_BYTES // per_distance))
-        self._batches = [slice(run[0], run[-1] + 1) for run in np.array_split(np.arange(len(layout.distances)), count)]
+        count = math.ceil(len(layout.distances) / max(1, room // per_distance))
+        self._runs = [slice(run[0], run[-1] + 1) for run in np.array_split(np.arange(len(layout.distances)), count)]
+        self._batches = [_Batch(run, slots) for run in self._runs for slots in self._groups]
+
+    def _depth_groups(self, distances: float) -> list[np.ndarray]:
+        """As many groups as cost little more than one. Each takes every nth depth, so that they cost about alike."""
+        slots = np.arange(math.prod(self.layout.nodes[1:])).reshape(self.layout.nodes[1:])
+        slots = slots if len(slots) >= slots.shape[1] else slots.T
+        worth = pairs_worth_a_sweep(len(self.layout.model), len(self._expansion.orders), distances)
+        count = int(np.clip(slots.size / max(worth / _REPEATED_SHARE, _FEWEST_PAIRS), 1, len(slots)))
+        count = count if count >= 8 else 1 << (count.bit_length() - 1)  # a few should divide among 2 or 4 ranks
+        return [np.sort(slots[first::count], axis=None) for first in range(count)]
 
     def _extent(self, some: slice) -> Extent:
         layout = self.layout
@@ -69,9 +96,10 @@ class LibraryRun:
         reached = layout.distances[some][-1], (depths.min(), depths.max())
         return Extent(layout.time, layout.start, layout.end, *reached, [(Dirac(), 0.0)], slope=2.5)
 
-    def _job(self, some: slice) -> _NodeJob:
-        layout, distances = self.layout, self.layout.distances[some]
-        pairs, functions = layout.pairs(some), layout.basis.functions
+    def _job(self, batch: _Batch) -> _NodeJob:
+        layout, some = self.layout, batch.distances
+        every_pair, distances = layout.pairs(some), layout.distances[some]
+        pairs, functions = [every_pair[slot] for slot in batch.slots.tolist()], layout.basis.functions
         arrivals = np.array([first_arrival(layout.model, "P", *pair[:2], distances) for pair in pairs]).T.ravel()
         kinds = [(function.field, function.source in FORCES) for function in functions]
         return _NodeJob(
@@ -84,21 +112,36 @@ class LibraryRun:
             is_silent=arrivals > layout.end,
             has_offsets=True,
             pairs=pairs,
+            shelf=self._shelf,
         )
 
     def plan(self, threads: int | None) -> Plan:
-        largest = self._batches[0].stop - self._batches[0].start
+        largest = self._runs[0].stop
         return plan_jobs(map(self._job, self._batches), self.layout.tolerance, threads, largest * self._stored)
 
+    def _compute(self, threads: int | None, progress: Progress | None, numbered: tuple[int, _Batch]) -> Block:
+        """Samples [distance, slot, function, sample] and errors [distance, slot]."""
+        layout, (number, batch) = self.layout, numbered
+        samples = np.empty((len(layout.distances[batch.distances]), len(batch.slots), *layout.shape[-2:]), layout.dtype)
+        out, share = samples.reshape(-1, *layout.shape[-2:]), share_of(progress, number, len(self._batches))
+        return samples, run_job(self._job(batch), layout.tolerance, out, threads, share).reshape(samples.shape[:2])
+
     def blocks(self, threads: int | None, progress: Progress | None) -> Iterator[Block]:
+        """One distance at a time."""
         layout, missed, worst = self.layout, 0, 0.0
-        room = np.empty((self._batches[0].stop, *layout.shape[1:]), layout.dtype)
-        for index, some in enumerate(self._batches):
-            block = room[: some.stop - some.start]
-            share = share_of(progress, index, len(self._batches))
-            errors = run_job(self._job(some), layout.tolerance, block.reshape(-1, *layout.shape[-2:]), threads, share)
-            missed, worst = missed + int((errors > layout.tolerance).sum()), max(worst, errors.max())
-            yield block, errors.reshape(block.shape[:3])
+        parts, order = [], np.argsort(np.concatenate(self._groups))
+        results = batch_map(partial(self._compute, threads, progress), list(enumerate(self._batches)))
+        for done, part in enumerate(results, 1):
+            parts.append(part)
+            if progress:
+                progress(done / len(self._batches))
+            if len(parts) < len(self._groups):
+                continue
+            for index in range(len(part[0])):
+                block, errors = (np.concatenate([each[kind][index] for each in parts])[order] for kind in (0, 1))
+                missed, worst = missed + int((errors > layout.tolerance).sum()), max(worst, errors.max())
+                yield block.reshape(1, *layout.shape[1:]), errors.reshape(1, *layout.nodes[1:])
+            parts.clear()
         if missed:
             warnings.warn(
                 f"tolerance {layout.tolerance:g} was not met at {missed} of {math.prod(layout.nodes)} nodes: the error "

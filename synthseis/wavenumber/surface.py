@@ -127,7 +127,7 @@ class SurfaceSum:
             return norms, total.transpose(0, 3, 2, 1)
 
         rings, parts = self._lattice.rings(self._end, _RING_NODES), []
-        for part in parallel_map(in_time, rings, threads):
+        for part in parallel_map(in_time, rings, threads, shared=True):
             parts.append(part)
             if progress:
                 progress(len(parts) / len(rings))

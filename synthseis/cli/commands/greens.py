@@ -2,6 +2,7 @@
 
 import click
 
+from synthseis.cli.cluster import cluster_options
 from synthseis.cli.options import (
     config_argument,
     dry_run_option,
@@ -23,6 +24,7 @@ from synthseis.cli.progress import progress_bar
 @dry_run_option
 @output_option_for("A file ending in .npz for a set, or in .csv for a table.")
 @format_option_for("npz", "csv")
+@cluster_options
 def command(
     config: str,
     frequency: float | None,

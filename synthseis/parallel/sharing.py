@@ -1,0 +1,165 @@
+"""How the dear maps of a run are divided among ranks and shards, and kept in checkpoints.
+
+A solver runs from start to end in one process, which makes every decision. Only the pieces of its shared maps are done
+elsewhere or taken from a store. A piece's key says where in the run it comes and what it is, so a run that takes
+another course, as a retry does, never gets a wrong result: it computes what the store lacks.
+"""
+
+import contextlib
+import dataclasses
+import zlib
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.parallel.task import Progress, Task
+from synthseis.parallel.threads import thread_map
+
+if TYPE_CHECKING:
+    from synthseis.parallel.ranks import Ranks
+
+_ENOUGH_BATCHES = 8  # with fewer batches than this and than ranks, the ranks share the inside of each
+
+
+class Store(Protocol):
+    """Finished pieces by key. The key of a piece inside a batch is the batch's, a slash, and its own."""
+
+    def has(self, key: str) -> bool:
+        """Whether it holds this piece undamaged, or any inside it."""
+
+    def load(self, key: str) -> Any:
+        """The result; KeyError if it is not there."""
+
+    def save(self, key: str, result: Any) -> None: ...
+
+
+class Withheld(BaseException):
+    """Ends a shard's run where it would need the other shards' results. Whatever is independent of them may go on."""
+
+
+@dataclass
+class Shard:
+    """Number `index`, from 1, of `count`. `keep` takes the key and result of each of its pieces."""
+
+    index: int
+    count: int
+    keep: Callable[[str, Any], None]
+    progress: Progress | None = None
+    _dealt: int = 0
+
+    def take(self, pieces: int) -> list[int]:
+        """Pieces are dealt back and forth, which evens out falling costs, and each map goes on from the last."""
+        first, self._dealt = self._dealt, self._dealt + pieces
+        turns = self.index - 1, 2 * self.count - self.index
+        return [index for index in range(pieces) if (first + index) % (2 * self.count) in turns]
+
+
+@dataclass
+class Sharing:
+    """The means that a run, or one batch of it, has."""
+
+    ranks: "Ranks | None" = None
+    store: Store | None = None
+    shard: Shard | None = None
+    _prefix: str = ""
+    _maps: int = 0
+
+    def results(self, task: Task, label: str) -> Iterator:
+        self._maps += 1
+        keys = [
+            f"{self._prefix}{self._maps}-{index}-{zlib.crc32(_describe((label, len(task.pieces), piece)).encode()):08x}"
+            for index, piece in enumerate(task.pieces if self.store or self.shard else ())
+        ] or [""] * len(task.pieces)
+        if not (shard := self.shard) or not keys:
+            yield from self._gather(task, keys)
+            return
+        if task.is_batch and len(keys) < shard.count:
+            for key, piece in zip(keys, task.pieces, strict=True):
+                with contextlib.suppress(Withheld):
+                    run_with(self._inside(key), task.work, piece)
+        else:
+            own = shard.take(len(keys))
+            results = replace(self, shard=None)._gather(task.only(own), [keys[index] for index in own])
+            for done, (index, result) in enumerate(zip(own, results, strict=True), 1):
+                shard.keep(keys[index], result)
+                if shard.progress and not task.is_batch:
+                    shard.progress(done / len(own))
+        raise Withheld
+
+    def _inside(self, key: str) -> "Sharing":
+        return replace(self, _prefix=f"{key}/", _maps=0)
+
+    def _gather(self, task: Task, keys: list[str]) -> Iterator:
+        is_begun = [self.store is not None and self.store.has(key) for key in keys]
+        fresh = [index for index, begun in enumerate(is_begun) if not begun]
+        ranks, others = self.ranks if self.ranks and self.ranks.is_free else None, None
+        if ranks and len(fresh) >= (min(ranks.size, _ENOUGH_BATCHES) if task.is_batch else 2):
+            others = ranks.map(task.only(fresh))
+        elif not task.is_batch:
+            others = local_results(task.only(fresh))
+        for index, key in enumerate(keys):
+            if self.store and is_begun[index]:
+                try:
+                    result = self.store.load(key)
+                except KeyError:
+                    pass
+                else:
+                    yield result
+                    continue
+            if others and not is_begun[index]:
+                result = next(others)
+            elif task.is_batch:
+                result = run_with(self._inside(key), task.work, task.pieces[index])
+            else:
+                raise InputError(f"the stored piece {key} has gone; is another run using the same checkpoint?")
+            if self.store:
+                self.store.save(key, result)
+            yield result
+
+
+_CURRENT: ContextVar[Sharing | None] = ContextVar("sharing", default=None)
+
+
+def current_sharing() -> Sharing | None:
+    return _CURRENT.get()
+
+
+@contextlib.contextmanager
+def sharing_by(sharing: Sharing | None) -> Iterator[None]:
+    """Meanwhile the shared maps of this thread use `sharing`, or with None only threads."""
+    token = _CURRENT.set(sharing)
+    try:
+        yield
+    finally:
+        _CURRENT.reset(token)
+
+
+def run_with(sharing: Sharing | None, work: Callable[[Any], Any], piece: Any) -> Any:
+    with sharing_by(sharing):
+        return work(piece)
+
+
+def local_results(task: Task) -> Iterator:
+    """On this process's threads. Maps inside the pieces are not shared, whichever thread runs them."""
+    at_once = task.at_once()
+    if task.prepare and len(task.pieces):
+        run_with(None, task.prepare, task.threads)
+    yield from thread_map(partial(run_with, None, task.work), task.pieces, at_once)
+
+
+def _describe(piece: Any) -> str:
+    """What tells pieces apart and is the same on every processor: whole numbers and text, but no rounded number."""
+    if isinstance(piece, np.ndarray):
+        return f"{piece.shape}{zlib.crc32(piece.astype('<i8').tobytes()) if piece.dtype.kind in 'iub' else ''}"
+    if isinstance(piece, slice):
+        piece = piece.start, piece.stop, piece.step
+    elif dataclasses.is_dataclass(piece):
+        piece = [getattr(piece, field.name) for field in dataclasses.fields(piece)]
+    if isinstance(piece, tuple | list):
+        return f"({','.join(map(_describe, piece))})"
+    return str(piece) if isinstance(piece, int | np.integer | str | range) else ""

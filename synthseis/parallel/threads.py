@@ -1,0 +1,29 @@
+"""A map over threads. The work is compiled code and matrix products, which release the interpreter lock."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+_QUEUED_PER_THREAD = 4
+
+
+def thread_map(work: Callable[[Any], Any], pieces: Sequence, threads: int) -> Iterator:
+    """Yield `work(piece)` in order, holding only a few results at a time. BLAS is held to one thread meanwhile."""
+    with threadpool_limits(1, user_api="blas"):
+        if threads == 1 or len(pieces) < 2:
+            yield from map(work, pieces)
+            return
+        pool = ThreadPoolExecutor(threads)
+        try:
+            queue: deque[Future] = deque()
+            for piece in pieces:
+                queue.append(pool.submit(work, piece))
+                if len(queue) >= _QUEUED_PER_THREAD * threads:
+                    yield queue.popleft().result()
+            while queue:
+                yield queue.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
