@@ -13,6 +13,7 @@ _EXPORTS = {
     "errors": ("AccuracyWarning", "InputError", "SynthseisWarning"),
     "formats.config": ("read_config",),
     "formats.traces": ("read_traces",),
+    "api.beams": ("beam_field", "beam_rays", "sum_beams"),
     "api.compare": ("compare",),
     "api.convert": ("convert",),
     "api.dwn": ("dwn", "dwn_snapshots", "plan_dwn"),

@@ -4,20 +4,26 @@ import os
 from collections.abc import Sequence
 
 from synthseis.errors import InputError
-from synthseis.experiment import Experiment
+from synthseis.experiment import AcousticSource, Experiment
 from synthseis.formats.config import read_config
 
 
 def as_experiment(
-    config: Experiment | str | os.PathLike, overrides: Sequence[str] = (), *, takes_borehole: bool = False
+    config: Experiment | str | os.PathLike,
+    overrides: Sequence[str] = (),
+    *,
+    takes_borehole: bool = False,
+    takes_acoustic: bool = False,
 ) -> Experiment:
     """The experiment itself, or the one in a config file ("-" is stdin) after `overrides` such as "time.dt=0.02".
 
-    One with a borehole is refused, unless the caller `takes_borehole`.
+    One with a borehole is refused, unless the caller `takes_borehole`, and likewise one with an acoustic source.
     """
     if isinstance(config, Experiment) and overrides:
         raise InputError("overrides apply to a config file; change an Experiment with dataclasses.replace")
     experiment = config if isinstance(config, Experiment) else read_config(config, overrides)
     if experiment.borehole and not takes_borehole:
         raise InputError("only dwn can do a [borehole]; for the formation without it, add --set borehole=")
+    if not takes_acoustic and any(isinstance(source, AcousticSource) for source in experiment.sources):
+        raise InputError('only beams can do a source of type = "acoustic"; for this command use type = "explosion"')
     return experiment

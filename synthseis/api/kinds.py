@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from synthseis.api import section_inputs as sections
+from synthseis.api import source_inputs as faults
 from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
 from synthseis.errors import InputError
 from synthseis.formats import greens_set, snapshots
 from synthseis.formats.archive import archive_kind
 from synthseis.formats.description import Description, describe_table, describe_traces
 from synthseis.formats.destination import is_folder, is_standard, open_input
+from synthseis.formats.source_description import describe_events
 from synthseis.formats.table import parse_table
 from synthseis.formats.trace_arrays import is_trace_csv
 from synthseis.formats.trace_input import HEAD_SIZE, read_file
@@ -62,9 +64,10 @@ def _read_traces(spool: Spool) -> Any:
 
 
 def _draw_traces(inputs: Sequence[Any], choices: Choices) -> "Figure":
+    from synthseis.plot.peaks import draw_peaks
     from synthseis.plot.traces import draw_traces
 
-    return draw_traces(inputs, choices)
+    return (draw_peaks if choices.peaks else draw_traces)(inputs, choices)
 
 
 def _read_table(spool: Spool) -> Any:
@@ -89,12 +92,19 @@ def _draw_snapshots(inputs: Sequence[Any], choices: Choices) -> "Figure":
     return draw_snapshots(inputs, choices)
 
 
+def _draw_fans(inputs: Sequence[Any], choices: Choices) -> "Figure":
+    from synthseis.plot.beams import draw_fans
+
+    return draw_fans(inputs, choices)
+
+
 def _has_columns(*names: str) -> Callable[[Spool], bool]:
     return lambda spool: set(names) <= set(spool.headings)
 
 
 _FIELD = ("receiver", "component", "real", "imag")
 _INTEGRAND = (*_FIELD, "curve", "wavenumber", "reduced_real", "reduced_imag")
+_FAN = ("wave", "mode", "frequency", "item", "ray", "north", "east", "depth", "speed", "spreading")
 TRACES = Kind("traces", lambda spool: True, _read_traces, describe_traces, _draw_traces)
 KINDS = (  # the first that matches is taken, so the general ones come last
     Kind(
@@ -112,8 +122,10 @@ KINDS = (  # the first that matches is taken, so the general ones come last
     ),
     Kind("an integrand table", _has_columns(*_INTEGRAND), _read_table, describe_table, _draw_integrand),
     Kind("a field table", _has_columns(*_FIELD), _read_table, describe_table, _draw_fields),
+    Kind("a fan of rays", _has_columns(*_FAN), _read_table, describe_table, _draw_fans),
     Kind("ray paths", _has_columns("phase", "ray", "north", "depth"), _read_table, describe_table, sections.draw_paths),
-    Kind("a model", sections.holds_model, sections.read_model, sections.describe_model, sections.draw_model),
+    Kind("a model", sections.holds_model, sections.read_model, faults.describe_config, faults.draw_config),
+    Kind("a source file", faults.holds_events, faults.read_source_input, describe_events, faults.draw_events),
     Kind("a table", lambda spool: bool(spool.headings), _read_table, describe_table),
     TRACES,
 )

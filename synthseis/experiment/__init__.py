@@ -1,11 +1,13 @@
 """Frozen, checked descriptions of what is to be computed. Units: km, km/s, g/cm³, degrees, s, Hz, N and N·m."""
 
+from synthseis.experiment.acoustic_source import AcousticSource
 from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.beam_options import BeamsOptions
 from synthseis.experiment.borehole import Borehole, Shell
 from synthseis.experiment.conversion_options import Fd2to3Options
 from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.fd_options import Fd2dOptions
+from synthseis.experiment.maps import ColumnMap, MapGrid, PhaseMap
 from synthseis.experiment.mode_options import ModesOptions
 from synthseis.experiment.model import LayerError, Model
 from synthseis.experiment.options import DwnOptions, GreensOptions
@@ -20,10 +22,12 @@ from synthseis.experiment.source import PointSource
 from synthseis.experiment.time_axis import TimeAxis
 
 __all__ = [
+    "AcousticSource",
     "Attenuation",
     "BeamsOptions",
     "Borehole",
     "BuiltSection",
+    "ColumnMap",
     "DwnOptions",
     "Experiment",
     "FaultPlane",
@@ -32,9 +36,11 @@ __all__ = [
     "GreensOptions",
     "GriddedSection",
     "LayerError",
+    "MapGrid",
     "Model",
     "ModesOptions",
     "Output",
+    "PhaseMap",
     "Place",
     "PointSource",
     "RaysOptions",

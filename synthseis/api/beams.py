@@ -1,0 +1,97 @@
+"""Gaussian beams: seismograms, harmonic fields and fans of rays.
+
+Each function takes an experiment, or a config file with `overrides` such as "beams.method=rays". For surface waves a
+`mode_set` of the reference model, in memory or in a file ("-" is stdin), saves the search for its modes.
+"""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from synthseis.api.inputs import as_experiment
+from synthseis.beams.solver import beam_records, checked, harmonic_field
+from synthseis.experiment import Experiment
+from synthseis.parallel import Progress
+from synthseis.synthesis.mode_set import ModeSet
+
+if TYPE_CHECKING:
+    from obspy import Stream
+
+
+def _inputs(
+    config: Experiment | str | os.PathLike, overrides: Sequence[str], mode_set: ModeSet | str | os.PathLike | None
+) -> tuple[Experiment, ModeSet | None]:
+    experiment = checked(as_experiment(config, overrides, takes_acoustic=True), mode_set is not None)
+    if mode_set is None or isinstance(mode_set, ModeSet):
+        return experiment, mode_set
+    from synthseis.api.modes import read_modes
+
+    return experiment, read_modes(mode_set)
+
+
+def sum_beams(
+    config: Experiment | str | os.PathLike,
+    *,
+    mode_set: ModeSet | str | os.PathLike | None = None,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> "Stream":
+    """Traces of pressure in a section, or of surface waves over a map, in SI units.
+
+    An `AccuracyWarning` names receivers that are too near, in a shadow, or behind a cut-off or a sudden change.
+    """
+    from synthseis.synthesis.seismograms import to_stream, warn_of_undersampling
+
+    experiment, modes = _inputs(config, overrides, mode_set)
+    records = beam_records(experiment, modes, threads, progress)
+    warn_of_undersampling(experiment)
+    return to_stream(experiment, records)
+
+
+def beam_field(
+    config: Experiment | str | os.PathLike,
+    frequency: float,
+    *,
+    mode_set: ModeSet | str | os.PathLike | None = None,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> dict[str, np.ndarray]:
+    """The amplitude U of Re[U exp(iωt)] for sources that go as cos ωt at `frequency` Hz.
+
+    The columns are receiver, component, real, imag, and the receiver's north, east and depth (km). The component is
+    p (Pa), or un, ue and ud (m).
+    """
+    experiment, modes = _inputs(config, overrides, mode_set)
+    names = ["p"] if experiment.beams.wave == "acoustic" else ["un", "ue", "ud"]
+    values = harmonic_field(experiment, frequency, modes, threads, progress).ravel()
+    rows = [(receiver, name) for receiver in experiment.receivers for name in names]
+    return {
+        "receiver": np.array([receiver.name for receiver, _ in rows]),
+        "component": np.array([name for _, name in rows]),
+        "real": values.real,
+        "imag": values.imag,
+        **{axis: np.array([getattr(r.place, axis) for r, _ in rows], float) for axis in ("north", "east", "depth")},
+    }
+
+
+def beam_rays(
+    config: Experiment | str | os.PathLike,
+    frequency: float,
+    *,
+    mode_set: ModeSet | str | os.PathLike | None = None,
+    overrides: Sequence[str] = (),
+    threads: int | None = None,
+) -> dict[str, np.ndarray]:
+    """A fan of rays from each source at `frequency` Hz, with the speeds that they cross.
+
+    The columns are wave, mode, frequency, item ("map", "ray", "source" or "receiver"), ray, north, east, depth (km),
+    speed (km/s), time (s) and spreading (km per radian, whose sign changes at a caustic). NaN has no meaning there.
+    """
+    from synthseis.beams.paths import fan_table
+
+    experiment, modes = _inputs(config, overrides, mode_set)
+    return fan_table(experiment, frequency, modes, threads)

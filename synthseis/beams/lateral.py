@@ -1,0 +1,192 @@
+"""Each mode's phase velocity over the map, at each frequency: from kernels, from solved columns, or from given maps."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synthseis.beams.local_modes import Reference
+from synthseis.beams.medium import Medium
+from synthseis.beams.plane import Plane
+from synthseis.errors import AccuracyWarning, InputError
+from synthseis.experiment import Experiment, Model
+from synthseis.experiment.maps import PROPERTIES, PhaseMap
+from synthseis.modes.waveguide import Waveguide
+from synthseis.parallel import parallel_map, require_memory
+
+MOST_COLUMN_ROOTS = 1e9
+_THINNEST = 1e-9  # km, for a layer that is pinched out
+_SLOWEST = 0.2  # of the reference speed; first order can go below zero, and a warning then says that it fails
+_COLUMNS_AT_ONCE = 16
+_PERIOD_SLACK = 1.1
+
+
+class Anomaly(NamedTuple):
+    """Fields [east, north], or numbers: the relative change a of the complex speed, and what goes with it."""
+
+    real: np.ndarray | float = 0.0
+    imag: np.ndarray | float = 0.0
+    slope: np.ndarray | float = 0.0  # d Re a / d ln ω
+    is_cut_off: np.ndarray | bool = False
+    error: np.ndarray | float = 0.0  # of Re a
+
+
+Anomalies = Callable[[int, int], Anomaly]
+"""Of a mode, counted from the first one wanted, at a frequency."""
+
+
+class Earth:
+    """The reference model and its map on a `plane`. `changes` [place, change] are those at sources, then receivers."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.model, self.options = experiment.layers, experiment.beams
+        columns = self.options.map
+        self.plane = Plane(experiment, [columns.grid] if columns else [each.grid for each in self.options.phase_map])
+        given = columns.absolute(self.model) if columns else {}
+        self._layers, self._properties = np.array(list(given), int).reshape(-1, 2).T
+        self._fields = np.empty((len(given), *self.plane.scale.shape))
+        self.changes = np.empty((len(self.plane.places), len(given)))
+        for index, values in enumerate(given.values()):
+            assert columns is not None
+            self._fields[index] = np.clip(self.plane.laid(columns.grid, values), values.min(), values.max())
+            self.changes[:, index] = self.plane.at(self._fields[index], self.plane.places)
+
+    def column(self, changes: np.ndarray) -> Model:
+        model = self.model
+        if not np.abs(changes).max(initial=0.0) > 1e-12:
+            return model
+        table = np.array([getattr(model, name) for name in PROPERTIES])
+        table[self._properties, self._layers] += changes
+        vp, vs, rho, thickness = table
+        columns = np.maximum(thickness, _THINNEST), vp, vs, rho, model.qp, model.qs
+        return Model(*columns, attenuation=model.attenuation, top=model.top, flatten=model.flatten)
+
+    def anomalies(self, reference: Reference, threads: int | None) -> Anomalies:
+        if self.options.phase_map:
+            return self._from_maps(reference)
+        if not len(self._fields):
+            return lambda mode, index: Anomaly()
+        if self.options.phase_velocity == "columns":
+            return self._from_columns(reference, threads)
+        return self._from_kernels(reference)
+
+    def _from_kernels(self, reference: Reference) -> Anomalies:
+        """To first order. The mode is cut off where its decay into the half-space, to first order too, would vanish.
+
+        The column that differs most is also solved; the error elsewhere is taken to go as the square of the change.
+        """
+        model, modes, k = self.model, reference.modes, reference.wavenumber[..., None]
+        kernels = reference.dense(Waveguide(model, reference.wave).kernels(modes)[:, self._layers, self._properties])
+        decay = reference.dense(modes.decay)[..., None]
+        layer, name = _bounding_speed(model)
+        bound = (self._layers == layer) * (self._properties == PROPERTIES.index(name)) / getattr(model, name)[layer]
+        with np.errstate(invalid="ignore"):
+            weights, binding = -kernels / k, ((k * kernels + (k**2 - decay**2) * bound) / decay).real / decay.real
+        fields = self._fields.reshape(len(self._fields), -1)
+        size = np.nansum(np.abs(weights), axis=(0, 1)) @ np.abs(fields)
+        probe, share = fields[:, size.argmax()], (size / (size.max() or 1.0)).reshape(self._fields.shape[1:]) ** 2
+        errors = np.nan_to_num(np.abs((reference.anomaly(self.column(probe)) - weights @ probe).real))
+        rows = np.stack([weights.real, weights.imag, _slopes(weights.real, reference.frequencies), binding], axis=2)
+
+        def anomaly(mode: int, index: int) -> Anomaly:
+            real, imag, slope, binding = (rows[mode, index] @ fields).reshape(4, *share.shape)
+            return Anomaly(real, imag, slope, binding <= -1, errors[mode, index] * share)
+
+        return anomaly
+
+    def _from_columns(self, reference: Reference, threads: int | None) -> Anomalies:
+        """Each distinct column is solved. Where a mode is cut off, rays go on at the half-space's speed."""
+        distinct, nodes = np.unique(self._fields.reshape(len(self._fields), -1).T, axis=0, return_inverse=True)
+        nodes, roots = nodes.reshape(self._fields.shape[1:]), float(len(distinct)) * reference.wavenumber.size
+        advice = 'set modes.max_modes, use a coarser map, or set beams.phase_velocity = "kernels"'
+        if roots > MOST_COLUMN_ROOTS:
+            raise InputError(f"the columns have about {roots:.3g} roots; the limit is {MOST_COLUMN_ROOTS:g}: {advice}")
+        require_memory(16 * roots, advice)
+
+        def solve(first: int) -> np.ndarray:
+            some = distinct[first : first + _COLUMNS_AT_ONCE]
+            return np.stack([reference.anomaly(self.column(changes)) for changes in some], axis=-1)
+
+        table = np.empty((*reference.wavenumber.shape, len(distinct)), np.complex64)
+        starts = range(0, len(distinct), _COLUMNS_AT_ONCE)
+        for first, part in zip(starts, parallel_map(solve, starts, threads), strict=True):
+            table[..., first : first + _COLUMNS_AT_ONCE] = part
+        layer, name = _bounding_speed(self.model)
+        is_bound = (self._layers == layer) & (self._properties == PROPERTIES.index(name))
+        bound, frequencies = getattr(self.model, name)[layer] + distinct @ is_bound, reference.frequencies
+
+        def anomaly(mode: int, index: int) -> Anomaly:
+            values, near = table[mode, index].astype(complex), slice(max(index - 1, 0), index + 2)
+            slope = _slopes(table[None, mode, near].real, frequencies[near])[0, min(index, 1)]
+            at_bound = bound * reference.wavenumber[mode, index].real / (2 * np.pi * frequencies[index]) - 1
+            is_cut_off = np.isnan(values)
+            values = np.where(is_cut_off, at_bound, values)[nodes]
+            return Anomaly(values.real, values.imag, slope[nodes], is_cut_off[nodes])
+
+        return anomaly
+
+    def _maps(self, reference: Reference, mode: int) -> list[PhaseMap]:
+        own = (m for m in self.options.phase_map if (m.wave, m.mode) == (reference.wave, reference.first + mode))
+        return sorted(own, key=lambda each: -each.period)
+
+    def _from_maps(self, reference: Reference) -> Anomalies:
+        """Relative anomalies are linear in ln(period) between the maps, and constant beyond them."""
+        branches, logarithm = {}, np.log(reference.frequencies)
+        for mode in range(reference.count):
+            if maps := self._maps(reference, mode):
+                fields = np.array([self.plane.laid(each.grid, each.anomaly(self._usual(each))) for each in maps])
+                knots = -np.log([each.period for each in maps])
+                weights = np.array([np.interp(logarithm, knots, row) for row in np.eye(len(maps))]).T
+                branches[mode] = np.stack([weights, _slopes(weights[None], reference.frequencies)[0]], axis=1), fields
+        if bare := [reference.first + mode for mode in range(reference.count) if mode not in branches]:
+            warnings.warn(
+                f"no phase_map is given for {reference.wave} mode {bare[0]}{' and others' * (len(bare) > 1)}, so the "
+                "reference model's speed is used everywhere; beams.wave and modes.max_modes choose the modes",
+                AccuracyWarning,
+                stacklevel=5,
+            )
+
+        def anomaly(mode: int, index: int) -> Anomaly:
+            if mode not in branches:
+                return Anomaly()
+            real, slope = np.tensordot(branches[mode][0][index], branches[mode][1], 1)
+            return Anomaly(real, slope=slope)
+
+        return anomaly
+
+    def _usual(self, each: PhaseMap) -> float:
+        modes = Waveguide(self.model, each.wave).find(np.array([1 / each.period]), each.mode, each.mode + 1)
+        if not len(modes):
+            raise InputError(f"phase_map: the reference model has no {each.wave} mode {each.mode} at {each.period:g} s")
+        return float(modes.phase_velocity[0])
+
+    def is_unmapped(self, reference: Reference, mode: int) -> np.ndarray:
+        """Whether each frequency lies beyond the periods of a mode's phase maps, if it has any."""
+        periods, wanted = [each.period for each in self._maps(reference, mode)], 1 / reference.frequencies
+        return (wanted > _PERIOD_SLACK * max(periods, default=np.inf)) | (
+            wanted * _PERIOD_SLACK < min(periods, default=0)
+        )
+
+    def medium(self, anomaly: Anomaly, omega: float, wavenumber: complex, slowness: float) -> Medium:
+        """For a mode whose `wavenumber` (1/km) and group `slowness` (s/km) in the reference model are given."""
+        plane, speed, ratio = self.plane, omega / wavenumber.real, np.maximum(1 + anomaly.real, _SLOWEST)
+        rates = np.empty((4, *plane.scale.shape))
+        rates[0] = np.maximum(anomaly.imag / ratio - wavenumber.imag / wavenumber.real, 0.0)
+        rates[1] = np.maximum(speed * slowness - anomaly.slope / ratio, _SLOWEST)
+        rates[2], rates[3] = anomaly.is_cut_off, anomaly.error
+        return Medium(plane.north, plane.east, speed * ratio * plane.scale, rates)
+
+
+def _bounding_speed(model: Model) -> tuple[int, str]:
+    """The layer and the property whose speed no trapped mode exceeds."""
+    speeds = np.where(model.is_fluid, model.vp, model.vs)
+    layer = 0 if model.top == "halfspace" and speeds[0] < speeds[-1] else len(model) - 1
+    return layer, "vp" if model.is_fluid[layer] else "vs"
+
+
+def _slopes(values: np.ndarray, frequencies: Sequence[float] | np.ndarray) -> np.ndarray:
+    """d/d ln f of `values` [mode, frequency, ...]; 0 where a neighbour is absent."""
+    if len(frequencies) < 2:
+        return np.zeros(values.shape)
+    return np.nan_to_num(np.gradient(values, np.log(frequencies), axis=1))

@@ -1,0 +1,123 @@
+"""The sum over beams, for the Green's function of ∇²G + (ω/c)² G = −δ.
+
+With Q = ε Q1 + Q2 and M = P/Q, the notes' eqs 30 and 36 become, for exp(−iωt),
+
+    G = (i/4π) ∫ √(c w) exp[iω (τ + M q²/2)] dγ        w = P2 − M Q2
+
+Since Im M > 0, w is never 0, and its phase falls by π from one caustic to the next. The default fixes each beam at the
+receiver, M = 3i/σ. A single ray gives the stationary point of the integral, (i/4π) √(2πc / iωQ2) exp[iω (τ + M q²/2)]
+with M = P2/Q2. Results are conjugated, for exp(+iωt).
+"""
+
+import math
+
+import numpy as np
+
+from synthseis.beams.tracing import (
+    ANGLE,
+    CAUSTICS,
+    CUT_OFF,
+    GROUP_TIME,
+    LOSS,
+    MISTIMING,
+    OFFSET,
+    RECEIVER,
+    ROUGHNESS,
+    SPEED,
+)
+from synthseis.numerics.compiler import compiled, inline
+from synthseis.numerics.elementary import decay, inverse, root, scaled
+from synthseis.rays.equations import DIRECTION_X, DIRECTION_Z, P1, P2, Q1, Q2, SIGMA, TIME
+
+FIXED_AT_RECEIVER, NARROWEST, SINGLE_RAYS = range(3)
+TIGHTNESS = 3.0  # σ Im M
+FAINTEST = 12.0  # a beam is dropped where it has fallen to exp(−12)
+
+SCALAR, ALONG_X, ALONG_Z, PLAIN, ALTERNATING, NARROWER = range(6)
+"""Complex sums: G with the source's pattern, and times the wave's direction; then without pattern, loss or fading: G,
+its terms with alternating signs, and G from beams half as wide in area."""
+NEAREST, WEIGHT, ALIASING, ROUGH, CUT, MISTIMED, ARRIVAL = range(7)
+"""Real sums: the greatest Gaussian factor, the sum of the terms' sizes, and sums of these sizes times other things."""
+
+
+@inline
+def _branch_root(w: complex, caustics: float) -> complex:
+    """√w, followed from the source."""
+    turns = int(caustics) % 4
+    value = root(-w if turns % 2 else w)
+    value = -1j * value if turns % 2 else value
+    return -value if turns > 1 else value
+
+
+@inline
+def _size(z: complex) -> float:
+    return math.sqrt(z.real * z.real + z.imag * z.imag)
+
+
+@compiled
+def add_beams(
+    feet: np.ndarray,
+    pattern: np.ndarray,
+    omega: np.ndarray,
+    loss: np.ndarray,
+    kind: int,
+    spacing: float,
+    late: tuple[float, float],
+    sums: np.ndarray,
+    tallies: np.ndarray,
+) -> None:
+    """Add `feet`, times the source's `pattern` [foot], to `sums` and `tallies` [receiver, frequency, what].
+
+    `omega` rises, and rays are `spacing` radians apart. A term is weakened by exp(−`loss` [frequency] × its LOSS), and
+    faded out as its group time goes through the range `late` (s). It is dropped if its mode was cut off on the way.
+    """
+    for index in range(len(feet)):
+        foot = feet[index]
+        receiver, q, speed, caustics = int(foot[RECEIVER]), foot[OFFSET], foot[SPEED], foot[CAUSTICS]
+        q2 = math.copysign(max(abs(foot[Q2]), 1e-12 * foot[SIGMA] / speed), foot[Q2])
+        if not (speed > 0 and foot[SIGMA] > 0):
+            continue
+        if kind == SINGLE_RAYS:
+            m, sampling = complex(foot[P2] / q2), math.inf
+            size = math.sqrt(speed / (8 * math.pi * abs(q2)))
+            amplitude = narrower = scaled(size, decay(complex(0.0, math.pi * (0.5 * caustics - 0.25))))
+        else:
+            m = complex(0.0, TIGHTNESS / foot[SIGMA])
+            if kind == NARROWEST:
+                epsilon = complex(0.0, -abs(q2) / max(abs(foot[Q1]), 1e-12))
+                m = (epsilon * foot[P1] + foot[P2]) * inverse(epsilon * foot[Q1] + q2)
+            w, factor = foot[P2] - m * q2, 1j * math.sqrt(speed) * spacing / (4 * math.pi)
+            amplitude = factor * _branch_root(w, caustics)
+            narrower = factor * _branch_root(w - 1j * m.imag * q2, caustics)
+            sampling = 2 * (math.pi / (spacing * _size(w))) ** 2 * m.imag
+        amplitude, narrower, m = amplitude.conjugate(), narrower.conjugate(), m.conjugate()
+        lateness = min(max((foot[GROUP_TIME] - late[0]) / (late[1] - late[0]), 0.0), 1.0)
+        is_cut, strength = foot[CUT_OFF] > 0, _size(amplitude)
+        sent = scaled(math.cos(0.5 * math.pi * lateness) ** 2 * (lateness < 1 and not is_cut), pattern[index])
+        tilt, tx, tz = scaled(speed * q, m), foot[DIRECTION_X], foot[DIRECTION_Z]
+        along_x, along_z = tx - scaled(tz, tilt), tz + scaled(tx, tilt)
+        sign, delay = 1.0 - 2.0 * (round(foot[ANGLE] / spacing) % 2), foot[TIME] + scaled(0.5 * q * q, m)
+        for at in range(len(omega)):
+            depth = -omega[at] * delay.imag
+            if depth > FAINTEST:
+                break
+            wave = decay(complex(depth, omega[at] * delay.real))
+            gaussian = _size(wave)
+            if kind == SINGLE_RAYS:
+                wave = scaled(1 / math.sqrt(omega[at]), wave)
+            term, weight = amplitude * wave, strength * _size(wave)
+            received = term * sent * decay(scaled(foot[LOSS], loss[at])) if foot[LOSS] > 0 else term * sent
+            total, tally = sums[receiver, at], tallies[receiver, at]
+            total[SCALAR] += received
+            total[ALONG_X] += received * along_x
+            total[ALONG_Z] += received * along_z
+            total[PLAIN] += term
+            total[ALTERNATING] += scaled(sign * (kind != SINGLE_RAYS), term)
+            total[NARROWER] += scaled(gaussian, narrower * wave)
+            tally[NEAREST] = max(tally[NEAREST], gaussian)
+            tally[WEIGHT] += weight
+            tally[ALIASING] += weight * math.exp(-sampling / omega[at]) if sampling < FAINTEST * omega[at] else 0.0
+            tally[ROUGH] += weight * foot[ROUGHNESS]
+            tally[CUT] += weight * is_cut
+            tally[MISTIMED] += weight * foot[MISTIMING]
+            tally[ARRIVAL] += weight * foot[GROUP_TIME]

@@ -1,0 +1,146 @@
+"""How an Earth model varies over a map: changes to its layers, or one mode's phase velocity."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synthseis.errors import InputError
+from synthseis.experiment.checks import require_between, require_choice, require_positive
+from synthseis.experiment.mode_options import WAVES
+from synthseis.experiment.model import Model
+from synthseis.experiment.section_grid import _axis
+
+PROPERTIES = ("vp", "vs", "rho", "thickness")
+CHANGES = tuple(f"{kind}{name}" for kind in ("d", "dln") for name in PROPERTIES)
+"""`dvs` is added to vs, in the model's units, and `dlnvs` is a fraction of vs."""
+UNITS = ("km/s", "percent")
+_FASTEST_SPEED = 30.0  # km/s
+
+
+class MapGrid:
+    """Even axes: `north` and `east` in km, or latitude and longitude in degrees if it `is_geographic`."""
+
+    def __init__(self, north: ArrayLike, east: ArrayLike, is_geographic: bool = False) -> None:
+        self.is_geographic = is_geographic
+        self.north, self.east = _axis(self.names[0], north), _axis(self.names[1], east)
+        if is_geographic and (np.abs(self.north).max() > 90 or np.ptp(self.east) > 360):
+            raise InputError("latitude must lie between -90 and 90, and longitude within one turn; are they swapped?")
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return ("latitude", "longitude") if self.is_geographic else ("north", "east")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.north), len(self.east)
+
+    def node(self, row: int, column: int) -> str:
+        """Where a node is, for a message."""
+        return f"{self.names[0]} {self.north[row]:g}, {self.names[1]} {self.east[column]:g}"
+
+    def checked(self, name: str, values: ArrayLike) -> np.ndarray:
+        """`values` [..., north, east] as a frozen array."""
+        array = np.array(values, float)
+        if array.shape[-2:] != self.shape:
+            advice = "; transpose it" if array.shape[-2:] == self.shape[::-1] else ""
+            raise InputError(f"{name} has shape {array.shape}, but ({', '.join(self.names)}) is {self.shape}{advice}")
+        for *_, row, column in np.argwhere(~np.isfinite(array))[:1]:
+            raise InputError(f"{name} is not a finite number at {self.node(row, column)}")
+        array.flags.writeable = False
+        return array
+
+
+class ColumnMap:
+    """A layered column at each node of a `grid`, as `changes` to a reference model.
+
+    Each of `changes` has one of the names in CHANGES. It is an array [layer, north, east] that starts at the top layer
+    and may stop early, or an array [north, east] for all layers. A layer that thickens pushes down those below it.
+    """
+
+    def __init__(self, grid: MapGrid, changes: Mapping[str, ArrayLike]) -> None:
+        if not changes:
+            raise InputError(f"a map needs at least one of {', '.join(CHANGES)}")
+        for name in changes:
+            require_choice("a map's array", name, CHANGES)
+        self.grid, self.changes = grid, {name: grid.checked(name, values) for name, values in changes.items()}
+        for name, values in self.changes.items():
+            if values.ndim > 3:
+                raise InputError(f"{name} has {values.ndim} axes; it takes (layer, north, east) or (north, east)")
+            if name.startswith("dln") and name != "dlnthickness" and np.abs(values).max() >= 1:
+                raise InputError(f"{name} reaches {np.abs(values).max():g}; it is a fraction, so write 0.05 for 5 %")
+
+    def absolute(self, model: Model) -> dict[tuple[int, int], np.ndarray]:
+        """The changes that are not all zero, in the model's units, by (layer, index in PROPERTIES)."""
+        fields: dict[tuple[int, int], np.ndarray] = {}
+        for name, values in self.changes.items():
+            if values.ndim == 3 and len(values) > len(model):
+                raise InputError(f"the map has {name} for layer {len(values)}, but the model has {len(model)} layers")
+            own = PROPERTIES[CHANGES.index(name) % len(PROPERTIES)]
+            for layer, field in enumerate(values if values.ndim == 3 else [values] * len(model)):
+                stated = getattr(model, own)[layer]
+                change = field * stated if name.startswith("dln") else field
+                if not stated and values.ndim == 3 and change.any():
+                    what = "a fluid, which has no vs" if own == "vs" else "the half-space, which has no thickness"
+                    raise InputError(f"the map has {name} for layer {layer + 1}, but that is {what}")
+                if stated and change.any():
+                    key = layer, PROPERTIES.index(own)
+                    fields[key] = fields.get(key, 0.0) + change
+        for layer in sorted({layer for layer, _ in fields}):
+            self._check_layer(model, layer, fields)
+        return fields
+
+    def _check_layer(self, model: Model, layer: int, fields: Mapping[tuple[int, int], np.ndarray]) -> None:
+        vp, vs, rho, thickness = (
+            getattr(model, name)[layer] + fields.get((layer, index), np.zeros(self.grid.shape))
+            for index, name in enumerate(PROPERTIES)
+        )
+        faults = (
+            (thickness < -1e-9, "a negative thickness"),
+            ((vp <= 0) | (rho <= 0) | ((vs <= 0) & (model.vs[layer] > 0)), "a speed or density that is not positive"),
+            ((vp > _FASTEST_SPEED) | (rho > _FASTEST_SPEED), "values that look like m/s or kg/m³"),
+            (3 * vp**2 <= 4 * vs**2, "a vp/vs below 1.155"),
+        )
+        for is_bad, problem in faults:
+            for row, column in np.argwhere(is_bad)[:1]:
+                raise InputError(f"at {self.grid.node(row, column)} the map gives layer {layer + 1} {problem}")
+
+
+class PhaseMap:
+    """The phase velocity `values` [north, east] of one `mode` of a `wave` at one `period` (s).
+
+    `unit` is "km/s", or "percent" of `reference` (km/s; default: the reference model's phase velocity).
+    """
+
+    def __init__(
+        self,
+        grid: MapGrid,
+        values: ArrayLike,
+        *,
+        wave: str,
+        period: float,
+        mode: int = 0,
+        unit: str = "km/s",
+        reference: float | None = None,
+    ) -> None:
+        require_choice("wave", wave, WAVES)
+        require_choice("unit", unit, UNITS)
+        require_positive(period=period, reference=reference)
+        require_between(0, 10**6, mode=mode)
+        require_between(0, _FASTEST_SPEED, reference=reference)
+        self.grid, self.values = grid, grid.checked("the value", values)
+        self.wave, self.period, self.mode, self.unit, self.reference = wave, period, int(mode), unit, reference
+        low, high = self.values.min(), self.values.max()
+        if self.values.ndim != 2:
+            raise InputError(f"the values have {self.values.ndim} axes; a map holds one period")
+        if unit == "km/s" and reference is not None:
+            raise InputError('reference goes with unit = "percent"')
+        if unit == "km/s" and not 0 < low <= high <= _FASTEST_SPEED:
+            raise InputError(f'values from {low:g} to {high:g} are not in km/s; for anomalies set unit = "percent"')
+        if unit == "percent" and not -100 < low <= high < 1000:
+            raise InputError(f"values from {low:g} to {high:g} are not percentages of a speed")
+
+    def anomaly(self, speed: float) -> np.ndarray:
+        """The relative change from `speed`, the reference model's phase velocity (km/s)."""
+        speeds = self.values if self.unit == "km/s" else (self.reference or speed) * (1 + self.values / 100)
+        return np.asarray(speeds / speed - 1)
