@@ -1,14 +1,168 @@
-"""From any trace format to any other."""
+"""Traces to another format, a Green's function set to an inversion code's files, an AXITRA run to a config."""
 
-from synthseis.api.trace_sources import Sources, as_traces
-from synthseis.formats.destination import PathName
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path
+from synthseis.errors import InputError
+from synthseis.formats.destination import (
+    PathName,
+    check_folder,
+    check_output,
+    is_folder,
+    is_standard,
+    is_stream,
+    open_output,
+    write_folder,
+)
 from synthseis.formats.traces import check_destination, write_traces
 
+if TYPE_CHECKING:
+    from synthseis.experiment import Experiment
+    from synthseis.synthesis.greens_set import GreensSet
 
-def convert(traces: Sources, output: PathName | None, *, format: str | None = None) -> None:
-    """Write a stream, or the traces of files and folders, to "DIR/" as SAC files, to a file, or to stdout (None).
+_SET_FORMATS = ("cps", "fk", "pyrocko")
 
-    `format` is "tar", "sac", "mseed", "csv" or "npz"; by default it goes by the ending.
+
+def convert(
+    source: "Sources | GreensSet",
+    output: PathName | None,
+    *,
+    format: str | None = None,
+    name: str | None = None,
+    stations: "Experiment | PathName | None" = None,
+    quantity: str | None = None,
+    bandpass: tuple[float, float] | None = None,
+    corners: int = 4,
+    zerophase: bool = False,
+) -> None:
+    """Write `source` to `output` ("DIR/", a file, or None for stdout) in another format.
+
+    Traces, in a stream or in files and folders, take the `format` "tar", "sac", "mseed", "csv" or "npz"; by default it
+    goes by the ending. An AXITRA run, given by its `axi.data`, becomes a config.
+
+    A Green's function set takes "cps", "fk" or "pyrocko", and goes to a folder. `name` is fk's model name or the
+    store's id, by default the folder's. With `stations`, a config, CPS's files are named after its receivers, for
+    MTTime. `quantity` and the Butterworth `bandpass` (Hz) replace what the reading program usually takes.
     """
-    check_destination(output, format)
-    write_traces(as_traces(traces), output, format)
+    format = format and format.lower()
+    if format in _SET_FORMATS:
+        _export(source, output, format, name, stations, quantity, (bandpass, corners, zerophase))
+        return
+    options = {"name": name, "stations": stations, "quantity": quantity, "bandpass": bandpass, "zerophase": zerophase}
+    if given := [option for option, value in options.items() if value]:
+        raise InputError(f"{given[0]} applies to a Green's function set, with --format cps, fk or pyrocko")
+    if hasattr(source, "layout"):
+        raise InputError("a Green's function set needs the format cps, fk or pyrocko")
+    sources = each_source(source)  # type: ignore[arg-type]
+    if run := _axitra_data(sources):
+        _write_config(run, output, format)
+    elif format == "toml" or (format is None and os.fspath(output or "").lower().endswith(".toml")):
+        raise InputError("only an AXITRA run converts to a config; name its axi.data")
+    else:
+        _refuse_sets(sources)
+        check_destination(output, format)
+        write_traces(as_traces(sources), output, format)
+
+
+def _head(source: Any) -> bytes:
+    """The first bytes of a regular file; a pipe is left unread."""
+    try:
+        if is_path(source) and not is_standard(source) and Path(source).is_file():
+            with Path(source).open("rb") as file:
+                return file.read(4096)
+    except (OSError, ValueError):
+        pass
+    return b""
+
+
+def _refuse_sets(sources: list) -> None:
+    for source in sources:
+        if (head := _head(source)).startswith(b"PK"):
+            import io
+
+            from synthseis.formats import archive, greens_set
+
+            if archive.archive_kind(io.BytesIO(head)) == greens_set.KIND:
+                raise InputError(f"{source} is a Green's function set; give --format cps, fk or pyrocko")
+
+
+def _axitra_data(sources: list) -> Path | None:
+    """The input, if it is an AXITRA run's axi.data."""
+    if len(sources) > 1 or not is_path(source := sources[0]) or is_standard(source):
+        return None
+    return Path(source) if b"&input" in _head(source).replace(b"\0", b"").lower().replace(b"$", b"&") else None
+
+
+def _write_config(path: Path, output: PathName | None, format: str | None) -> None:
+    """A folder gets the config and its model; a lone config names axi.data as its model."""
+    from synthseis.formats.axitra_run import read_axitra_run
+    from synthseis.formats.model_table import format_model
+
+    ending = "" if is_stream(output) or is_folder(output) else Path(output or "").suffix.lower()
+    if format not in (None, "toml") or (format is None and ending not in ("", ".toml")):
+        raise InputError(f"{path} is an AXITRA run, which converts to a config (.toml); `model` converts its model")
+    if output is not None and is_folder(output):
+        check_folder(output)
+        run = read_axitra_run(path)
+        files = {"model.txt": format_model(run.model), "quake.toml": run.config("model.txt")}
+        write_folder(output, ((name, text.encode()) for name, text in files.items()))
+        return
+    check_output(output, binary=False)
+    model_file = path.resolve()
+    if output is not None and not is_stream(output):
+        model_file = Path(os.path.relpath(model_file, Path(output).resolve().parent))
+    config = read_axitra_run(path).config(model_file.as_posix())
+    with open_output(output, binary=False) as file:
+        file.write(config)
+
+
+def _export(
+    source: Any,
+    output: PathName | None,
+    format: str,
+    name: str | None,
+    stations: "Experiment | PathName | None",
+    quantity: str | None,
+    butterworth: tuple[tuple[float, float] | None, int, bool],
+) -> None:
+    from synthseis.api.filter import check_bands
+    from synthseis.api.greens import read_greens
+    from synthseis.api.inputs import as_experiment
+    from synthseis.formats.exports import cps, fk, pyrocko
+    from synthseis.formats.exports.functions import Band, Sampler
+    from synthseis.synthesis.paths import offsets
+
+    bandpass, corners, zerophase = butterworth
+    check_bands(bandpass, None, None, corners, zerophase)
+    if quantity not in (None, "displacement", "velocity"):
+        raise InputError(f"quantity cannot be {quantity!r}; choose from displacement, velocity")
+    is_refused = {
+        "stations": stations is not None and format != "cps",
+        "name": name is not None and format == "cps",
+        "quantity": quantity is not None and format == "pyrocko",
+        "bandpass": bandpass is not None and format == "pyrocko",
+    }
+    if refused := [option for option, is_so in is_refused.items() if is_so]:
+        raise InputError(f"{refused[0]} does not go with the format {format}")
+    if output is None or is_stream(output):
+        raise InputError(f"the format {format} is a folder of files; give -o DIR/")
+    check_folder(output)
+    if not hasattr(source, "layout"):
+        paths = each_source(source)
+        if len(paths) > 1 or not is_path(paths[0]):
+            raise InputError(f"the format {format} is for one Green's function set, as `greens` writes it")
+        source = read_greens(paths[0] or "-")  # type: ignore[arg-type]
+    usual = "displacement" if format == "pyrocko" or stations is not None else "velocity"
+    sampler = Sampler(source, quantity or usual, Band(*bandpass, corners, zerophase) if bandpass else None)
+    if stations is not None:
+        experiment = as_experiment(stations)
+        experiment.require_geometry()
+        distances = offsets(experiment.sources[:1], experiment.receivers)[0][0].tolist()
+        cps.write_cps_stations(sampler, output, experiment.receivers, distances)
+    elif format == "cps":
+        cps.write_cps_tree(sampler, output)
+    else:
+        write = fk.write_fk if format == "fk" else pyrocko.write_pyrocko
+        write(sampler, output, Path(output).resolve().name if name is None else name)

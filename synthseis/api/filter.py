@@ -1,11 +1,13 @@
 """Everyday processing of traces."""
 
 import math
+import os
 from typing import TYPE_CHECKING
 
 from synthseis.api.trace_sources import Sources, as_traces
 from synthseis.errors import InputError
 from synthseis.synthesis import processing, rotation
+from synthseis.synthesis.window_ends import warn_of_ends
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -20,6 +22,8 @@ def filter_traces(
     rotate: str | None = None,
     integrate: int = 0,
     differentiate: int = 0,
+    response: str | os.PathLike | None = None,
+    channels: str | None = None,
     bandpass: tuple[float, float] | None = None,
     highpass: float | None = None,
     lowpass: float | None = None,
@@ -32,10 +36,12 @@ def filter_traces(
 
     `rotate` is "ZRT" or "ZNE". `integrate` and `differentiate` say how many times. Corners are in Hz, and the
     Butterworth filters equal ObsPy's. `resample` is the new interval in s; `cut` is a window in s after the origin.
+    `response` is a StationXML file, whose instruments turn the motion into counts; `channels`, such as "BH", picks one
+    of a station's several.
     """
     from obspy import Stream
 
-    bands = _bands(bandpass, highpass, lowpass, corners, zerophase)
+    bands = check_bands(bandpass, highpass, lowpass, corners, zerophase)
     if rotate is not None and rotate.upper() not in ("ZRT", "ZNE"):
         raise InputError(f"rotate cannot be {rotate!r}; choose from ZRT, ZNE")
     if integrate and differentiate:
@@ -46,14 +52,21 @@ def filter_traces(
         raise InputError(f"resample must be a positive interval in s, not {resample:g}")
     if cut is not None and not cut[0] < cut[1]:
         raise InputError(f"cut must start before it ends, not run from {cut[0]:g} to {cut[1]:g} s")
-    if not (rotate or integrate or differentiate or bands or resample or cut):
+    if channels is not None and response is None:
+        raise InputError("channels picks an instrument, so it needs a response")
+    if rotate and response is not None:
+        raise InputError("a response gives the sensors' own directions; rotate its result in a second filter")
+    if not (rotate or integrate or differentiate or response or bands or resample or cut):
         raise InputError("there is nothing to do: give --bandpass, --integrate, --rotate, --cut or another step")
 
     result = as_traces(traces)
     if rotate:
         result = rotation.rotate(result, rotate.upper())
     if integrate or differentiate:
-        result = processing.differentiate(result, differentiate - integrate)
+        before, result = result, processing.differentiate(result, differentiate - integrate)
+        warn_of_ends(before, result, differentiate - integrate)
+    if response is not None:
+        result = _recorded(result, response, channels)
     for low, high in bands:
         result = processing.filter_band(result, low, high, corners, zerophase)
     if resample:
@@ -63,7 +76,18 @@ def filter_traces(
     return Stream(result)
 
 
-def _bands(
+def _recorded(traces: list, path: str | os.PathLike, channels: str | None) -> list:
+    from synthseis.formats.stations.stationxml import parse_inventory
+    from synthseis.formats.text import blame, display_name, read_text
+    from synthseis.synthesis.response import apply_response
+
+    text, name = read_text(path), display_name(path)
+    with blame(name):
+        inventory = parse_inventory(text, name)
+    return apply_response(traces, inventory, name, channels)
+
+
+def check_bands(
     bandpass: tuple[float, float] | None, highpass: float | None, lowpass: float | None, corners: int, zerophase: bool
 ) -> list[tuple[float | None, float | None]]:
     """The lower and upper corner of each filter."""

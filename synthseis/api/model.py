@@ -1,4 +1,4 @@
-"""Check, print and plot a model."""
+"""Check, convert, print and plot a model."""
 
 import os
 import re
@@ -9,36 +9,47 @@ from synthseis.api.inputs import as_experiment
 from synthseis.api.section_inputs import describe_model
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, Section
+from synthseis.formats.config.document import apply_overrides
+from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, standard_earth
 from synthseis.formats.config.reader import parse_config
+from synthseis.formats.config.table import Table
 from synthseis.formats.destination import check_output, is_standard, open_output
-from synthseis.formats.model_table import format_model, parse_model
+from synthseis.formats.models import ENDINGS, format_any, layout_named
 from synthseis.formats.text import display_name, read_text
 from synthseis.plot.figure import check_figure_destination, save_figure
 from synthseis.plot.model import draw_model
 from synthseis.plot.section import draw_section
 
-_CONFIG_LINE = re.compile(r"^[ \t]*(\[\[?[ \t]*(model|time|source)[ \t]*\]|model(\.file)?[ \t]*=)", re.MULTILINE)
+_CONFIG_LINE = re.compile(r"^[ \t]*(\[\[?[ \t]*(model|time|source)[ \t]*\]|model(\.\w+)?[ \t]*=)", re.MULTILINE)
 
 
 def model(
     source: Model | Experiment | str | os.PathLike,
     *,
+    format: str | None = None,
     overrides: Sequence[str] = (),
     output: str | os.PathLike | None = None,
+    output_format: str | None = None,
     plot: str | os.PathLike | None = None,
 ) -> Model | Section:
-    """The checked model of a model file, a config (with `overrides`) or an experiment. "-" is stdin or stdout.
+    """The checked model of a file, a standard Earth such as "ak135", a config or an experiment. "-" is stdin or stdout.
 
-    It is written as a model file to `output`, and drawn in the PNG, PDF or SVG file `plot`, if these are given.
+    `format` names the layout of a file that does not show it. `overrides` are those of a config; a model file takes
+    the keys of `[model]`, as in "model.max_depth=400". The model is written to `output` in the layout `output_format`
+    (by default that of its ending, or ours), and drawn in the PNG, PDF or SVG file `plot`, if these are given.
     A 2-D section has no model file, so it is described instead.
     """
+    layout = layout_named(output_format or ENDINGS.get(Path(output or "").suffix.lower(), "synthseis"))
     if output is not None:
         check_output(output, binary=False)
     if plot is not None:
         if output is not None and is_standard(output) and is_standard(plot):
             raise InputError("the model and its plot cannot both go to stdout; name a file for one")
         check_figure_destination(plot)
-    experiment = _experiment(source, overrides)
+    overrides = [overrides] if isinstance(overrides, str) else list(overrides)
+    experiment = _experiment(source, overrides + ([f"model.format={layout_named(format)}"] if format else []))
+    if isinstance(experiment.model, Section) and output_format:
+        raise InputError(f"the model is a 2-D section, which the {layout} layout cannot hold")
     if plot is not None:
         title = Path(source).name if isinstance(source, str | os.PathLike) and not is_standard(source) else ""
         depths = [point.place.depth for point in experiment.sources]
@@ -51,16 +62,21 @@ def model(
             if isinstance(experiment.model, Section):
                 file.write(f"{describe_model([experiment])}\n")
             else:
-                file.write(format_model(experiment.model, as_csv=Path(output).suffix.lower() == ".csv"))
+                file.write(format_any(experiment.model, layout))
     return experiment.model
 
 
 def _experiment(source: Model | Experiment | str | os.PathLike, overrides: Sequence[str]) -> Experiment:
     if isinstance(source, Model | Experiment):
         return as_experiment(Experiment(source) if isinstance(source, Model) else source, overrides)
+    source = standard_earth(os.fspath(source)) or source
     text = read_text(source)
     if Path(source).suffix.lower() == ".toml" or _CONFIG_LINE.search(text):
         return parse_config(text, source, overrides)
-    if overrides:
-        raise InputError(f"--set applies to a config, but {display_name(source)} is a model file")
-    return Experiment(parse_model(text, display_name(source)))
+    document: dict = {"model": {}}
+    apply_overrides(document, overrides)
+    table = Table(document.pop("model", {}))
+    if document:
+        raise InputError(f"{display_name(source)} is a model file, so --set takes only keys of [model]")
+    table.allow([key for key in (*FILE_KEYS, *OPTION_KEYS) if key != "name"])
+    return Experiment(ModelFile.parsed(text, display_name(source), table).model())

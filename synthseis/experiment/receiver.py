@@ -9,7 +9,11 @@ from synthseis.experiment.place import Place
 
 @dataclass(frozen=True)
 class Receiver:
-    """`name` becomes the station code. `azimuth` (degrees) is where R points if the receiver is at zero distance."""
+    """`name` becomes the station code. `azimuth` (degrees) is where R points if the receiver is at zero distance.
+
+    `start` (s after the origin) and `npts` give it a window of its own, in place of the time axis's. It may be shorter
+    than that one, but not longer.
+    """
 
     name: str
     place: Place
@@ -17,9 +21,13 @@ class Receiver:
     network: str = "SY"
     location: str = ""
     azimuth: float = 0.0
+    start: float | None = None
+    npts: int | None = None
 
     def __post_init__(self) -> None:
-        require_finite(azimuth=self.azimuth)
+        require_finite(azimuth=self.azimuth, start=self.start)
+        if self.npts is not None and self.npts < 1:
+            raise InputError(f"npts must be positive, not {self.npts}")
         if not self.name.strip():
             raise InputError("name must not be empty")
 

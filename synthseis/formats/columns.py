@@ -4,7 +4,7 @@ import csv
 import logging
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ _BRACKETS = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
 _SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])|,[^\s,]*,")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _DELIMITERS = (";", "|", ",", "\t", " ")
+_MOST_COLUMNS = 100
 _SPELLINGS = {
     "km": ("km",),
     "km/s": ("km/s", "km/sec", "kms", "km_s", "kms-1"),
@@ -122,6 +123,65 @@ def parse_sheet(text: str, columns: Mapping[str, Column], name: str) -> Sheet:
     for title in titles:
         _skip_title(title, sheet, columns, name)
     return sheet
+
+
+class Numbers(NamedTuple):
+    line: int
+    values: list[float]
+
+
+def split_rows(text: str, first_line: int = 1) -> list[Row]:
+    """The rows of a layout that has no header, each split as it looks. Comments (# or !) and blank rows are dropped."""
+    rows = []
+    for line, raw in enumerate(text.split("\n")[first_line - 1 :], first_line):
+        cells = _cells(_strip_comment(re.sub(r"(^|\s)!.*", "", raw)), Sheet(), line)
+        if cells:
+            rows.append(Row(line, cells))
+    return rows
+
+
+def without_titles(rows: list[Row], name: str) -> list[Row]:
+    """The rows from the first that looks like numbers."""
+    for index, (line, cells) in enumerate(rows):
+        if _looks_like_data(cells, Sheet()):
+            return rows[index:]
+        logging.getLogger("synthseis").info("%s: line %d is taken as a title: %s", name, line, excerpt(" ".join(cells)))
+    raise InputError("has no rows of numbers")
+
+
+def as_numbers(rows: Sequence[Row], text: str) -> list[Numbers]:
+    """The values of some rows of `text`, which may differ in length. Every cell must be a finite number."""
+    names = [f"column {number + 1}" for number in range(max((len(row.cells) for row in rows), default=0))]
+    for line, cells in rows:
+        if "" in cells:
+            raise InputError(f"line {line}: column {cells.index('') + 1} is empty")
+    if len(names) > _MOST_COLUMNS:
+        raise InputError(f"line {max(rows, key=lambda row: len(row.cells)).line} has {len(names)} columns")
+    lines = text.split("\n")
+    delimiter = ";" if any(";" in lines[row.line - 1] for row in rows) else " "
+    padded = [Row(line, cells + [""] * (len(names) - len(cells))) for line, cells in rows]
+    columns = Sheet(names, delimiter=delimiter, rows=padded).numbers(names).values()
+    return [
+        Numbers(row.line, [value for value in values if value is not None])
+        for row, *values in zip(rows, *columns, strict=True)
+    ]
+
+
+def number_rows(text: str, name: str, widths: Collection[int], layout: str, first_line: int = 1) -> list[Numbers]:
+    """The rows of numbers under any titles, all of one of these `widths`. `layout` names the columns for a message."""
+    rows = as_numbers(without_titles(split_rows(text, first_line), name), text)
+    check_widths(rows, widths, layout)
+    return rows
+
+
+def check_widths(rows: Sequence[Numbers], widths: Collection[int], layout: str) -> None:
+    for line, values in rows:
+        if len(values) not in widths:
+            raise InputError(f"line {line} has {len(values)} columns, but a row is {layout}")
+        if len(values) != len(rows[0].values):
+            raise InputError(
+                f"line {line} has {len(values)} columns, but line {rows[0].line} has {len(rows[0].values)}"
+            )
 
 
 def _may_all_be_titles(sheet: Sheet, width: int) -> bool:

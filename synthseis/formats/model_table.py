@@ -2,9 +2,7 @@
 
 import math
 import os
-import re
 import warnings
-from pathlib import Path
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, LayerError, Model
@@ -25,7 +23,6 @@ _COLUMNS = {
     "layer": Column(None, ("name",)),
     "notes": NOTES,
 }
-_SIGNATURES = {"CPS model96": r"\s*MODEL(\.01)?[ \t]*\n.*\n.*ISOTROPIC", "AXITRA": r"\s*&(?i:input)"}
 
 
 def read_model(
@@ -40,13 +37,16 @@ def parse_model(
 ) -> Model:
     """The model in the text of the file `name`."""
     with blame(name):
-        _refuse_other_layouts(text, name)
         sheet = parse_sheet(text, _COLUMNS, name)
+        has_header = bool(sheet.names)
         _name_columns(sheet, name)
         try:
-            return Model(*_values(sheet), attenuation=attenuation, top=top, flatten=flatten)
+            model = Model(*_values(sheet), attenuation=attenuation, top=top, flatten=flatten)
         except LayerError as error:
             raise InputError(f"line {sheet.rows[error.row].line}: {error.problem}") from None
+    if not has_header:
+        _warn_of_ratios(model, name)
+    return model
 
 
 def has_q(model: Model) -> bool:
@@ -71,8 +71,8 @@ def format_model(model: Model, *, as_csv: bool = False) -> str:
     return _options_comment(model) + "".join(f"{row}  # {note}\n" for row, note in zip(rows, notes, strict=True))
 
 
-def _options_comment(model: Model) -> str:
-    """The options that are not at their defaults: a config holds them, and a model file cannot."""
+def special_options(model: Model) -> list[str]:
+    """The options that are not at their defaults, as a config's [model] gives them. A model file cannot."""
     law = model.attenuation
     options = {
         f'attenuation = "{law.law}"': law.law != Attenuation.law,
@@ -81,16 +81,23 @@ def _options_comment(model: Model) -> str:
         f'top = "{model.top}"': model.top != "free",
         "flatten = true": model.flatten,
     }
-    changed = [option for option, is_changed in options.items() if is_changed]
+    return [option for option, is_changed in options.items() if is_changed]
+
+
+def _options_comment(model: Model) -> str:
+    changed = special_options(model)
     return f"# The config's [model] also sets {', '.join(changed)}\n" if changed else ""
 
 
-def _refuse_other_layouts(text: str, name: str) -> None:
-    found = [layout for layout, signature in _SIGNATURES.items() if re.match(signature, text)]
-    if Path(name).suffix.lower() in (".nd", ".tvel"):
-        found.append("TauP")
-    if found:
-        raise InputError(f"the {found[0]} layout is not supported; write one layer a row, as {LAYOUT}")
+def _warn_of_ratios(model: Model, name: str) -> None:
+    """One of fk's layouts, `thickness vs vp/vs rho`, is a valid model in ours as well."""
+    if len(model) > 2 and 1.6 < model.vs.min() <= model.vs.max() < 1.9 and model.vp.max() > 1.2 * model.vp.min():
+        warnings.warn(
+            f"{name}: column 3 is read as vs, but looks like vp/vs; if this is an fk model, give format = "
+            '"fk", and otherwise a header row: thickness vp vs rho',
+            SynthseisWarning,
+            stacklevel=2,
+        )
 
 
 def _name_columns(sheet: Sheet, name: str) -> None:

@@ -12,12 +12,26 @@ CODE_KEYS = ("name", "network", "location")
 MOST_RECEIVERS = 1_000_000
 
 
+class Recording(NamedTuple):
+    """When a receiver's data start (ns since 1970), the s from first to last sample, and its channels' intervals.
+
+    `origin` is the event's time in the headers, likewise in ns; it is only their reference time unless it is marked.
+    """
+
+    start: int
+    span: float
+    intervals: tuple[float, ...]
+    origin: int | None
+    is_origin_marked: bool
+
+
 class Site(NamedTuple):
     """A receiver that may still lack its name. `codes` holds those of CODE_KEYS that were given."""
 
     place: Place
     azimuth: float
     codes: Mapping[str, str]
+    recording: Recording | None = None
 
 
 def way_of(keys: Collection[str]) -> tuple[str, str]:

@@ -6,6 +6,7 @@ continuations are blended. A permanent offset, or waves that the window cuts off
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -71,17 +72,38 @@ def resample(samples: np.ndarray, delta: float, new_delta: float) -> np.ndarray:
 
     For a longer interval, the solvers' band filter first removes what lies above the new Nyquist frequency.
     """
-    ratio, count = new_delta / delta, samples.shape[1]
-    if math.isclose(ratio, 1, rel_tol=1e-9):
+    if math.isclose(new_delta / delta, 1, rel_tol=1e-9):
         return samples
+    return sample_at(samples, delta, 0.0, new_delta, resampled_count(samples.shape[1], delta, new_delta))
+
+
+def sample_at(samples: np.ndarray, delta: float, first: float, new_delta: float, new_count: int) -> np.ndarray:
+    """Likewise `new_count` samples from `first` s after the record's first. They should lie within the record."""
+    ratio, count = new_delta / delta, samples.shape[1]
     spectrum, length = _periodic_spectrum(samples, math.ceil(_BRIDGE * max(1, min(ratio, count / 64))))
     spectrum[:, 1 : (length + 1) // 2] *= 2
-    if ratio > 1:
+    if ratio > 1 + 1e-6:
         from synthseis.synthesis.band import STOP_BAND, band_filter
 
         spectrum = spectrum[:, : math.ceil(STOP_BAND * length / (2 * ratio)) + 1]
         spectrum = spectrum * band_filter(2 * np.pi * np.arange(spectrum.shape[1]) / length, 0.5 / ratio)
-    return _fourier_series(spectrum / length, ratio / length, resampled_count(count, delta, new_delta))
+    delays = np.exp(2j * np.pi * first / (delta * length) * np.arange(spectrum.shape[1]))
+    return _fourier_series(spectrum * delays / length, ratio / length, new_count)
+
+
+def filter_from_rest(
+    samples: np.ndarray, delta: float, response: Callable[[np.ndarray], np.ndarray], padding: int
+) -> np.ndarray:
+    """Records that start from rest, times a `response` of frequency (Hz) that rings for `padding` samples."""
+    count = samples.shape[1]
+    length = _fast_length(count + 2 * _BRIDGE + padding)
+    ending = _predict(samples[:, -(_FITTED + _HELD_OUT + 1) :], _BRIDGE) * _fade(_BRIDGE)
+    spectrum = np.fft.rfft(np.concatenate([samples, ending], axis=1), length)
+    return np.fft.irfft(spectrum * response(np.fft.rfftfreq(length, delta)), length)[:, :count]
+
+
+def _fade(count: int) -> np.ndarray:
+    return np.array([math.erfc(x) / 2 for x in np.linspace(-4.5, 4.5, count)])
 
 
 def _fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
@@ -102,8 +124,7 @@ def _periodic_spectrum(samples: np.ndarray, bridge: int) -> tuple[np.ndarray, in
     fitted = _FITTED + _HELD_OUT + 1
     ends = _predict(np.concatenate([samples[:, -fitted:], samples[:, :fitted][:, ::-1]]), bridge)
     after, before = (np.pad(end, ((0, 0), (0, length - count - bridge)), "edge") for end in (ends[:rows], ends[rows:]))
-    fade = np.array([math.erfc(x) / 2 for x in np.linspace(-4.5, 4.5, bridge)])
-    fade = np.pad(fade, (0, length - count - bridge))
+    fade = np.pad(_fade(bridge), (0, length - count - bridge))
     level = (samples[:, :1] + samples[:, -1:]) / 2
     link = level + (after - level) * fade + ((before - level) * fade)[:, ::-1]
     return np.fft.rfft(np.concatenate([samples, link], axis=1)), length

@@ -58,20 +58,42 @@ def misfit_table(
     traces: Sequence["Trace"], reference: Sequence["Trace"], names: Names, common: bool, each_trace: bool
 ) -> dict[str, np.ndarray]:
     """A row for each receiver (or trace) of `reference`. With `common`, only what both have is compared."""
-    starts, reference_starts, components = start_times(traces), start_times(reference), components_of(reference)
-    groups: dict[tuple[Code, object], list] = defaultdict(list)
-    for index, reference_index in _match(traces, reference, names, common):
-        a, b, component = traces[index], reference[reference_index], components[reference_index]
-        _check_alike(a, b, names)
-        samples = _shared_samples(a, b, (starts[index], reference_starts[reference_index]), names, common)
-        groups[code_of(b), reference_index if each_trace else family_of(component)].append((component, *samples))
-    receivers, rows = receiver_names(reference), []
-    for (code, _), group in groups.items():
-        letters, samples_a, samples_b = zip(*group, strict=True)
-        errors = relative_errors(np.concatenate(samples_a, dtype=float), np.concatenate(samples_b, dtype=float))
-        rows.append((receivers[code], " ".join(letters), *errors))
-    headings = ("receiver", "components", "misfit", "peak_error")
+    starts, reference_starts, rows = start_times(traces), start_times(reference), []
+    for receiver, members in paired_groups(traces, reference, names, common, each_trace):
+        shared = [
+            _shared_samples(traces[a], reference[b], (starts[a], reference_starts[b]), names, common)
+            for _, a, b in members
+        ]
+        samples, reference_samples = (np.concatenate(side, dtype=float) for side in zip(*shared, strict=True))
+        rows.append((receiver, " ".join(member[0] for member in members), *relative_errors(samples, reference_samples)))
+    return as_columns(("receiver", "components", "misfit", "peak_error"), rows)
+
+
+def as_columns(headings: Sequence[str], rows: Sequence[tuple]) -> dict[str, np.ndarray]:
     return {heading: np.array(column) for heading, column in zip(headings, zip(*rows, strict=True), strict=True)}
+
+
+def paired_groups(
+    traces: Sequence["Trace"], reference: Sequence["Trace"], names: Names, common: bool, each_trace: bool
+) -> list[tuple[str, list[tuple[str, int, int]]]]:
+    """For each row of a table: the receiver's name, and each (component, index in `traces`, index in `reference`)."""
+    components, receivers = components_of(reference), receiver_names(reference)
+    groups: dict[tuple[Code, object], list] = defaultdict(list)
+    for a, b in _match(traces, reference, names, common):
+        _check_alike(traces[a], reference[b], names)
+        groups[code_of(reference[b]), b if each_trace else family_of(components[b])].append((components[b], a, b))
+    return [(receivers[code], members) for (code, _), members in groups.items()]
+
+
+def start_lag(a: "Trace", b: "Trace", starts: tuple[float, float]) -> float:
+    """How many s after b the trace a starts. If one has no date (origin 1970), times count from each one's origin."""
+    if _is_dated(a, starts[0]) != _is_dated(b, starts[1]):
+        return starts[0] - starts[1]
+    return (a.stats.starttime.ns - b.stats.starttime.ns) / 1e9
+
+
+def _is_dated(trace: "Trace", start: float) -> bool:
+    return abs(trace.stats.starttime.ns / 1e9 - start) > 1
 
 
 def _match(
@@ -114,11 +136,6 @@ def _check_alike(a: "Trace", b: "Trace", names: Names) -> None:
     for describe in (unit_of, quantity_of):
         if (first := describe(a)) and (second := describe(b)) and first != second:
             raise _mismatch(b, "unit", first, second, names, "filter --integrate or --differentiate one of them")
-    if not math.isclose(a.stats.delta, b.stats.delta, rel_tol=_SINGLE):
-        intervals = (f"{trace.stats.delta:.9g} s" for trace in (a, b))
-        raise _mismatch(
-            b, "sampling interval", next(intervals), next(intervals), names, "filter --resample one of them"
-        )
     headers = sac_of(a), sac_of(b)
     if not b.stats.channel.endswith(("Z", "R", "T")) and all("cmpaz" in header for header in headers):
         one, other = (float(header["cmpaz"]) for header in headers)
@@ -129,19 +146,23 @@ def _check_alike(a: "Trace", b: "Trace", names: Names) -> None:
 def _shared_samples(
     a: "Trace", b: "Trace", starts: tuple[float, float], names: Names, common: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The samples of both at the same instants. If one has no date (origin 1970), times count from the origin."""
+    """The samples of both at the same instants."""
     delta = b.stats.delta
+    if not math.isclose(a.stats.delta, delta, rel_tol=_SINGLE):
+        one, other = (f"{trace.stats.delta:.9g} s" for trace in (a, b))
+        raise _mismatch(b, "sampling interval", one, other, names, "filter --resample one of them, or give --align")
     slack = _SAME_TIME + _SINGLE * max(map(abs, starts)) / delta
-    lag = (a.stats.starttime.ns - b.stats.starttime.ns) / 1e9 / delta
-    is_dated = [abs(t.stats.starttime.ns / 1e9 - start) > 1 for t, start in zip((a, b), starts, strict=True)]
-    if is_dated[0] != is_dated[1]:
-        lag = (starts[0] - starts[1]) / delta
+    lag = start_lag(a, b, starts) / delta
     shift = round(lag)
     if abs(lag - shift) > slack or (shift and not common):
         times = [str(trace.stats.starttime) for trace in (a, b)]
-        if origin_ns(a) == origin_ns(b) or is_dated[0] != is_dated[1]:
+        if origin_ns(a) == origin_ns(b) or _is_dated(a, starts[0]) != _is_dated(b, starts[1]):
             times = [f"{start:.9g} s" for start in starts]
-        advice = "--common compares the time both cover" if abs(lag - shift) <= slack else "their samples fall apart"
+        advice = (
+            "--common compares the time both cover"
+            if abs(lag - shift) <= slack
+            else "their samples fall apart; --align 0 interpolates"
+        )
         raise _mismatch(b, "start", times[0], times[1], names, advice)
     if len(a.data) != len(b.data) and not common:
         counts = [f"{len(trace.data)} samples" for trace in (a, b)]

@@ -150,7 +150,7 @@ def test_bad_overrides(load, override, message):
         ("[tiem]", "unknown table 'tiem'; did you mean 'time'"),
         ("[[sources]]", "unknown table 'sources'; did you mean 'source'"),
         ("[borehole]", "borehole: radius is missing"),
-        ('format = "fk"', "'fk'.*not supported"),
+        ('format = "sw4"', "format cannot be 'sw4'"),
         ('top = "Free"', "did you mean 'free'"),
         ("flatten = 1", "flatten must be true or false"),
         (TIME + "fmx = 1", r"\[time\]: unknown key 'fmx'; did you mean 'fmax'"),

@@ -86,8 +86,6 @@ def test_a_fluid_needs_no_qs():
         ("thickness vp vs rho qs\n0 6 3 2 50", "line 1: the header has no qp"),
         ("thickness(m) vp vs rho\n0 6 3 2", "line 1: thickness is in m"),
         ("thickness vp vs rho\nm km/s km/s g/cc\n0 6 3 2", "line 2: thickness is in m"),
-        ("MODEL.01\nCUS\nISOTROPIC\nKGS\n", "the CPS model96 layout is not supported"),
-        ("&input\nnfreq=256 /\n0 6 3 2", "the AXITRA layout is not supported"),
     ],
 )
 def test_bad_models(text, message):

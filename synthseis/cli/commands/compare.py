@@ -1,6 +1,7 @@
 """`synthseis compare`."""
 
 import logging
+from typing import Any
 
 import click
 
@@ -14,22 +15,26 @@ from synthseis.errors import InputError
 @click.option("--peak-tolerance", type=float, metavar="X", help="Likewise for the peak error.")
 @click.option("--common", is_flag=True, help="Compare only the traces, and the time, that both inputs have.")
 @click.option("--each-trace", is_flag=True, help="A row for each trace, not for each receiver.")
+@click.option("--align", type=float, metavar="S", help="Shift synthetics onto recordings, by up to S s either way.")
+@click.option("--window", type=float, nargs=2, metavar="T0 T1", help="Compare this time only, s after the origin.")
+@click.option("--scale", type=float, default=1.0, metavar="X", help="Multiply the reference by X: 0.01 for cm.")
 @output_option_for("CSV file.")
 def command(
     paths: tuple[str, ...],
     tolerance: float | None,
     peak_tolerance: float | None,
-    common: bool,
-    each_trace: bool,
     output: str | None,
+    **options: Any,
 ) -> None:
     """Tabulate each receiver's relative L2 misfit and peak error. Each input is a file, a folder or stdin.
 
-    Traces that are missing, or differ in sampling, start, length or unit, are bad input (status 2).
+    Traces that are missing, or differ in sampling, start, length or unit, are bad input (status 2). With --align
+    the reference is a recording, sampled anyhow, and the table gains variance reductions and time shifts.
 
     \b
       synthseis compare new/ old/ --tolerance 0.01
       synthseis dwn quake.toml | synthseis compare expected.tar --tolerance 1e-3
+      synthseis compare synthetics/ data/ --align 3 --window 0 150
     """
     from synthseis.api.compare import compare
     from synthseis.formats.table import check_table_destination, write_table
@@ -40,7 +45,7 @@ def command(
     if not all(limit is None or limit >= 0 for limit in limits.values()):
         raise InputError("a tolerance must be 0 or more")
     check_table_destination(output)
-    table = compare(paths[0] if len(paths) == 2 else None, paths[-1], common=common, each_trace=each_trace)
+    table = compare(paths[0] if len(paths) == 2 else None, paths[-1], **options)
     write_table(table, output)
     for column, limit in limits.items():
         worst = table[column].argmax()

@@ -1,21 +1,37 @@
 """`synthseis convert`."""
 
+from typing import Any
+
 import click
 
-from synthseis.cli.options import format_option, inputs_argument, output_option
+from synthseis.cli.options import TRACE_FORMATS, format_option_for, inputs_argument, output_option_for
 
 
-@click.command("convert", short_help="Write traces in another format.")
+@click.command("convert", short_help="Convert traces, a Green's function set or an AXITRA run.")
 @inputs_argument
-@output_option
-@format_option
-def command(inputs: tuple[str, ...], output: str | None, format: str | None) -> None:
-    """Gather the traces of files, folders or stdin, in any format that ObsPy reads, and write them in one of ours.
+@output_option_for("DIR/, or a file ending in .mseed, .sac, .csv, .npz, .tar or .toml.")
+@format_option_for(*TRACE_FORMATS, "cps", "fk", "pyrocko", "toml")
+@click.option("--name", metavar="NAME", help="fk's model name, or the Pyrocko store's id.  [default: that of DIR]")
+@click.option("--stations", metavar="CONFIG", help="cps: name the files after this config's receivers, for MTTime.")
+@click.option(
+    "--quantity",
+    type=click.Choice(["displacement", "velocity"], case_sensitive=False),
+    help="cps, fk.  [default: velocity; displacement with --stations]",
+)
+@click.option("--bandpass", type=float, nargs=2, metavar="LOW HIGH", help="cps, fk: Butterworth band-pass, Hz.")
+@click.option("--corners", type=int, default=4, show_default=True, metavar="N", help="Its poles at each corner.")
+@click.option("--zerophase/--causal", help="Filter forward and backward, or only forward.  [default: causal]")
+def command(inputs: tuple[str, ...], output: str | None, **options: Any) -> None:
+    """Write traces in another format, a Green's function set for an inversion code, or an AXITRA run as a config.
+
+    Traces come from files, folders or stdin, in any format that ObsPy reads. A set goes to a folder: as cps for MTUQ
+    and MTTime, as fk for gCAP and MTUQ, or as a pyrocko store.
 
     \b
       synthseis convert out/ -o quake.mseed
-      synthseis dwn quake.toml | synthseis convert --format csv | head
+      synthseis greens crust.toml | synthseis convert --format fk -o crust/
+      synthseis convert axi.data -o quake.toml
     """
     from synthseis.api.convert import convert
 
-    convert(inputs, output, format=format)
+    convert(inputs, output, **options)

@@ -7,13 +7,15 @@ import click
 from synthseis.cli.options import format_option, inputs_argument, output_option
 
 
-@click.command("filter", short_help="Filter, integrate, differentiate, rotate, resample or cut traces.")
+@click.command("filter", short_help="Filter, integrate, rotate, resample or cut traces; apply a response.")
 @inputs_argument
 @click.option(
     "--rotate", type=click.Choice(["ZRT", "ZNE"], case_sensitive=False), metavar="ZRT|ZNE", help="Turn the horizontals."
 )
 @click.option("--integrate", count=True, help="Integrate from the first sample; give it twice to do so twice.")
 @click.option("--differentiate", count=True, help="Differentiate; likewise.")
+@click.option("--response", metavar="STATIONXML", help="Apply each station's instrument response, to give counts.")
+@click.option("--channels", metavar="XX", help="Its band and instrument code, such as BH, if there are several.")
 @click.option("--bandpass", type=float, nargs=2, metavar="LOW HIGH", help="Butterworth band-pass, Hz.")
 @click.option("--highpass", type=float, metavar="HZ", help="Butterworth high-pass.")
 @click.option("--lowpass", type=float, metavar="HZ", help="Butterworth low-pass.")

@@ -1,5 +1,7 @@
 """`synthseis model`."""
 
+from typing import Any
+
 import click
 
 from synthseis.cli.options import output_option_for, set_option
@@ -11,24 +13,28 @@ _PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".ps", ".gi
 @click.command("model")
 @click.argument("source", metavar="[FILE_OR_CONFIG]", default="-")
 @output_option_for("A model file to write, or a plot if it ends in .png, .pdf or .svg.")
+@click.option("--from", "format", metavar="LAYOUT", help="The input's layout, if the file does not show it.")
+@click.option("--to", "--format", "output_format", metavar="LAYOUT", help="The output's layout.  [default: ours]")
 @click.option("--plot", metavar="PATH", help="Also draw the model, as .png, .pdf or .svg.")
 @set_option
-def command(source: str, output: str | None, plot: str | None, overrides: tuple[str, ...]) -> None:
-    """Check, print or plot a layered model.
+def command(source: str, output: str | None, plot: str | None, **options: Any) -> None:
+    """Check, convert, print or plot a layered model.
 
-    A model file has one layer a row, `thickness vp vs rho [qp qs]`, in km, km/s and g/cm3. The last row is the
-    half-space. A config is checked as a whole. What is printed is itself a model file.
+    Our model file has one layer a row, `thickness vp vs rho [qp qs]`, in km, km/s and g/cm3. The last row is the
+    half-space. The other layouts are model96, fk, fk-ratio, axitra, pygrt, geopsy, geopsy-qp-qs, geopsy-qs-qp, nd,
+    tvel and csv. The names ak135, ak135f, iasp91 and prem stand for those Earths. A config is checked as a whole.
 
     \b
       synthseis model crust.txt
       synthseis model quake.toml -o model.png
-      synthseis model layers.csv | synthseis model -o crust.txt --plot crust.pdf
+      synthseis model hk --from fk --to model96 -o hk.mod
+      synthseis model prem --set model.max_depth=700 --set model.max_frequency=0.1
     """
     from synthseis.api.model import model
 
     if output is None or not output.lower().endswith(_PICTURE_ENDINGS):
-        model(source, overrides=overrides, output="-" if output is None else output, plot=plot)
+        model(source, output="-" if output is None else output, plot=plot, **options)
     elif plot is None:
-        model(source, overrides=overrides, plot=output)
+        model(source, plot=output, **options)
     else:
         raise click.UsageError("-o and --plot both name a picture; give one", click.get_current_context())

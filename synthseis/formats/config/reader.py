@@ -1,28 +1,33 @@
 """From a config's tables to an experiment."""
 
 import dataclasses
-import math
+import logging
 import os
 import warnings
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from synthseis.errors import InputError, SynthseisWarning
-from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.checks import require_choice, require_positive
+from synthseis.errors import InputError
+from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, TimeAxis
+from synthseis.experiment.rupture import Rupture
 from synthseis.experiment.section import Section
+from synthseis.formats.config.beams import read_beams
+from synthseis.formats.config.capture import noted_text
 from synthseis.formats.config.document import apply_overrides, parse_document
+from synthseis.formats.config.faults import add_ruptures
+from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, read_attenuation, read_top
 from synthseis.formats.config.receivers import GROUP_KEYS, RECEIVER_KEYS, name_sites, read_group, read_receiver
 from synthseis.formats.config.section import SECTION_KEYS, is_section, read_section
 from synthseis.formats.config.sources import SOURCE_KEYS, STF_KEYS, read_source
 from synthseis.formats.config.table import Table, keys_of
-from synthseis.formats.model_table import LAYOUT, has_q, read_model
+from synthseis.formats.config.time import read_time
 from synthseis.formats.placing import Site, check_count
 from synthseis.formats.text import blame, display_name, excerpt, read_text
 
-MOST_SAMPLES = 2**31 - 1  # what a SAC header can count
-_MODEL_KEYS = ("file", "attenuation", "reference_frequency", "q_exponent", "top", "flatten", *SECTION_KEYS)
+_MODEL_KEYS = ("file", *FILE_KEYS, *OPTION_KEYS, *SECTION_KEYS)
 _TABLES = ("model", "time", "source", "receiver", "receivers", "output")
 _UNSUPPORTED_TABLES = ("beams", "rays", "fd2d", "fd2to3")
 
@@ -32,7 +37,7 @@ def read_config(path: str | os.PathLike, overrides: Sequence[str] = ()) -> Exper
 
     `overrides` are strings such as "time.dt=0.02", "output.quantity=velocity" or "source.2.depth=5".
     """
-    return parse_config(read_text(path), path, overrides)
+    return parse_config(noted_text(read_text(path)), path, overrides)
 
 
 def parse_config(text: str, path: str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:
@@ -43,7 +48,7 @@ def parse_config(text: str, path: str | os.PathLike, overrides: Sequence[str] = 
         document = parse_document(text)
         apply_overrides(document, overrides)
     with blame(f"{name} with --set" if overrides else name):
-        return _experiment(Table(document, Path() if is_stream else Path(path).parent, _homes()), name)
+        return _experiment(Table(document, Path() if is_stream else Path(path).parent, _homes()))
 
 
 def _solver_tables() -> dict[str, Any]:
@@ -66,22 +71,59 @@ def _homes() -> dict[str, Collection[str]]:
     }
 
 
-def _experiment(config: Table, name: str) -> Experiment:
-    solvers = _solver_tables()
-    _check_tables(config, [*_TABLES, *solvers])
+def _experiment(config: Table) -> Experiment:
+    _check_tables(config, [*_TABLES, *_solver_tables()])
     if "model" not in config:
         raise InputError('[model] is missing; it names the model, as in file = "crust.txt"')
     with blame("[model]"):
-        model = _model(config.child(config.values["model"]), name)
+        table = config.child(config.values["model"])
+        table.allow(_MODEL_KEYS)
+        file = None if is_section(table) else ModelFile.named_in(table)
+    draft = None
+    if file is not None and file.has_gradients:  # its layers depend on the rest, which in turn needs a model
+        with _silence():
+            with blame("[model]"):
+                rough = file.rough_model()
+            draft = _experiment_in(rough, config)
+    with blame("[model]"):
+        model = _section(table) if file is None else file.model(draft)
+    return _experiment_in(model, config)
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    logger = logging.getLogger("synthseis")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logger.disabled = was_disabled
+
+
+def _section(table: Table) -> Section:
+    for key in FILE_KEYS:
+        if key in table and key != "format":
+            raise InputError(f"{key} belongs to a file of layers, not to a 2-D section")
+    return read_section(table, read_attenuation(table, Attenuation()), read_top(table, "free"))
+
+
+def _experiment_in(model: Model | Section, config: Table) -> Experiment:
+    solvers = _solver_tables()
     with blame("[time]"):
-        time = _time(config.child(config.values["time"])) if "time" in config else None
-    sources: list[PointSource] = []
+        timing = config.child(config.values["time"]) if "time" in config else None
+        when = None if timing is None else timing.get("origin", datetime)
+    sources: list[PointSource | Rupture] = []
     for label, values in _entries(config, "source", "[[source]]"):
         with blame(label):
             sources.append(read_source(config.child(values), model, sources[0].place if sources else None))
-    receivers = _receivers(config, sources[0].place if sources else Place())
+    sites = _sites(config, sources[0].place if sources else Place(), when)
+    with blame("[time]"):
+        time, receivers = read_time(timing, name_sites(sites), [site.recording for site in sites])
     options = {key: _options(config, key, hint) for key, hint in {"output": Output, **solvers}.items() if key in config}
-    return Experiment(model, sources, receivers, time, **options)
+    experiment = Experiment(model, [s for s in sources if isinstance(s, PointSource)], receivers, time, **options)
+    return add_ruptures(experiment, sources, has_origin="origin" in config.values.get("time", {}))
 
 
 def _check_tables(config: Table, known: list[str]) -> None:
@@ -104,49 +146,20 @@ def _entries(config: Table, key: str, heading: str) -> Iterator[tuple[str, Any]]
 
 def _options(config: Table, key: str, hint: Any) -> Any:
     with blame(f"[{key}]"):
+        if key == "beams":
+            return read_beams(config.child(config.values[key]))
         if dataclasses.is_dataclass(hint) and isinstance(hint, type):
             return config.child(config.values[key]).build(hint)
     return config.get(key, hint)
 
 
-def _model(table: Table, name: str) -> Model | Section:
-    if "format" in table and not is_section(table):
-        layout = excerpt(table.get("format", str))
-        raise InputError(f"format = {layout}: other programs' layouts are not supported; write the layers as {LAYOUT}")
-    table.allow(_MODEL_KEYS)
-    law = table.get("attenuation", str, Attenuation.law)
-    attenuation = Attenuation(law, **table.given(["reference_frequency", "q_exponent"], float))
-    top = table.get("top", str, "free")
-    require_choice("top", top, ("free", "halfspace"))
-    if is_section(table):
-        return read_section(table, attenuation, top)
-    path = table.path("file")
-    model = read_model(path, attenuation=attenuation, top=top, flatten=table.get("flatten", bool, False))
-    if "attenuation" in table and law != "none" and not has_q(model):
-        message = f'{name}: attenuation = "{law}" has no effect, since {path} has no qp and qs columns'
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
-    return model
-
-
-def _time(table: Table) -> TimeAxis:
-    table.allow(table.homes["[time]"])
-    dt = table.require("dt", float)
-    key = table.either("npts", "duration")
-    length = table.require(key, int if key == "npts" else float)
-    require_positive(dt=dt, **{key: length})
-    samples = length if key == "npts" else length / dt * (1 - 1e-12)
-    if samples > MOST_SAMPLES:
-        raise InputError(f"{key} asks for {samples:.3g} samples; the limit is {MOST_SAMPLES:,}")
-    return table.build(TimeAxis, also=["duration"], npts=max(math.ceil(samples), 1))
-
-
-def _receivers(config: Table, origin: Place) -> list[Receiver]:
+def _sites(config: Table, origin: Place, when: datetime | None) -> list[Site]:
     sites: list[Site] = []
     for label, values in _entries(config, "receiver", "[[receiver]]"):
         with blame(label):
             sites.append(read_receiver(config.child(values), origin))
     for label, values in _entries(config, "receivers", "[receivers]"):
         with blame(label):
-            sites += read_group(config.child(values), origin)
+            sites += read_group(config.child(values), origin, when)
             check_count(len(sites))
-    return name_sites(sites)
+    return sites

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import count, product
 from string import ascii_uppercase
 
@@ -21,14 +22,15 @@ from synthseis.formats.placing import (
     place_of,
     way_of,
 )
-from synthseis.formats.receiver_table import read_sites
+from synthseis.formats.stations import read_stations
 from synthseis.formats.text import blame
 
 _PLURALS = {"distance": "distances", "azimuth": "azimuths", "depth": "depths"}
+_FILE_KEYS = ("file", "format", "surface")
 _LINE_KEYS = ("from", "to", "count")
 _SHARED_KEYS = ("network", "location")
 RECEIVER_KEYS = (*CODE_KEYS, *PLACE_KEYS)
-GROUP_KEYS = ("file", *_PLURALS.values(), *PLACE_KEYS, *_LINE_KEYS, "names", *_SHARED_KEYS)
+GROUP_KEYS = (*_FILE_KEYS, *_PLURALS.values(), *PLACE_KEYS, *_LINE_KEYS, "names", *_SHARED_KEYS)
 
 
 def read_receiver(table: Table, origin: Place) -> Site:
@@ -41,21 +43,24 @@ def read_receiver(table: Table, origin: Place) -> Site:
     return Site(place_of(origin, values), values.get("azimuth", 0.0), codes)
 
 
-def read_group(table: Table, origin: Place) -> list[Site]:
-    """The file, line or grid of one `[receivers]`."""
+def read_group(table: Table, origin: Place, when: datetime | None = None) -> list[Site]:
+    """The file, line or grid of one `[receivers]`. The origin time `when` picks among a station's epochs."""
     if "name" in table:
         raise InputError("unknown key 'name'; give names = [...] here, or put a single receiver under [[receiver]]")
     table.allow(GROUP_KEYS)
     if "file" in table:
-        _refuse_others(table, "file", ("file", "depth"))
-        sites = read_sites(table.path("file"), origin, table.get("depth", float))
+        _refuse_others(table, "file", (*_FILE_KEYS, "depth"))
+        lengths = table.given(["depth", "surface"], float)
+        sites = read_stations(table.path("file"), origin, format=table.get("format", str), when=when, **lengths)
+    elif stray := [key for key in _FILE_KEYS if key in table]:
+        raise InputError(f"{stray[0]} goes with file")
     elif any(key in table for key in _LINE_KEYS):
         _refuse_others(table, "from, to and count", (*_LINE_KEYS, "names", "depth"))
         sites = _line(table, origin)
     else:
         sites = _grid(table, origin)
     if shared := table.given(_SHARED_KEYS, str):
-        sites = [Site(place, azimuth, {**shared, **codes}) for place, azimuth, codes in sites]
+        sites = [site._replace(codes={**shared, **site.codes}) for site in sites]
     if (names := table.get("names", tuple[str, ...])) is None:
         return sites
     if len(names) != len(sites):
@@ -68,8 +73,14 @@ def name_sites(sites: list[Site]) -> list[Receiver]:
     taken = {site.codes["name"] for site in sites if "name" in site.codes}
     names = (name for name in _serial_names(len(sites)) if name not in taken)
     return [
-        Receiver(place=place, azimuth=azimuth, **(codes if "name" in codes else {**codes, "name": next(names)}))
-        for place, azimuth, codes in sites
+        Receiver(
+            codes["name"] if "name" in codes else next(names),
+            place,
+            network=codes.get("network", Receiver.network),
+            location=codes.get("location", Receiver.location),
+            azimuth=azimuth,
+        )
+        for place, azimuth, codes, _ in sites
     ]
 
 

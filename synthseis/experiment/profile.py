@@ -1,0 +1,96 @@
+"""An Earth given at points in depth, and how it is cut into uniform layers."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.experiment.model import EARTH_RADIUS, Model
+
+MOST_LAYERS = 5000
+_PHASE_ERROR = 1e-3  # radians that a wave may gain on the gradient within one layer
+_LARGEST_STEP = 0.02  # relative change from a layer to the next, however low the frequency
+_SAME_RADIUS = 30.0  # km
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`points` has rows `depth vp vs rho qp qs`, from depth 0. Values are linear between rows, or jump at one depth."""
+
+    points: np.ndarray
+
+    @property
+    def bottom(self) -> float:
+        return float(self.points[-1, 0])
+
+    @property
+    def is_whole_earth(self) -> bool:
+        return abs(self.bottom - EARTH_RADIUS) < _SAME_RADIUS
+
+    @property
+    def floor(self) -> float:
+        """The depth (km) of a whole Earth's fluid core; otherwise the last depth."""
+        depth, is_fluid = self.points[:, 0], self.points[:, 2] == 0
+        core = depth[is_fluid & (depth > 0.1 * EARTH_RADIUS)]
+        return float(core[0]) if self.is_whole_earth and len(core) else self.bottom
+
+    def reach(self, duration: float, deepest_source: float, deepest_receiver: float) -> float:
+        """The first tabulated depth (km) from which no echo returns within `duration` s; infinity if there is none."""
+        depth, vp = self.points[:, :2].T
+        times = np.concatenate([[0.0], np.cumsum(np.diff(depth) / np.maximum(vp[1:], vp[:-1]))])
+        echoes = 2 * times - np.interp([deepest_source, deepest_receiver], depth, times).sum()
+        unheard = depth[(echoes > duration) & (depth > max(deepest_source, deepest_receiver))]
+        return float(unheard[0]) if len(unheard) else math.inf
+
+    def layers(self, max_frequency: float, max_depth: float) -> Model:
+        """Layers down to `max_depth` (km), over a half-space with the values just above that depth.
+
+        A layer of thickness h has the mean slowness of its span. Where speed v changes by the share ε across it, a wave
+        of frequency f gains at most 2πf h ε / (8v) on the gradient; layers are cut so thin that this is negligible.
+        """
+        max_depth = min(max_depth, self.bottom)
+        spans = [
+            (upper, _between(upper, lower, np.array([min(max_depth, lower[0])]))[0])
+            for upper, lower in zip(self.points[:-1], self.points[1:], strict=True)
+            if upper[0] < min(lower[0], max_depth)
+        ]
+        counts = [_count(upper, lower, max_frequency) for upper, lower in spans]
+        if sum(counts) > MOST_LAYERS:
+            raise InputError(
+                f"its gradients would take {sum(counts):.3g} layers at {max_frequency:g} Hz, and the limit is "
+                f"{MOST_LAYERS}; lower model.max_frequency or model.max_depth"
+            )
+        half_space = self.points[-1] if max_depth == self.bottom else spans[-1][1]
+        rows = np.vstack([*(_cut(*span, count) for span, count in zip(spans, counts, strict=True)), half_space])
+        rows = np.array([[float(f"{row[0]:.14g}"), *(float(f"{value:.8g}") for value in row[1:])] for row in rows])
+        if np.array_equal(rows[-2, 1:], rows[-1, 1:]):
+            rows = rows[:-1]
+        return Model(*rows.T, flatten=self.is_whole_earth)
+
+
+def _between(upper: np.ndarray, lower: np.ndarray, depths: np.ndarray) -> np.ndarray:
+    """Rows at these depths. A Q that is infinite at one end only is taken from the other."""
+    share = ((depths - upper[0]) / (lower[0] - upper[0]))[:, None]
+    start, end = (np.where(np.isinf(one), other, one) for one, other in ((upper, lower), (lower, upper)))
+    return start + share * np.subtract(end, start, where=np.isfinite(start), out=np.zeros(len(start)))
+
+
+def _count(upper: np.ndarray, lower: np.ndarray, frequency: float) -> int:
+    columns = [1, 2, 3] if upper[2] else [1, 3]
+    change = float(np.abs(np.log(lower[columns]) - np.log(upper[columns])).max())
+    slowest = float(min(upper[2] or upper[1], lower[2] or lower[1]))
+    phase = 2 * math.pi * frequency * float(lower[0] - upper[0]) * change / (8 * slowest)
+    return math.ceil(min(max(math.sqrt(phase / _PHASE_ERROR), change / _LARGEST_STEP, 1), 1e15))
+
+
+def _cut(upper: np.ndarray, lower: np.ndarray, count: int) -> np.ndarray:
+    """Rows `thickness vp vs rho qp qs`. Simpson's rule gives the mean slownesses."""
+    points = _between(upper, lower, np.linspace(upper[0], lower[0], 2 * count + 1))
+    rows = points[1::2].copy()
+    rows[:, 0] = (lower[0] - upper[0]) / count
+    for column in (1, 2):
+        if upper[column] != lower[column]:
+            slowness = 1 / points[:, column]
+            rows[:, column] = 6 / (slowness[:-1:2] + 4 * slowness[1::2] + slowness[2::2])
+    return rows

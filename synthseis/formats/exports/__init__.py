@@ -1,0 +1,1 @@
+"""Green's function sets as inversion codes read them."""

@@ -1,0 +1,93 @@
+"""Receivers from the SAC headers of recordings, each with the time that its recording spans."""
+
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment import Place
+from synthseis.formats.placing import Recording, Site
+from synthseis.formats.sac import is_sac
+from synthseis.formats.text import blame
+from synthseis.synthesis.headers import code_of, geometry_of, origin_ns, sac_of
+
+if TYPE_CHECKING:
+    from obspy import Trace
+
+_ARCHIVES = (".tar", ".tgz", ".gz", ".bz2", ".xz", ".zip", ".npz", ".sac", ".mseed", ".miniseed")
+_PLACE_HEADERS = ("stla", "stlo", "stdp", "dist", "az")
+_ON_SAMPLE = 1e-2  # of a sample
+_ORIGIN_TIME = 11  # as SAC's iztype
+
+
+def holds_recordings(path: str | os.PathLike) -> bool:
+    """Whether this is a folder, a SAC file, or by its ending an archive of traces."""
+    if os.path.isdir(path) or os.fspath(path).lower().endswith(_ARCHIVES):  # noqa: PTH112 (Path's fails on a long name)
+        return True
+    if not os.path.isfile(path):  # noqa: PTH113
+        return False
+    try:
+        with open(path, "rb") as file:  # noqa: PTH123
+            return is_sac(file.read(1024))
+    except OSError:
+        return False
+
+
+def read_recordings(path: str | os.PathLike, origin: Place) -> list[Site]:
+    """A site for each network, station and location, placed about the first source `origin`."""
+    from synthseis.formats.trace_input import read_path
+
+    groups = defaultdict(list)
+    for trace in read_path(path):
+        groups[code_of(trace)].append(trace)
+    sites, uneven = [], []
+    for (network, station, location), traces in groups.items():
+        with blame(f"{path}: {traces[0].id}"):
+            if not station:
+                raise InputError("the header has no station name (kstnm)")
+            place, azimuth = _place(traces, origin)
+        recording = _recording(traces)
+        lags = [(trace.stats.starttime.ns - recording.start) / 1e9 / trace.stats.delta for trace in traces]
+        if any(abs(lag - round(lag)) > _ON_SAMPLE for lag in lags):
+            uneven.append(station)
+        codes = {"name": station, "network": network, "location": location}
+        sites.append(Site(place, azimuth, {key: code for key, code in codes.items() if code}, recording))
+    if uneven:
+        message = (
+            f"{path}: the components of {', '.join(uneven[:3])} are not sampled together; the earliest is followed"
+        )
+        warnings.warn(message, SynthseisWarning, stacklevel=2)
+    return sites
+
+
+def _place(traces: Sequence["Trace"], origin: Place) -> tuple[Place, float]:
+    """By its coordinates if the source has some too, or else by the header's distance and azimuth."""
+    first = max(traces, key=lambda trace: sum(key in sac_of(trace) for key in _PLACE_HEADERS))
+    header = sac_of(first)
+    for trace in traces:
+        for key in _PLACE_HEADERS:
+            if abs(sac_of(trace).get(key, header.get(key, 0)) - header.get(key, 0)) > 1e-3:
+                raise InputError(f"{trace.id} and {first.id} differ in {key}; give the recordings of one event")
+    depth = header.get("stdp", 0.0) / 1e3
+    if origin.latitude is not None and "stla" in header and "stlo" in header:
+        return origin.locate(header["stla"], header["stlo"], depth), header.get("az", 0.0)
+    distance, azimuth, back = geometry_of(first)
+    if distance is None or azimuth is None:
+        has_coordinates = "stla" in header and "stlo" in header
+        advice = "give the source a latitude and longitude" if has_coordinates else "miniSEED holds neither"
+        raise InputError(f"its place needs the SAC headers dist and az, or stla and stlo; {advice}")
+    place = origin.toward(distance, azimuth, depth)
+    if back is None or not distance:
+        return place, azimuth
+    return replace(place, meridian=origin.meridian + (azimuth - back) % 360 - 180), azimuth
+
+
+def _recording(traces: Sequence["Trace"]) -> Recording:
+    start = min(trace.stats.starttime.ns for trace in traces)
+    span = max((t.stats.starttime.ns - start) / 1e9 + (t.stats.npts - 1) * t.stats.delta for t in traces)
+    marked = [trace for trace in traces if "o" in sac_of(trace) or sac_of(trace).get("iztype") == _ORIGIN_TIME]
+    intervals = tuple({trace.stats.delta for trace in traces})
+    return Recording(start, span, intervals, origin_ns((marked or traces)[0]), bool(marked))
