@@ -146,7 +146,7 @@ class BoreholeSum(PeriodicSum):
         bessel = _PER_BESSEL * (5 + 10 * inner + radii * (1 + bool(self._tool)))
         kinds = (1 + 3 * self._forces.any()) * (3 if self._is_vector else 1)
         paths = [len(senders.indices) * len(listeners.indices) for senders, listeners in self._pairs]
-        per_order = _PER_SOLID_ORDER * (4 * solids - 3) + kinds * (_PER_KERNEL * len(paths) + _PER_PRODUCT * sum(paths))
+        per_order = _PER_SOLID_ORDER * (7 * solids - 6) + kinds * (_PER_KERNEL * len(paths) + _PER_PRODUCT * sum(paths))
         points = sum(len(piece.frequencies) * piece.wavenumbers for piece in self.pieces)
         seconds = bessel * points + per_order * sum(piece.points for piece in self.pieces)
         spectra = 48 * len(self._places[1]) * len(self._omega)

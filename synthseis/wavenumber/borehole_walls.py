@@ -24,10 +24,14 @@ class _Waves(NamedTuple):
     displacement: np.ndarray
     traction: np.ndarray
 
-    def over(self, other: "_Waves") -> np.ndarray:
-        """[..., wave]: each potential here over that at the other radius."""
-        ratios = [here.over(there) for here, there in zip(self.radials, other.radials, strict=True)]
-        return np.stack(ratios + ratios[1:], axis=-1)
+    @property
+    def impedance(self) -> np.ndarray:
+        return _divide(self.traction, self.displacement)
+
+    def transfer(self, start: "_Waves") -> np.ndarray:
+        """From the displacement of these waves at the radius `start` to theirs here."""
+        ratios = [here.over(there) for here, there in zip(self.radials, start.radials, strict=True)]
+        return _divide(self.displacement * np.stack(ratios + ratios[1:], axis=-1)[..., None, :], start.displacement)
 
 
 class Walls:
@@ -57,18 +61,17 @@ class Walls:
         self, fluid: int, start: _Waves, crossed: Iterable[tuple[int, float, float]], away: Kind, back: Kind
     ) -> np.ndarray:
         """`crossed` holds each layer with its radius far from the source and that near to it."""
-        impedance = _divide(start.traction, start.displacement)
+        impedance = start.impedance
         for layer, far, near in crossed:
             away_far, away_near, back_far, back_near = (
                 self._waves(layer, kind, radius) for kind in (away, back) for radius in (far, near)
             )
-            impedance = _resized(impedance, away_far.traction.shape[-1])
-            sent, returned = (waves.traction - impedance @ waves.displacement for waves in (away_far, back_far))
-            echo = -np.linalg.solve(returned, sent)
-            echo *= back_near.over(back_far)[..., None] * away_far.over(away_near)[..., None, :]
-            impedance = _divide(
-                away_near.traction + back_near.traction @ echo, away_near.displacement + back_near.displacement @ echo
-            )
+            size = away_far.traction.shape[-1]
+            impedance = _resized(impedance, size)
+            # The echo is of displacements, since the potentials become alike at low frequency and theirs would cancel.
+            echo = np.linalg.solve(back_far.impedance - impedance, impedance - away_far.impedance)
+            echo = back_near.transfer(back_far) @ echo @ away_far.transfer(away_near)
+            impedance = _divide(away_near.impedance + back_near.impedance @ echo, np.eye(size) + echo)
         return -self._model.rho[fluid] * self._squared / _resized(impedance, 1)[..., 0, 0]
 
     def _waves(self, layer: int, kind: Kind, radius: float) -> _Waves:
@@ -143,13 +146,11 @@ class Echo:
             tool_regular, tool_singular = standing(self._f, tool, count), outgoing(self._f, tool, count)
             slope = walls.slope_inside(fluid)
             inner = (slope - tool_regular.slope) / (tool_singular.slope - slope)
-            loop = outer * inner * singular.over(tool_singular) * tool_regular.over(regular)
-            outer, inner, both = (
-                part / (1 - loop)
-                for part in (outer * product, inner * _product(tool_regular, tool_singular), loop * product)
-            )
+            crossed = outer * inner * tool_regular.over(regular)
+            repeats = 1 / (1 - crossed * singular.over(tool_singular))
+            both, inner = repeats * crossed * product, repeats * inner * _product(tool_regular, tool_singular)
             self._measures.append((outgoing, tool_singular))
-            self._strengths = [[outer, both], [both, inner]]
+            self._strengths = [[repeats * outer * product, both], [both, inner]]
 
     def between(self, radius: float, derivatives: int, other_radius: float, other_derivatives: int) -> np.ndarray:
         """[order, frequency, k]: the echo, differentiated 0 or 1 times by each of the two radii (km)."""

@@ -101,7 +101,7 @@ class _RingSum(PeriodicSum):
     def _shell_sums(self, level: _Level) -> dict[int, np.ndarray]:
         """For each order n, [shell, path × cosine or sine]: Σ (cos nθ, sin nθ) iⁿ exp(−i k·x) Δk²/2π over a shell.
 
-        With a = kx x − nπ/2 and b = ky y, a node and its mirror images give 4 cos nθ cos a cos b, −4 sin nθ sin a sin b.
+        With a = kx x − nπ/2 and b = ky y, a node and its mirrors give 4 cos nθ cos a cos b, −4 sin nθ sin a sin b.
         """
         ring, step = self._ring, self._waves.lattice.step
         offset = (level.distances * np.exp(1j * level.azimuths)).ravel()
@@ -144,21 +144,21 @@ class _RingSum(PeriodicSum):
 class _CartesianJob(PeriodicJob):
     """A line source has ky = 0 only. What is left of the double sum is eq 4, which the cylindrical scheme uses too."""
 
-    def _plans(self, sampling: Sampling) -> Iterator[_PlaneWaves]:
+    def _plane_waves(self, sampling: Sampling) -> Iterator[_PlaneWaves]:
         return (_PlaneWaves(self, sources, sampling) for sources in self._groups(sampling) if not sources[0].line)
 
     def _lines(self, sampling: Sampling) -> list[Sequence[PointSource]]:
         return [sources for sources in self._groups(sampling) if sources[0].line]
 
     def costs(self, sampling: Sampling) -> Iterator[Cost]:
-        return (waves.cost for waves in self._plans(sampling))
+        return (waves.cost for waves in self._plane_waves(sampling))
 
     def sum_count(self, sampling: Sampling) -> int:
-        return len(self._lines(sampling)) + sum(len(waves.rings) for waves in self._plans(sampling))
+        return len(self._lines(sampling)) + sum(len(waves.rings) for waves in self._plane_waves(sampling))
 
     def sums(self, sampling: Sampling) -> Iterator[Any]:
         yield from (self._sum(sources, sampling) for sources in self._lines(sampling))
-        yield from ((ring, already_reduced) for waves in self._plans(sampling) for ring in waves.sums())
+        yield from ((ring, already_reduced) for waves in self._plane_waves(sampling) for ring in waves.sums())
 
 
 class CartesianRun(PeriodicRun):

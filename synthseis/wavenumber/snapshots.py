@@ -10,10 +10,11 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Place, Receiver
+from synthseis.experiment.fault_points import fit_to_band
 from synthseis.experiment.options import TIGHTEST_TOLERANCE
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.frequencies import fast_size
-from synthseis.synthesis.paths import source_groups
+from synthseis.synthesis.paths import reference_source, source_groups
 from synthseis.synthesis.seismograms import onset, silent_receivers
 from synthseis.synthesis.snapshots import Snapshots
 from synthseis.wavenumber.control import share_of
@@ -38,6 +39,7 @@ class SnapshotRun:
 
     def __init__(self, experiment: Experiment) -> None:
         _refuse_unsuited(experiment)
+        experiment = fit_to_band(experiment)
         time, options = experiment.require_time(), experiment.dwn
         samples = np.arange(1, _DEFAULT_COUNT + 1) / _DEFAULT_COUNT * (time.npts - 1)
         if options.snapshot_times is not None:
@@ -50,7 +52,7 @@ class SnapshotRun:
         spacing = options.snapshot_spacing or radius / _DEFAULT_REACH
         self._kept_bytes = 72.0 * len(times) * (2 * radius / spacing + 2) ** 2
         require_memory(PROCESS_BYTES + self._kept_bytes, f"raise dwn.snapshot_spacing, {_ADVICE}")
-        epicentre = experiment.sources[0].place
+        epicentre = reference_source(experiment).place
         centre = Place(epicentre.north, epicentre.east, options.snapshot_depth)
         self._canvas = Canvas(centre, spacing, math.ceil(radius / spacing - 1e-9), times, _BLUR * radius)
         self._plan(Precision.of(options.tolerance))
@@ -161,7 +163,8 @@ def _refuse_unsuited(experiment: Experiment) -> None:
 def _default_radius(experiment: Experiment, last_time: float) -> float:
     """Enough (km) to show every receiver and source, or without receivers as far as a P wave can have come."""
     places = [point.place for points in (experiment.sources, experiment.receivers) for point in points]
-    radius = _MARGIN * max(max(abs(at.north - places[0].north), abs(at.east - places[0].east)) for at in places)
+    centre = reference_source(experiment).place
+    radius = _MARGIN * max(max(abs(at.north - centre.north), abs(at.east - centre.east)) for at in places)
     if experiment.receivers and radius:
         return radius
     duration = max(last_time - onset(experiment.sources, 0.01), experiment.require_time().dt)

@@ -58,6 +58,7 @@ class SurfaceSum:
         self._column = Column(experiment.layers, pairs, Expansion(Basis.for_sources(["displacement"], sources)))
         self._bands = self._plan(len(pairs))
         self._end = max(band.end for band in self._bands)
+        self._label = f"{sampling.grid.damping:.10g} {sampling.period:.10g} {sampling.cutoff:.10g}"  # of this try
 
     def _plan(self, count: int) -> list[Band]:
         """A fade is the same at all frequencies, so that it only smooths the picture and adds nothing in time."""
@@ -96,7 +97,7 @@ class SurfaceSum:
         strips = [np.arange(first, min(first + at_once, count)) for first in range(0, count, at_once)]
         work = partial(self._strip, count, *self._rows_in_time(threads, share_of(progress, 0, 2)), self._weights())
         halfway = np.empty((len(self._canvas.times), 3, len(self._canvas.offsets), count), complex)
-        for strip, values in zip(strips, parallel_map(work, strips, threads), strict=True):
+        for strip, values in zip(strips, parallel_map(work, strips, threads, shared=self._label), strict=True):
             halfway[..., strip] = values
             if progress:
                 progress(0.5 + 0.5 * (strip[-1] + 1) / count)
@@ -104,7 +105,7 @@ class SurfaceSum:
         return np.array([[scale * self._transform(picture, 0).real.T for picture in frame] for frame in halfway])
 
     def _rows_in_time(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray]:
-        """The norms of all shells, and the rows [source, shell, time, row]. A last shell of zeros stands for the rest."""
+        """The norms of all shells, and the rows [source, shell, time, row]. A last shell of zeros is for all beyond."""
         experiment, sampling = self._experiment, self._sampling
         grid, derivatives = sampling.grid, experiment.output.derivatives
         inverse = _inverse(grid, self._canvas.times)
@@ -127,7 +128,7 @@ class SurfaceSum:
             return norms, total.transpose(0, 3, 2, 1)
 
         rings, parts = self._lattice.rings(self._end, _RING_NODES), []
-        for part in parallel_map(in_time, rings, threads, shared=True):
+        for part in parallel_map(in_time, rings, threads, shared=self._label):
             parts.append(part)
             if progress:
                 progress(len(parts) / len(rings))
