@@ -16,10 +16,15 @@ from synthseis.beams.medium import Medium
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
 from synthseis.experiment.acoustic_source import AcousticSource
+from synthseis.rays.spline import spline_values
+from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.paths import refuse_receivers_at_sources
+from synthseis.synthesis.seismograms import history_spectra, window_starts
 
 _NODES = 257, 2049  # along each axis of a model that is not a grid
 _NODES_PER_ANOMALY = 12
+_LINE_POINTS = 16
+_BLEND = 4.0  # kr
 _SMOOTHING = 1.0  # wavelengths: the standard deviation of the Gaussian that takes the edge off an interface
 
 
@@ -94,31 +99,74 @@ def _smoothed(speed: np.ndarray, north: np.ndarray, depth: np.ndarray, length: f
     return np.asarray(1 / gaussian_filter(1 / speed, widths, mode="nearest"))
 
 
-def pressure_spectra(job: Job) -> np.ndarray:
-    """[receiver, 1, frequency], Pa."""
-    experiment, omega = job.experiment, job.omega
-    refuse_receivers_at_sources(experiment)
-    power = (np.abs(job.histories / np.abs(job.histories).max()) ** 2).sum(axis=0) * omega
-    section = AcousticSection(experiment, float(power @ omega / power.sum()) / (2 * math.pi))
-    medium, options, loss = section.medium, experiment.beams, section.loss(omega)
-    origins, points = np.split(places_of(experiment), [len(experiment.sources)])
+class Pressure:
+    """The acoustic field of a `job`.
 
-    def work(piece: tuple[int, slice]) -> Part:
-        number, run = piece
-        source, origin, here = experiment.sources[number], tuple(origins[number].tolist()), points[run]
-        assert isinstance(source, AcousticSource)
-        images = np.empty((0, 2)) if section.surface is None else here * [1, -1] + [0, 2 * section.surface]
-        both = Fan(medium, origin, np.vstack([here, images]), options, late=job.late).field(omega, loss)
-        result = Sums(both.values[: len(here)], both.tallies[: len(here)])
-        field = result.values[..., sums.SCALAR]
-        phase = np.hypot(*(here - origin).T)[:, None] * omega / medium.speed_at(origin)
-        flags = flags_of(result, omega, phase, options, job.window)
-        if len(images):
-            field = field - both.values[len(here) :, :, sums.SCALAR]
-        strength = source.amplitude * job.histories[number]
-        energy = np.abs(strength) ** 2 / np.maximum(phase, 1.0)
-        return Part(run.start, np.arange(len(omega)), (field * strength)[:, None], Doubts.of(energy, omega, flags))
+    Beams fail, and are not causal, within a wavelength of the source, which is where a seismogram's lowest frequencies
+    are. There it takes the field of a uniform medium with the same travel time along the straight line: `spectra` then
+    holds only the difference from that field, without its lowest frequencies, and `uniform_records` the field itself.
+    """
 
-    rays = first_count(options, omega[-1] * np.hypot(*np.ptp(places_of(experiment), axis=0)) / medium.speed.mean())
-    runs = receiver_runs(len(points), 2 * rays, 2 * len(omega))
-    return job.gather(work, [(number, run) for number in range(len(origins)) for run in runs], 1)
+    def __init__(self, job: Job) -> None:
+        self._job, experiment = job, job.experiment
+        refuse_receivers_at_sources(experiment)
+        power = (np.abs(job.histories / np.abs(job.histories).max()) ** 2).sum(axis=0) * job.omega
+        self._section = AcousticSection(experiment, float(power @ job.omega / power.sum()) / (2 * math.pi))
+        places, medium = places_of(experiment), self._section.medium
+        self._origins, self._points = np.split(places, [len(experiment.sources)])
+        self._amplitudes = [source.amplitude for source in experiment.sources if isinstance(source, AcousticSource)]
+        rays = first_count(experiment.beams, job.omega[-1] * np.hypot(*np.ptp(places, axis=0)) / medium.speed.mean())
+        runs = receiver_runs(len(self._points), 2 * rays, 2 * len(job.omega))
+        self._pieces = [(number, run) for number in range(len(self._origins)) for run in runs]
+
+    def _targets(self, run: slice) -> np.ndarray:
+        """[side, receiver, 2]: the receivers, and their images if there is a free surface."""
+        here, surface = self._points[run], self._section.surface
+        return here[None] if surface is None else np.array([here, here * [1, -1] + [0, 2 * surface]])
+
+    def _times(self, number: int, targets: np.ndarray) -> np.ndarray:
+        """[side, receiver, 1]: travel times (s) along straight lines."""
+        origin, shares = self._origins[number], (np.arange(_LINE_POINTS)[:, None, None, None] + 0.5) / _LINE_POINTS
+        speeds = spline_values(self._section.medium.spline, *np.moveaxis(origin + shares * (targets - origin), -1, 0))
+        slowness = (1 / np.maximum(speeds, self._section.medium.speed.min())).mean(axis=0)
+        return (np.linalg.norm(targets - origin, axis=-1) * slowness)[..., None]
+
+    def spectra(self) -> np.ndarray:
+        """[receiver, 1, frequency], Pa."""
+        return self._job.gather(self._part, self._pieces, 1)
+
+    def _part(self, piece: tuple[int, slice]) -> Part:
+        job, section, (number, run) = self._job, self._section, piece
+        omega, options, targets = job.omega, job.experiment.beams, self._targets(run)
+        fan = Fan(section.medium, tuple(self._origins[number].tolist()), targets.reshape(-1, 2), options, late=job.late)
+        values, tallies = (a.reshape(*targets.shape[:2], *a.shape[1:]) for a in fan.field(omega, section.loss(omega)))
+        field, times = values[..., sums.SCALAR], self._times(number, targets)
+        phase = times * omega
+        if job.window < np.inf:
+            kept = np.cos(np.pi / 2 * np.clip((times - job.late[0]) / (job.late[1] - job.late[0]), 0, 1)) ** 2
+            field = (field - kept * _uniform(phase)) * -np.expm1(-((phase / _BLEND) ** 4))
+        strength = self._amplitudes[number] * job.histories[number]
+        flags = flags_of(Sums(values[0], tallies[0]), omega, phase[0], options, job.window)
+        doubts = Doubts.of(np.abs(strength) ** 2 / np.maximum(phase[0], 1.0), omega, flags)
+        return Part(run.start, np.arange(len(omega)), (_less_image(field) * strength)[:, None], doubts)
+
+    def uniform_records(self, grid: FrequencyGrid) -> np.ndarray:
+        """[receiver, 1, sample], Pa, from the complex frequencies of a damped `grid`."""
+        experiment, time = self._job.experiment, self._job.experiment.require_time()
+        histories = history_spectra(experiment.sources, grid.regular, grid.begin, time.band_limit)
+        records, starts = np.zeros((len(self._points), 1, time.npts)), window_starts(experiment)
+        for number, run in self._pieces:
+            field = _less_image(_uniform(self._times(number, self._targets(run)) * grid.regular))
+            spectra = field * self._amplitudes[number] * histories[number]
+            records[run] += grid.to_time(spectra[:, None], starts[run], time.npts)
+        return records
+
+
+def _uniform(phase: np.ndarray) -> np.ndarray:
+    from scipy.special import hankel2e
+
+    return np.asarray(-0.25j * hankel2e(0, phase) * np.exp(-1j * phase))
+
+
+def _less_image(field: np.ndarray) -> np.ndarray:
+    return np.asarray(field[0] - field[1:].sum(axis=0))

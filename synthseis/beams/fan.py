@@ -15,7 +15,7 @@ from synthseis.experiment.beam_options import MOST_BEAMS, BeamsOptions
 from synthseis.rays.equations import Q2, X, Z
 
 NEVER_LATE = 1e300, 2e300
-_BEAMS_PER_ROOT = 12.0  # times √(kr); in a uniform medium every other beam is then enough for 1 %
+_BEAMS_PER_ROOT = 10.0  # times √(kr); in a uniform medium every other beam is then enough for 1 %
 _FEWEST = 48
 _DOUBLINGS, _DOUBLINGS_FOR_SHADOWS = 5, 2
 _ALIASING, _ALTERNATION = 1e-3, 0.2  # the error of the whole sum is near the fourth power of half the second

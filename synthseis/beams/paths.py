@@ -5,8 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from synthseis.beams.acoustic import AcousticSection, places_of
+from synthseis.beams.lateral import Earth
 from synthseis.beams.medium import Medium
 from synthseis.beams.solver import check_frequency, reference_modes
+from synthseis.beams.surface import Wave
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.rays.equations import Q2, TIME, X, Z
@@ -23,12 +26,13 @@ _RAYS, _POINTS, _NODES = 120, 200, 121
 def fan_table(experiment: Experiment, frequency: float, mode_set: ModeSet | None, threads: int | None) -> Table:
     check_frequency(frequency)
     count = experiment.beams.count or _RAYS
-    parts, rows = [], 0
-    for part in (
+    is_acoustic, parts, rows = experiment.beams.wave == "acoustic", [], 0
+    fans = (
         _acoustic(experiment, frequency, count)
-        if experiment.beams.wave == "acoustic"
+        if is_acoustic
         else _surface(experiment, frequency, count, mode_set, threads)
-    ):
+    )
+    for part in fans:
         parts.append(part | {"frequency": np.full(len(part["item"]), float(frequency))})
         if (rows := rows + len(part["item"])) > MOST_ROWS:
             raise InputError(f"the table would pass {MOST_ROWS:g} rows; lower beams.count or modes.max_modes")
@@ -39,8 +43,6 @@ def fan_table(experiment: Experiment, frequency: float, mode_set: ModeSet | None
 
 
 def _acoustic(experiment: Experiment, frequency: float, count: int) -> Iterator[Table]:
-    from synthseis.beams.acoustic import AcousticSection, places_of
-
     section = AcousticSection(experiment, frequency)
     top = section.medium.z[0] if section.surface is None else section.surface
     points, rows = _rows(section.medium, np.split(places_of(experiment), [len(experiment.sources)]), count, top)
@@ -58,9 +60,6 @@ def _acoustic(experiment: Experiment, frequency: float, count: int) -> Iterator[
 def _surface(
     experiment: Experiment, frequency: float, count: int, mode_set: ModeSet | None, threads: int | None
 ) -> Iterator[Table]:
-    from synthseis.beams.lateral import Earth
-    from synthseis.beams.surface import Wave
-
     earth, modes = Earth(experiment), reference_modes(experiment, np.array([float(frequency)]), mode_set, threads)
     plane = earth.plane
     for name in (name for name, found in modes.waves.items() if len(found)):

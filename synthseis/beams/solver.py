@@ -8,15 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from synthseis.beams.acoustic import Pressure
 from synthseis.beams.job import Job
+from synthseis.beams.surface import motion_spectra
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Section
 from synthseis.experiment.acoustic_source import AcousticSource
 from synthseis.experiment.mode_options import FREQUENCY_RANGE
 from synthseis.modes.sampling import Span, hertz, needed_part
-from synthseis.parallel import Progress, require_memory
+from synthseis.modes.sets import find_set, select
+from synthseis.parallel import Progress, in_every_shard, require_memory
 from synthseis.synthesis.mode_set import ModeSet
 from synthseis.synthesis.seismograms import history_spectra, window_starts
+
+_WRAP = 7.0  # a causal field is damped by exp(−7) in a period
 
 
 def checked(experiment: Experiment, has_mode_set: bool) -> Experiment:
@@ -56,20 +61,13 @@ def check_frequency(frequency: float) -> None:
 def reference_modes(
     experiment: Experiment, frequencies: np.ndarray, mode_set: ModeSet | None, threads: int | None
 ) -> ModeSet:
-    from synthseis.modes.sets import find_set, select
-
     if mode_set is None:
-        return find_set(experiment.layers, frequencies, experiment.modes, threads)
+        with in_every_shard():
+            return find_set(experiment.layers, frequencies, experiment.modes, threads)
     return select(mode_set, experiment.layers, experiment.modes, frequencies)
 
 
-def _spectra(job: Job, frequencies: np.ndarray, mode_set: ModeSet | None) -> np.ndarray:
-    if job.experiment.beams.wave == "acoustic":
-        from synthseis.beams.acoustic import pressure_spectra
-
-        return pressure_spectra(job)
-    from synthseis.beams.surface import motion_spectra
-
+def _motion(job: Job, frequencies: np.ndarray, mode_set: ModeSet | None) -> np.ndarray:
     return motion_spectra(job, reference_modes(job.experiment, frequencies, mode_set, job.threads))
 
 
@@ -81,7 +79,8 @@ def harmonic_field(
     check_frequency(frequency)
     frequencies, histories = np.array([float(frequency)]), np.ones((len(experiment.sources), 1), complex)
     job = Job(experiment, 2 * np.pi * frequencies, histories, threads=threads, progress=progress)
-    return _spectra(job, frequencies, mode_set)[..., 0]
+    spectra = Pressure(job).spectra() if experiment.beams.wave == "acoustic" else _motion(job, frequencies, mode_set)
+    return spectra[..., 0]
 
 
 def beam_records(
@@ -98,9 +97,7 @@ def beam_records(
     starts = window_starts(experiment)
     window = starts.max() + (time.npts - 1) * time.dt - min(source.delay for source in experiment.sources)
     job = Job(experiment, grid.regular.real, histories, window, span.late(grid), threads, progress)
-    spectra = _spectra(job, hertz(grid), mode_set)
-    records = grid.to_time(spectra, starts, time.npts)
-    if experiment.beams.wave == "acoustic":  # a step leaves a lasting pressure, which would wrap round as an offset
-        has_begun = starts[:, None, None] + time.dt * np.arange(time.npts) >= grid.begin
-        records -= grid.to_time(spectra, grid.begin, 1) * has_begun
-    return records
+    if experiment.beams.wave != "acoustic":
+        return grid.to_time(_motion(job, hertz(grid), mode_set), starts, time.npts)
+    pressure, damped = Pressure(job), replace(grid, damping=_WRAP / grid.period)
+    return grid.to_time(pressure.spectra(), starts, time.npts) + pressure.uniform_records(damped)

@@ -5,8 +5,9 @@ With Q = ε Q1 + Q2 and M = P/Q, the notes' eqs 30 and 36 become, for exp(−iω
     G = (i/4π) ∫ √(c w) exp[iω (τ + M q²/2)] dγ        w = P2 − M Q2
 
 Since Im M > 0, w is never 0, and its phase falls by π from one caustic to the next. The default fixes each beam at the
-receiver, M = 3i/σ. A single ray gives the stationary point of the integral, (i/4π) √(2πc / iωQ2) exp[iω (τ + M q²/2)]
-with M = P2/Q2. Results are conjugated, for exp(+iωt).
+receiver, M = (1.5 + 2i)/σ with σ = ∫c ds: behind a lens this has half the error of a flat front, M = 3i/σ.
+A single ray gives the integral's stationary point, (i/4π) √(2πc / iωQ2) exp[iω (τ + M q²/2)] with M = P2/Q2.
+Results are conjugated, for exp(+iωt).
 """
 
 import math
@@ -30,12 +31,12 @@ from synthseis.numerics.elementary import decay, inverse, root, scaled
 from synthseis.rays.equations import DIRECTION_X, DIRECTION_Z, P1, P2, Q1, Q2, SIGMA, TIME
 
 FIXED_AT_RECEIVER, NARROWEST, SINGLE_RAYS = range(3)
-TIGHTNESS = 3.0  # σ Im M
+CURVATURE, TIGHTNESS = 1.5, 2.0  # σ Re M and σ Im M
 FAINTEST = 12.0  # a beam is dropped where it has fallen to exp(−12)
 
 SCALAR, ALONG_X, ALONG_Z, PLAIN, ALTERNATING, NARROWER = range(6)
 """Complex sums: G with the source's pattern, and times the wave's direction; then without pattern, loss or fading: G,
-its terms with alternating signs, and G from beams half as wide in area."""
+its terms with alternating signs, and G from beams that are √2 times narrower."""
 NEAREST, WEIGHT, ALIASING, ROUGH, CUT, MISTIMED, ARRIVAL = range(7)
 """Real sums: the greatest Gaussian factor, the sum of the terms' sizes, and sums of these sizes times other things."""
 
@@ -82,7 +83,7 @@ def add_beams(
             size = math.sqrt(speed / (8 * math.pi * abs(q2)))
             amplitude = narrower = scaled(size, decay(complex(0.0, math.pi * (0.5 * caustics - 0.25))))
         else:
-            m = complex(0.0, TIGHTNESS / foot[SIGMA])
+            m = scaled(1 / foot[SIGMA], complex(CURVATURE, TIGHTNESS))
             if kind == NARROWEST:
                 epsilon = complex(0.0, -abs(q2) / max(abs(foot[Q1]), 1e-12))
                 m = (epsilon * foot[P1] + foot[P2]) * inverse(epsilon * foot[Q1] + q2)
