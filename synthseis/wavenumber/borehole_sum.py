@@ -218,11 +218,14 @@ class BoreholeSum(PeriodicSum):
                 kernels[key] = echo.between(senders.radius, sent[0], listeners.radius, kind[0])[:orders]
             sums = kernels[key] @ (along * (1j * k[:, None]) ** (sent[2] + kind[2])).real
             angular = (around * (1j * n) ** (sent[1] + kind[1])).real
+            for points, (radial, turning, _) in ((senders, sent), (listeners, kind)):
+                if points.is_on_axis:  # there only order 0 has a value, and only order 1 a horizontal gradient
+                    angular = angular * (n == radial + turning)
             field[:, component] += np.einsum(
                 "nfsr,nsr,sf->rf", sums.reshape(orders, -1, *angular.shape[1:]), angular, strength
             )
         if self._is_vector:
             cos, sin = np.cos(listeners.angles)[:, None], np.sin(listeners.angles)[:, None]
-            radial, tangential = field[:, 0].copy(), field[:, 1] / listeners.radius
-            field[:, 0], field[:, 1] = cos * radial - sin * tangential, sin * radial + cos * tangential
+            outward, sideways = field[:, 0].copy(), field[:, 1] / listeners.radius
+            field[:, 0], field[:, 1] = cos * outward - sin * sideways, sin * outward + cos * sideways
         return field

@@ -67,3 +67,15 @@ def test_the_axis_is_no_special_place(is_vector):
         return field(SHALE, WATER, source, [(0, shift, 0.5), (0.03, 0.04, 0.3)], 4e3, is_vector)
 
     np.testing.assert_allclose(at(0.0), at(1e-8), rtol=1e-5)
+
+
+def test_a_dipole_has_no_pressure_on_the_axis():
+    assert not field(SHALE, WATER, source_at((0, 0, 0), force=(1, 2, 0)), [(0, 0, 0.5)], 4e3).any()
+
+
+def test_fading_loses_no_slow_wave_of_a_free_pipe():
+    """A receiver at the source's depth rules out the fade, so the sum goes on until the echo has died."""
+    hole, source = replace(LOGGING, tool=()), source_at((0, 0, 0), moment=1.0, force=(30, 10, -20))
+    points = [(0.03, 0, 1.5), (0, 0.03, 0)]
+    faded, whole = (field(SHALE, hole, source, points[:count], 1e3, is_vector=True)[0] for count in (1, 2))
+    np.testing.assert_allclose(faded, whole, rtol=1e-6)
