@@ -1,7 +1,7 @@
 """Dispersion curves from plain arrays, cheap enough for an inversion."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,19 +13,49 @@ from synthseis.experiment.checks import require_choice
 from synthseis.experiment.mode_options import FREQUENCY_RANGE, WAVES
 from synthseis.modes.tables import ellipticity
 from synthseis.modes.waveguide import MOST_AT_ONE_FREQUENCY, Waveguide
+from synthseis.synthesis.mode_set import Modes
 
 
-class Dispersion(NamedTuple):
+class Dispersion:
     """Arrays [frequency], or [mode, frequency] for a list of modes. NaN marks a mode that does not exist there.
 
-    Speeds are in km/s. `attenuation` is γ in exp(−γr), 1/km. `ellipticity` is H/V at a solid free surface, positive
-    when retrograde.
+    Group velocity and ellipticity are computed when one of them is first asked for.
     """
 
-    phase_velocity: np.ndarray
-    group_velocity: np.ndarray
-    attenuation: np.ndarray
-    ellipticity: np.ndarray
+    def __init__(self, guide: Waveguide, frequencies: np.ndarray, numbers: np.ndarray) -> None:
+        self._guide, self._frequencies = guide, np.unique(frequencies)
+        self._first, self._end = int(numbers.min()), int(numbers.max()) + 1
+        self._roots = guide.search(self._frequencies, self._first, self._end)
+        self._wanted = (numbers - self._first)[..., None], self._frequencies.searchsorted(frequencies)
+
+    def _arranged(self, values: np.ndarray) -> np.ndarray:
+        curves = np.full((self._end - self._first, len(self._frequencies)), np.nan)
+        curves[self._roots.number - self._first, self._roots.at] = values
+        return curves[self._wanted]
+
+    @cached_property
+    def _modes(self) -> Modes:
+        return self._guide.complete(self._frequencies, self._roots)
+
+    @property
+    def phase_velocity(self) -> np.ndarray:
+        """km/s."""
+        return self._arranged(2 * np.pi * self._frequencies[self._roots.at] / self._roots.wavenumber.real)
+
+    @property
+    def group_velocity(self) -> np.ndarray:
+        """km/s; negative on a backward branch."""
+        return self._arranged(self._modes.group_velocity)
+
+    @property
+    def attenuation(self) -> np.ndarray:
+        """γ in exp(−γr), 1/km."""
+        return self._arranged(np.abs(self._roots.wavenumber.imag))
+
+    @property
+    def ellipticity(self) -> np.ndarray:
+        """H/V of a Rayleigh wave at a solid free surface, positive when retrograde; otherwise NaN."""
+        return self._arranged(ellipticity(self._guide.model, self._guide.wave, self._modes))
 
 
 def dispersion(
@@ -58,14 +88,7 @@ def dispersion(
         raise InputError(f"{name} must be a list of positive numbers, from {low:g} to {high:g}")
     if numbers.dtype.kind not in "iu" or numbers.ndim > 1 or not numbers.size:
         raise InputError(f"mode must be a whole number or a list of them, not {mode!r}")
-    listed = numbers.ravel().tolist()
-    if not 0 <= min(listed) <= max(listed) < MOST_AT_ONE_FREQUENCY:
+    if not all(0 <= number < MOST_AT_ONE_FREQUENCY for number in numbers.ravel().tolist()):
         raise InputError(f"mode must lie between 0, the fundamental, and {MOST_AT_ONE_FREQUENCY - 1}, not {mode!r}")
     model = Model(thickness, vp, vs, rho, qp, qs, attenuation=attenuation, flatten=flatten)
-    asked = 1 / values if frequencies is None else values
-    distinct = np.unique(asked)
-    modes = Waveguide(model, wave).find(distinct, min(listed), max(listed) + 1)
-    curves = np.full((4, max(listed) + 1 - min(listed), len(distinct)), np.nan)
-    found = modes.phase_velocity, modes.group_velocity, modes.attenuation, ellipticity(model, wave, modes)
-    curves[:, modes.number - min(listed), distinct.searchsorted(modes.frequency)] = found
-    return Dispersion(*curves[:, numbers - min(listed)][..., distinct.searchsorted(asked)])
+    return Dispersion(Waveguide(model, wave), 1 / values if frequencies is None else values, numbers)

@@ -43,7 +43,7 @@ def _real_root(x: float) -> float:
 
 @inline
 def _real_decay(x: float) -> float:
-    return math.exp(-min(x, FAINTEST))
+    return decay(complex(x, 0.0)).real
 
 
 @inline
@@ -51,17 +51,18 @@ def _real_wave(square: float, length: float) -> tuple[float, float, float, float
     rate = math.sqrt(abs(square))
     angle = rate * length
     if square > 0:
-        if angle < 0.1:
-            drop = math.expm1(-2 * angle)
-            return 1 + 0.5 * drop, -0.5 * drop / rate, 1 + drop, angle, -1
         echo = _real_decay(2 * angle)
-        return 0.5 + 0.5 * echo, (0.5 - 0.5 * echo) / rate, echo, angle, -1
+        sine = (
+            length * exprel(complex(-2 * angle, 0.0)).real if 2 * angle < EXPREL_RADIUS else (1 - echo) * (0.5 / rate)
+        )
+        return 0.5 + 0.5 * echo, sine, echo, angle, -1
     if square == 0:
         return 1.0, length, 1.0, 0.0, -1
-    cos, sin = math.cos(angle), math.sin(angle)
+    turned = decay(complex(0.0, -angle))
+    cos, sin = turned.real, turned.imag
     nearest = int(angle * (2 / math.pi) + 0.5)
     is_short = (sin * cos < 0) != (nearest % 2 == 1)  # taken from the signs, so that rounding cannot miscount
-    return cos, sin / rate, 1.0, 0.0, nearest - is_short
+    return cos, sin * (1 / rate), 1.0, 0.0, nearest - is_short
 
 
 @inline

@@ -28,7 +28,7 @@ from synthseis.modes.layers import (
 from synthseis.modes.stiffness import RECORD, ROUNDING, decay_rate, sweep
 from synthseis.numerics.compiler import compiled, inline, internal
 
-WAVENUMBER, SLOPE, SHIFT, ELLIPTICITY, GROUND_MOTION = range(5)
+SLOPE, SHIFT, ELLIPTICITY, GROUND_MOTION = range(4)
 _TWINS = 1e-11  # roots closer than this share of k cannot be told apart by their wavenumber
 _SINH_SERIES = tuple(2 * 4.0**n / math.factorial(2 * n + 3) for n in range(8, -1, -1))
 _COSH_SERIES = tuple(2 * 4.0**n / math.factorial(2 * n + 2) for n in range(8, -1, -1))
@@ -228,14 +228,14 @@ def solve_shapes(
 ) -> np.ndarray:
     """[mode, quantity] for modes at `omega[index]` with ν = `roots`, scaled so that ∫ρu·u dz = 1.
 
-    The quantities are k; ∂L/∂k; the shift in k if ln vp and ln vs change by `changes` [frequency, row, 2]; U/V at the
+    The quantities are ∂L/∂k; the shift in k if ln vp and ln vs change by `changes` [frequency, row, 2]; U/V at the
     top of the model; and V or W on the uppermost solid. `samples` [mode, depth, 4] gets the state at `offsets` into
     `rows`. `kernels` [mode, row, 4], unless empty, gets ∂k by ln vp, ln vs, ln ρ and thickness.
     """
     count, kind = len(column), roots.dtype
     table, up, down = np.zeros((count, FIELDS), kind), np.zeros((count, RECORD), kind), np.zeros((count, RECORD), kind)
     states, parts, taken = np.zeros((count, 4), kind), np.zeros((count, 4), kind), np.zeros(count)
-    results = np.zeros((len(roots), 5), kind)
+    results = np.zeros((len(roots), 4), kind)
     ground, roof = 0, np.int64(0)
     while ground < count - 2 and vs[0, ground + 1] == 0:
         ground += 1
@@ -264,7 +264,7 @@ def solve_shapes(
             shift += parts[row, 0] * changes[at, row, 0] + parts[row, 1] * changes[at, row, 1]
             for part in range(4 if len(kernels) else 0):
                 kernels[mode, row, part] = parts[row, part] * over
-        results[mode, WAVENUMBER], results[mode, SLOPE], results[mode, SHIFT] = k, slope * scale * scale, shift * over
+        results[mode, SLOPE], results[mode, SHIFT] = slope * scale * scale, shift * over
         results[mode, ELLIPTICITY], results[mode, GROUND_MOTION] = -u * reciprocal(v), states[ground, 1] * scale
         for depth in range(len(rows)):
             state = _state_at(table, is_love, nu, states, rows[depth], offsets[depth])

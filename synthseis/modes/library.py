@@ -10,7 +10,7 @@ from synthseis.experiment import Experiment
 from synthseis.modes.sampling import Span, hertz
 from synthseis.modes.sets import find_set, select
 from synthseis.modes.summation import ModeSum, check_distances
-from synthseis.parallel import Progress, parallel_map, require_memory
+from synthseis.parallel import Progress, batch_bytes, parallel_map, require_memory
 from synthseis.synthesis.band import band_filter, reach
 from synthseis.synthesis.greens_set import Block, Layout
 from synthseis.synthesis.harmonics import Expansion
@@ -41,12 +41,13 @@ class ModeLibrary:
         mode_set = self._mode_set or find_set(layout.model, hertz(grid), self._options, threads)
         expansion, omega = Expansion(layout.basis), grid.regular
         step = band_filter(omega, layout.time.band_limit) * np.exp(1j * omega * grid.begin) / (1j * omega)
-        at_once = max(1, int(_BATCH_BYTES // self._distance_bytes))
+        at_once = max(1, int(batch_bytes(_BATCH_BYTES) // self._distance_bytes))
         for first in range(0, len(layout.distances), at_once):
             total = ModeSum(mode_set, expansion, layout.pairs(slice(first, first + at_once)), self._span.late(grid))
             count, pieces = len(total.pairs[0].distances), total.pieces()
             spectra = np.empty((count, len(total.pairs), layout.shape[3], grid.count), complex)
-            for piece, functions in zip(pieces, parallel_map(total.functions, pieces, threads), strict=True):
+            results = parallel_map(total.functions, pieces, threads, shared=f"{first} {count}")
+            for piece, functions in zip(pieces, results, strict=True):
                 spectra[..., piece] = np.stack(functions, axis=1) * step[piece]
                 if progress:
                     progress((first + count * piece.stop / grid.count) / len(layout.distances))

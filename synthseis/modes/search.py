@@ -4,7 +4,7 @@ The count brackets each root, however close the next. A backward branch counts �
 can hide between two samples. But then they are still zeros of the secular function after the known roots are divided
 out. The logarithm of that quotient is otherwise smooth, and samples are added until it is.
 
-No frequency uses another's result, so their order and spacing cannot matter.
+Earlier frequencies only suggest where to look first inside a bracket, so their order and spacing cannot matter.
 """
 
 import math
@@ -31,7 +31,9 @@ def _sample(table: np.ndarray, is_love: bool, nu: float, bottom: int, record: np
 
 
 @internal
-def _polish(table: np.ndarray, is_love: bool, slow: Sample, fast: Sample, bottom: int, record: np.ndarray) -> float:
+def _polish(
+    table: np.ndarray, is_love: bool, slow: Sample, fast: Sample, guess: float, bottom: int, record: np.ndarray
+) -> float:
     """The root between two samples, by Chandrupatla's blend of bisection and inverse quadratic interpolation."""
     x1, f1, x2, f2 = slow[0], slow[2], fast[0], fast[2]
     needed = deepest_row(table, x2)
@@ -39,7 +41,7 @@ def _polish(table: np.ndarray, is_love: bool, slow: Sample, fast: Sample, bottom
         bottom = needed
         f1 = math.copysign(_sample(table, is_love, x1, bottom, record)[2], f1)
         f2 = math.copysign(_sample(table, is_love, x2, bottom, record)[2], f2)
-    share = min(max(f1 / (f1 - f2), 0.1), 0.9)
+    share = (guess - x1) / (x2 - x1) if x2 < guess < x1 else min(max(f1 / (f1 - f2), 0.1), 0.9)
     while True:
         x = x1 + share * (x2 - x1)
         f = _sample(table, is_love, x, bottom, record)[2]
@@ -54,6 +56,9 @@ def _polish(table: np.ndarray, is_love: bool, slow: Sample, fast: Sample, bottom
         place, height, share = (x1 - x2) / (x3 - x2), (f1 - f2) / (f3 - f2), 0.5
         if height * height < place and (1 - height) ** 2 < 1 - place:
             share = f1 / (f2 - f1) * f3 / (f2 - f3) + (x3 - x1) / (x2 - x1) * f1 / (f3 - f1) * f2 / (f3 - f2)
+            # Other roots lie outside the first bracket, so the function is straight over the distance to its ends.
+            if abs(share) * min(abs(x2 - x1), abs(x3 - x1)) < 0.1 * least * min(slow[0] - x, x - fast[0]):
+                return x1 + share * (x2 - x1)
         share = min(max(share, least), 1 - least)
 
 
@@ -116,7 +121,7 @@ def _bends(samples: list[Sample], roots: np.ndarray, cutoff: float) -> np.ndarra
 
 
 @internal
-def _roots(table: np.ndarray, is_love: bool, wanted: int, record: np.ndarray) -> np.ndarray:
+def _roots(table: np.ndarray, is_love: bool, wanted: int, guesses: np.ndarray, record: np.ndarray) -> np.ndarray:
     """ν of the slowest `wanted` modes, falling."""
     pending, bottom = _first_samples(table, is_love, wanted, record)
     while True:
@@ -130,7 +135,8 @@ def _roots(table: np.ndarray, is_love: bool, wanted: int, record: np.ndarray) ->
                 continue
             root = fast[4]
             if jump and not fast[0] <= root <= slow[0]:
-                root = _polish(table, is_love, slow, fast, bottom, record) if jump == 1 else middle
+                guess = guesses[found] if found < len(guesses) else np.nan
+                root = _polish(table, is_love, slow, fast, guess, bottom, record) if jump == 1 else middle
             samples.append((fast[0], fast[1], fast[2], fast[3], root))
             found += jump
         roots, found = np.empty(found), 0
@@ -155,17 +161,23 @@ def _roots(table: np.ndarray, is_love: bool, wanted: int, record: np.ndarray) ->
 @compiled
 def find_roots(
     column: np.ndarray, vp: np.ndarray, vs: np.ndarray, omega: np.ndarray, is_love: bool, wanted: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """How many roots each of `omega` (rad/s) has, up to `wanted`, and their ν (1/km), each frequency's slowest first.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The roots at each of `omega` (rad/s), slowest first and up to `wanted`: their number, and each one's ν and k.
 
     `vp` and `vs` are real, [frequency, row], or [1, row] if they do not change.
     """
     table, record = np.empty((len(column), FIELDS)), np.empty((len(column), RECORD))
-    counts, every = np.empty(len(omega), np.int64), [0.0 for _ in range(0)]
+    counts, decays, wavenumbers = np.empty(len(omega), np.int64), [0.0][:0], [0.0][:0]
+    roots = guesses = np.empty(0)
     for index in range(len(omega)):
         fill_table(table, column, vp[index % len(vp)], vs[index % len(vp)], omega[index], is_love)
-        roots = _roots(table, is_love, wanted, record)
+        before, roots = roots, _roots(table, is_love, wanted, guesses, record)
         counts[index] = len(roots)
         for root in roots:
-            every.append(root)
-    return counts, np.array(every)
+            decays.append(root)
+            wavenumbers.append(math.sqrt(root * root + table[0, CUTOFF]))
+        guesses = np.empty(min(len(before), len(roots)) if index + 1 < len(omega) else 0)
+        for mode in range(len(guesses)):
+            ahead = (omega[index + 1] - omega[index]) / (omega[index] - omega[index - 1])
+            guesses[mode] = roots[mode] + ahead * (roots[mode] - before[mode])
+    return counts, np.array(decays), np.array(wavenumbers)

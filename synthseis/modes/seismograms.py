@@ -76,7 +76,7 @@ def mode_records(
             total = ModeSum(mode_set, expansion, paths.pairs, span.late(grid), sources[0].line)
         histories = history_spectra(sources, grid.regular, grid.begin, time.band_limit, experiment.output.derivatives)
         pieces = total.pieces()
-        parts = parallel_map(partial(_spectra, total, paths, histories), pieces, threads)
+        parts = parallel_map(partial(_spectra, total, paths, histories), pieces, threads, shared=True)
         for piece, part in zip(pieces, parts, strict=True):
             spectra[..., piece] += part
             report(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * (done + piece.stop / grid.count) / len(groups))

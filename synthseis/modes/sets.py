@@ -50,7 +50,8 @@ def find_set(
         return guides[piece[0]].find(frequencies[piece[1]], int(options.first_mode), options.end_mode)
 
     parts: dict[str, list[Modes]] = {wave: [] for wave in counts}
-    for done, ((wave, _), modes) in enumerate(zip(pieces, parallel_map(find, pieces, threads), strict=True), 1):
+    results = parallel_map(find, pieces, threads, shared=True)
+    for done, ((wave, _), modes) in enumerate(zip(pieces, results, strict=True), 1):
         parts[wave].append(modes)
         if progress:
             progress(done / len(pieces))

@@ -11,7 +11,7 @@ from synthseis.experiment import Model
 from synthseis.experiment.flattening import DENSITY_EXPONENTS, flat_depth, flat_model, shells
 from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.modes.anelastic import LEAKING, LOST, add_loss
-from synthseis.modes.eigenfunctions import ELLIPTICITY, GROUND_MOTION, SHIFT, SLOPE, WAVENUMBER, solve_shapes
+from synthseis.modes.eigenfunctions import ELLIPTICITY, GROUND_MOTION, SHIFT, SLOPE, solve_shapes
 from synthseis.modes.search import find_roots
 from synthseis.synthesis.mode_set import Modes
 
@@ -20,6 +20,15 @@ _ALL = 2**62
 _SPARE_MODES = 2  # loss can move a mode past its neighbours
 _LOG_STEP = 1e-4  # of frequency, for the slope of a Q law
 _NO_ROWS, _NO_OFFSETS = np.zeros(0, np.int64), np.zeros(0)
+
+
+class Roots(NamedTuple):
+    """For each root: which frequency it belongs to, and the first entries of `Modes`."""
+
+    at: np.ndarray
+    number: np.ndarray
+    decay: np.ndarray
+    wavenumber: np.ndarray
 
 
 class Shapes(NamedTuple):
@@ -82,36 +91,37 @@ class Waveguide:
         return counts
 
     def find(self, frequencies: np.ndarray, first_mode: int = 0, end_mode: int | None = None) -> Modes:
-        """The modes numbered from `first_mode` to below `end_mode` (None: all), at distinct `frequencies` (Hz)."""
+        """The modes numbered from `first_mode` to below `end_mode` (None: all), at rising `frequencies` (Hz)."""
+        return self.complete(frequencies, self.search(frequencies, first_mode, end_mode))
+
+    def search(self, frequencies: np.ndarray, first_mode: int = 0, end_mode: int | None = None) -> Roots:
+        """The first half of `find`, which gives phase velocity and attenuation."""
         omega = 2 * np.pi * frequencies
-        vp, vs, changes = self._speeds(omega)
+        vp, vs, _ = self._speeds(omega)
         real = (vp, vs) if self._is_elastic else (vp.real.copy(), vs.real.copy())
         wanted = _ALL if end_mode is None else end_mode + _SPARE_MODES * (not self._is_elastic)
-        counts, roots = find_roots(self._column, *real, omega, self._is_love, wanted)
-        index = np.repeat(np.arange(len(omega)), counts)
+        counts, decays, wavenumbers = find_roots(self._column, *real, omega, self._is_love, wanted)
+        index = np.arange(len(omega)).repeat(counts)
         if not self._is_elastic:
             losses = np.stack([speed.imag / np.where(speed == 0, 1, speed.real) for speed in (vp, vs)], axis=-1)
-            shifts = self._solve(*real, losses, omega, index, roots)[0][:, SHIFT].copy()
-            roots, wavenumbers, fates = add_loss(self._column, vp, vs, omega, self._is_love, counts, roots, shifts)
+            shifts = self._solve(*real, losses, omega, index, decays)[0][:, SHIFT].copy()
+            decays, wavenumbers, fates = add_loss(self._column, vp, vs, omega, self._is_love, counts, decays, shifts)
             self._warn_of_lost(frequencies[index[fates == LOST]])
             order = np.lexsort((-wavenumbers.real, index))
             order = order[fates[order] != LEAKING]
-            index, roots = index[order], roots[order]
-        number = np.arange(len(index)) - index.searchsorted(index)
-        if first_mode or wanted != end_mode:
-            kept = (number >= first_mode) & (number < (end_mode or _ALL))
-            index, roots, number = index[kept], roots[kept], number[kept]
-        results = self._solve(vp, vs, changes, omega, index, roots)[0].T
-        slowness = 2 * omega[index] / results[SLOPE] + results[SHIFT]
-        return Modes(
-            frequencies[index],
-            number,
-            roots,
-            results[WAVENUMBER],
-            slowness,
-            results[ELLIPTICITY],
-            results[GROUND_MOTION],
-        )
+            index, decays, wavenumbers = index[order], decays[order], wavenumbers[order]
+        roots = Roots(index, np.arange(len(index)) - index.searchsorted(index), decays, wavenumbers)
+        if not first_mode and wanted == end_mode:
+            return roots
+        is_kept = (roots.number >= first_mode) & (roots.number < (end_mode or _ALL))
+        return Roots(*(values[is_kept] for values in roots))
+
+    def complete(self, frequencies: np.ndarray, roots: Roots) -> Modes:
+        """The second half of `find`: what needs the modes' shapes."""
+        omega = 2 * np.pi * frequencies
+        results = self._solve(*self._speeds(omega), omega, roots.at, roots.decay)[0].T
+        slowness = 2 * omega[roots.at] / results[SLOPE] + results[SHIFT]
+        return Modes(frequencies[roots.at], *roots[1:], slowness, results[ELLIPTICITY], results[GROUND_MOTION])
 
     def _warn_of_lost(self, frequencies: np.ndarray) -> None:
         if len(frequencies):

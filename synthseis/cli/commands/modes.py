@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from synthseis.cli.cluster import cluster_options
 from synthseis.cli.options import config_argument, format_option, output_option_for, set_option, threads_option
 from synthseis.cli.progress import progress_bar
 
@@ -24,6 +25,7 @@ _FORMATS = {"dispersion": "csv", "eigenfunctions": "csv", "kernels": "csv", "mod
 @threads_option
 @output_option_for("For traces, DIR/ or a .mseed, .sac, .csv, .npz or .tar file; .csv for a table; .npz for a set.")
 @format_option
+@cluster_options
 def command(
     config: str,
     mode_set: str | None,
