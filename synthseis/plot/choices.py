@@ -18,8 +18,10 @@ class Choices:
     names: Sequence[str] = ()
     section: bool | None = None
     overlay: bool = False
+    stack: bool = False
     labels: Sequence[str] = ()
     components: str | None = None
+    receivers: str | None = None
     scale: str | None = None
     gain: float = 1.0
     reduction_velocity: float | None = None
@@ -28,8 +30,11 @@ class Choices:
     size: tuple[float, float] | None = None
     model: Experiment | None = None
     field: str | None = None
+    peaks: bool = False
 
     def __post_init__(self) -> None:
+        if self.stack and (self.overlay or self.section or self.peaks):
+            raise InputError("--stack goes with none of --overlay, --section, --peaks")
         if self.scale is not None and self.scale not in SCALES:
             raise InputError(f"scale cannot be {self.scale!r}; choose from {', '.join(SCALES)}")
         for name, value in (("gain", self.gain), ("the reduction velocity", self.reduction_velocity)):

@@ -2,12 +2,14 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.band import PASS_BAND, STOP_BAND, band_filter, highest_needed
 from synthseis.synthesis.basis import Basis
@@ -16,6 +18,7 @@ from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet, Layout, 
 from synthseis.synthesis.interpolation import Window, interpolate, stencil
 from synthseis.synthesis.paths import offsets, path_weights, refuse_receivers_at_sources
 from synthseis.synthesis.seismograms import (
+    earliest_pulses,
     history_spectra,
     name_some,
     onset,
@@ -26,6 +29,7 @@ from synthseis.synthesis.seismograms import (
 
 WORST_INTERPOLATION = 0.05
 _STENCILS = (8, 6, 6)
+_FEW_SOURCES, _FEW_PATHS = 16, 100  # up to either, each path is interpolated by itself, along its moveout
 _SLOWEST_WAVE = 0.8  # share of the slowest body wave's speed
 _CAUSES = (*(f"greens.{axis} are too far apart" for axis in AXES), "its records end too soon", "it missed it itself")
 
@@ -35,6 +39,7 @@ def synthesize(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Records [receiver, component, sample] in north, east, down, and each receiver's estimated relative error."""
     experiment.require_geometry()
+    experiment = fit_to_band(experiment)
     time, receivers = experiment.require_time(), experiment.receivers
     _check_fit(experiment, greens.layout)
     refuse_lines(experiment)
@@ -44,9 +49,11 @@ def synthesize(
     require_memory(20.0 * math.prod(shape), "lower time.npts or use fewer receivers")
     convolver = _Convolver(experiment, greens, basis)
     records, causes = np.empty(shape), np.empty((len(receivers), len(_CAUSES)))
-    for index, result in enumerate(parallel_map(convolver.receiver, range(len(receivers)), threads)):
+    is_many = len(experiment.sources) > _FEW_SOURCES and len(experiment.sources) * len(receivers) > _FEW_PATHS
+    compute = convolver.all_at_once(threads, progress) if is_many else convolver.receiver
+    for index, result in enumerate(parallel_map(compute, range(len(receivers)), threads)):
         records[index], causes[index] = result
-        if progress:
+        if progress and not is_many:
             progress((index + 1) / len(receivers))
     causes *= ~silent_receivers(experiment)[:, None]
     _judge(experiment, causes)
@@ -120,6 +127,7 @@ class _Convolver:
         self.layout = layout = greens.layout
         self.time = time = experiment.require_time()
         self.starts = window_starts(experiment)
+        self.rest = rest_time(experiment.layers, onset(experiment.sources, 1e-3), time.band_limit)
         self.columns = [layout.basis.functions.index(function) for function in basis.functions]
         fmax, own_fmax = time.band_limit, layout.time.band_limit
         level = experiment.dwn.tolerance * 1e-7
@@ -153,7 +161,7 @@ class _Convolver:
     def _fit_band(self, grid: FrequencyGrid) -> FrequencyGrid:
         """The grid cut to the band that the sources need, which the set must hold."""
         output, own = self.experiment.output, self.layout.time
-        fmax, pulses = self.time.band_limit, {source.stf for source in self.experiment.sources}
+        fmax, pulses = self.time.band_limit, list(earliest_pulses(self.experiment.sources))
         slope = output.derivatives + (output.field != "displacement")
         if fmax > own.band_limit * (1 + 1e-9):
             top = grid.regular[highest_needed(pulses, grid.regular, fmax, slope, self.experiment.dwn.tolerance) - 1]
@@ -187,13 +195,54 @@ class _Convolver:
             total += spectra
             errors[:-2] += path_errors[:-1]
             errors[-1] = max(errors[-1], path_errors[-1])
-        traces, unended = window.traces(total)
-        rest = rest_time(self.experiment.layers, onset(self.experiment.sources, 1e-3), self.time.band_limit)
-        if rest is not None and not self.experiment.output.derivatives:
-            traces -= self.grid.to_time(total[:1], rest, 1)[0]
-        errors[-2] = np.linalg.norm(unended)
+        traces = self._traces(total[0], window)
+        errors[-2] = np.linalg.norm(window.traces(total[1:]))
         errors[:-1] /= max(float(np.linalg.norm(traces)), 1e-300)
         return traces, errors
+
+    def _traces(self, spectra: np.ndarray, window: Window) -> np.ndarray:
+        traces = window.traces(spectra[None])[0]
+        if self.rest is not None and not self.experiment.output.derivatives:
+            traces -= self.grid.to_time(spectra[None], self.rest, 1)[0]
+        return traces
+
+    def all_at_once(
+        self, threads: int | None, progress: Progress | None
+    ) -> Callable[[int], tuple[np.ndarray, np.ndarray]]:
+        """Sum very many sources, and return what `receiver` is for a few."""
+        from synthseis.synthesis.many_from_set import ManySources  # it needs the compiler
+
+        experiment, count = self.experiment, len(self.ending.kept)
+        size = 64.0 * len(experiment.receivers) * len(self.basis.components) * self.grid.count
+        require_memory(3 * size + self.histories.nbytes, "lower time.npts or use fewer receivers")
+
+        def transform(records: np.ndarray) -> np.ndarray:
+            return self._spectra(self.ending.apply(records[..., :count], self.held_size))
+
+        try:
+            sums = ManySources(experiment, self.greens, self.basis, transform, self.histories)
+            total, inherited = sums.spectra(threads, progress)
+        except InputError as problem:
+            raise InputError(f"among the paths from the sources, {problem}") from None
+        first = int(np.argmin([source.delay for source in experiment.sources]))
+
+        def finish(index: int) -> tuple[np.ndarray, np.ndarray]:
+            window = Window(self.grid, self.starts[index], self.time.npts)
+            traces = self._traces(total[0, index], window)
+            errors = [np.linalg.norm(part) for part in window.traces(total[1:, index])]
+            # The end of the records matters most for the source that starts first.
+            earliest = self._path(experiment.sources[first], experiment.receivers[index], self.histories[first], window)
+            signal, unended = (max(float(np.linalg.norm(part)), 1e-300) for part in window.traces(earliest[0]))
+            scale = max(float(np.linalg.norm(traces)), 1e-300)
+            return traces, np.array(
+                [
+                    *(error / scale for error in errors),
+                    min(unended / signal, unended * len(experiment.sources) / scale),
+                    inherited[index],
+                ]
+            )
+
+        return finish
 
     def _path(
         self, source: PointSource, receiver: Receiver, history: np.ndarray, window: Window

@@ -1,12 +1,14 @@
 """The paths from sources to receivers, and the sum of Green's functions along them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.experiment.rupture import SubSource
 from synthseis.synthesis.basis import Basis, strengths
 
 COINCIDENT = 1e-10  # km; nearer than this is rounding
@@ -43,14 +45,30 @@ def source_groups(sources: Sequence[PointSource], most: int) -> list[Sequence[Po
     return groups
 
 
+def meridians(points: Sequence[PointSource] | Sequence[Receiver]) -> np.ndarray:
+    """Radians from the plane's north to true north at each point."""
+    return np.radians([point.place.meridian for point in points])
+
+
+def reference_source(experiment: Experiment) -> PointSource:
+    """The first source, to which distances, R and T and headers refer. For a rupture it is moved to the hypocentre."""
+    first = experiment.sources[0]
+    if isinstance(first, SubSource):
+        return replace(first, place=first.rupture.hypocentre, delay=first.rupture.delay + first.rupture.start)
+    return first
+
+
 def refuse_receivers_at_sources(experiment: Experiment) -> None:
     depths = np.array([receiver.place.depth for receiver in experiment.receivers])
-    for number, source in enumerate(experiment.sources, 1):
-        level = [
-            experiment.receivers[i] for i in np.flatnonzero(abs(depths - source.place.depth) <= COINCIDENT).tolist()
-        ]
-        for index in np.flatnonzero(offsets([source], level)[0][0] == 0).tolist() if level else ():
-            raise InputError(f"receiver {level[index].name!r} is exactly at source {number}, where motion is infinite")
+    for depth, senders in by_depth(experiment.sources).items():
+        level = [experiment.receivers[i] for i in np.flatnonzero(abs(depths - depth) <= COINCIDENT).tolist()]
+        for some in np.array_split(senders, min(len(senders), 1 + len(senders) * len(level) // 10**6)) if level else ():
+            for row, index in np.argwhere(offsets([experiment.sources[i] for i in some], level)[0] == 0).tolist():
+                source = experiment.sources[some[row]]
+                name = (
+                    f"a point of {source.rupture.name}" if isinstance(source, SubSource) else f"source {some[row] + 1}"
+                )
+                raise InputError(f"receiver {level[index].name!r} is exactly at {name}, where motion is infinite")
 
 
 def frame_matrices(basis: Basis, angle: np.ndarray) -> np.ndarray:
@@ -75,8 +93,7 @@ def path_weights(
     basis: Basis, sources: Sequence[PointSource], receivers: Sequence[Receiver], azimuth: np.ndarray
 ) -> np.ndarray:
     """[source, receiver, component, function]: from the functions to north, east, down at each receiver."""
-    at_source = np.radians([source.place.meridian for source in sources])[:, None]
-    at_receiver = np.radians([receiver.place.meridian for receiver in receivers])
+    at_source, at_receiver = meridians(sources)[:, None], meridians(receivers)
     return frame_matrices(basis, azimuth - at_receiver) @ basis.weights(
         strengths(sources)[:, None], azimuth - at_source
     )
@@ -96,9 +113,9 @@ class Paths:
         self.shape = len(receivers), len(basis.components)
         self.pairs: list[DepthPair] = []
         self._groups: list[_Group] = []
-        by_depth = _by_depth([receiver.place.depth for receiver in receivers])
-        for source_depth, senders in _by_depth([source.place.depth for source in sources]).items():
-            for receiver_depth, listeners in by_depth.items():
+        levels = by_depth(receivers)
+        for source_depth, senders in by_depth(sources).items():
+            for receiver_depth, listeners in levels.items():
                 ends = [sources[i] for i in senders], [receivers[i] for i in listeners]
                 distance, azimuth = offsets(*ends)
                 distances, index = distinct(distance)
@@ -128,8 +145,9 @@ def distinct(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return ordered[is_new], index.reshape(distance.shape)
 
 
-def _by_depth(depths: Sequence[float]) -> dict[float, np.ndarray]:
+def by_depth(points: Sequence[PointSource] | Sequence[Receiver]) -> dict[float, np.ndarray]:
+    """The indices of the points at each depth, from the top down."""
     members: dict[float, list[int]] = {}
-    for index, depth in enumerate(depths):
-        members.setdefault(depth, []).append(index)
+    for index, point in enumerate(points):
+        members.setdefault(point.place.depth, []).append(index)
     return {depth: np.array(indices) for depth, indices in sorted(members.items())}

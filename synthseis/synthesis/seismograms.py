@@ -7,20 +7,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from synthseis._version import __version__
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Experiment, Model, Output, PointSource, Receiver
+from synthseis.experiment.fault_points import described_sources, ruptures_of, seismogram_demand, warn_of_rupture
 from synthseis.experiment.model import EARTH_RADIUS
+from synthseis.experiment.rupture import Rupture
 from synthseis.experiment.source import fault_vectors
-from synthseis.experiment.time_functions import Dirac
+from synthseis.experiment.time_functions import Dirac, TimeFunction
 from synthseis.synthesis.arrivals import first_arrival
 from synthseis.synthesis.band import band_filter, reach, share_beyond
-from synthseis.synthesis.paths import offsets
+from synthseis.synthesis.paths import by_depth, offsets, reference_source
 
 if TYPE_CHECKING:
     from obspy import Stream
 
 TENSOR_AXES = ("nn", "ee", "dd", "ne", "nd", "ed")
 _UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
+_MOST_SHAPES, _ARRIVAL_NODES = 64, 400
 _SAC_KINDS = {"displacement": 6, "velocity": 7, "acceleration": 8}
 _SAC_UNKNOWN, _SAC_ORIGIN_TIME = 5, 11
 _BAND_CODES = ((1000, "F"), (250, "C"), (80, "H"), (10, "B"), (1.5, "M"), (0.3, "L"), (0.03, "V"), (0, "U"))
@@ -46,33 +50,44 @@ def history_spectra(
 ) -> np.ndarray:
     """[source, frequency]: each history, differentiated and limited to `fmax` (Hz), timed from `begin` (s)."""
     common = (1j * omega) ** (derivatives - 1) * (band_filter(omega, fmax) if fmax else 1)
-    shapes = {}
-    for stf in {source.stf for source in sources}:
-        start = stf.onset(1e-3)  # a shape timed from its own start cannot overflow
-        shapes[stf] = start, common * stf.spectrum(omega, -start)
+    members: dict[TimeFunction, list[int]] = {}
+    for index, source in enumerate(sources):
+        members.setdefault(source.stf, []).append(index)
+    delays = np.array([source.delay for source in sources])[:, None]
     spectra = np.empty((len(sources), len(omega)), complex)
-    for spectrum, source in zip(spectra, sources, strict=True):
-        start, shape = shapes[source.stf]
-        spectrum[:] = shape * np.exp(-1j * omega * (source.delay + start - begin))
+    for stf, rows in members.items():
+        start = stf.onset(1e-3)  # a shape timed from its own start cannot overflow
+        spectra[rows] = common * stf.spectrum(omega, -start) * np.exp(-1j * omega * (delays[rows] + start - begin))
     return spectra
+
+
+def earliest_pulses(sources: Sequence[PointSource]) -> dict[TimeFunction, float]:
+    """Each time function with its earliest delay (s). An impulse, with its whole band, stands for very many."""
+    delays: dict[TimeFunction, float] = {}
+    for source in sources:
+        delays[source.stf] = min(source.delay, delays.get(source.stf, np.inf))
+    return delays if len(delays) <= _MOST_SHAPES else {Dirac(): onset(sources, 1e-15)}
 
 
 def window_starts(experiment: Experiment) -> np.ndarray:
     """Time of each receiver's first sample, s after the origin."""
-    return experiment.require_time().starts(offsets(experiment.sources[:1], experiment.receivers)[0][0])
+    starts = experiment.require_time().starts(offsets([reference_source(experiment)], experiment.receivers)[0][0])
+    return np.array([s if r.start is None else r.start for s, r in zip(starts, experiment.receivers, strict=True)])
 
 
 def arrival_times(experiment: Experiment, wave: str, sources: Sequence[PointSource]) -> np.ndarray:
     """When the first "P" or "S" wave from any of `sources` reaches each receiver: travel time plus `delay`, s."""
-    depths = np.array([receiver.place.depth for receiver in experiment.receivers])
-    source_depths = np.array([source.place.depth for source in sources])
-    times = np.full(len(depths), np.inf)
-    for depth in set(depths.tolist()):
-        here = np.flatnonzero(depths == depth)
-        for source_depth in set(source_depths.tolist()):
-            level = [sources[i] for i in np.flatnonzero(source_depths == source_depth).tolist()]
-            distance, _ = offsets(level, [experiment.receivers[i] for i in here.tolist()])
-            travel = first_arrival(experiment.layers, wave, source_depth, depth, distance)
+    times, senders = np.full(len(experiment.receivers), np.inf), by_depth(sources)
+    for depth, here in by_depth(experiment.receivers).items():
+        receivers = [experiment.receivers[i] for i in here.tolist()]
+        for source_depth, rows in senders.items():
+            level = [sources[i] for i in rows.tolist()]
+            distance, _ = offsets(level, receivers)
+            if len(level) > 1 and distance.size > _ARRIVAL_NODES:  # only warnings hang on the times of many sources
+                nodes = np.linspace(distance.min(), distance.max(), _ARRIVAL_NODES)
+                travel = np.interp(distance, nodes, first_arrival(experiment.layers, wave, source_depth, depth, nodes))
+            else:
+                travel = first_arrival(experiment.layers, wave, source_depth, depth, distance)
             times[here] = np.minimum(times[here], (travel + [[source.delay] for source in level]).min(axis=0))
     return times
 
@@ -105,7 +120,18 @@ def warn_of_sampling(experiment: Experiment) -> None:
                 SynthseisWarning,
                 stacklevel=2,
             )
-    for stf, number in {source.stf: n for n, source in reversed(list(enumerate(experiment.sources, 1)))}.items():
+    warn_of_undersampling(experiment)
+
+
+def warn_of_undersampling(experiment: Experiment) -> None:
+    """The part of `warn_of_sampling` that concerns only the sources."""
+    time, described = experiment.require_time(), described_sources(experiment.sources)
+    for rupture in ruptures_of(experiment.sources):
+        warn_of_rupture(rupture, experiment, seismogram_demand(rupture, experiment))
+    numbers: dict[TimeFunction, int] = {}
+    for number, source in enumerate(described, 1):
+        numbers.setdefault(source.typical_stf if isinstance(source, Rupture) else source.stf, number)
+    for stf, number in numbers.items():
         if not isinstance(stf, Dirac) and (share := share_beyond(stf, 0.5 / time.dt)) > _UNDERSAMPLED:
             warnings.warn(
                 f"time.dt = {time.dt:g} s undersamples source {number}: {share:.0%} of the energy of its time "
@@ -139,7 +165,7 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
 
     if not np.isfinite(records).all():
         raise FloatingPointError("the result is not finite; nothing was written")
-    time, output, source = experiment.require_time(), experiment.output, experiment.sources[0]
+    time, output, source = experiment.require_time(), experiment.output, reference_source(experiment)
     origin = UTCDateTime(
         time.origin.astimezone(timezone.utc).replace(tzinfo=None) if time.origin.tzinfo else time.origin
     )
@@ -148,7 +174,7 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
     common |= {"nzsec": origin.second, "nzmsec": origin.microsecond // 1000, "o": origin.microsecond % 1000 * 1e-6}
     band = next(code for rate, code in _BAND_CODES if rate * time.dt <= 1 + 1e-9)
     distances, azimuths = (values[0] for values in offsets([source], experiment.receivers))
-    starts = time.starts(distances)
+    starts = window_starts(experiment)
     phases = {"a": "P", "t0": "S"} if isinstance(experiment.model, Model) else {}
     picks = {key: arrival_times(experiment, wave, [source]) + common["o"] for key, wave in phases.items()}
     common |= {f"k{key}": wave for key, wave in phases.items()}
@@ -171,13 +197,15 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
         if errors is not None:
             timing["estimated_error"] = float(errors[index])
         for channel, data, orientation in _channels(output, band, records[index], azimuth - place.meridian):
+            data = data[: receiver.npts]
             traces.append(Trace(data, stats | timing | {"channel": channel, "sac": header | orientation}))
     return Stream(traces)
 
 
 def _event_header(experiment: Experiment) -> dict:
-    place, output = experiment.sources[0].place, experiment.output
+    place, output = reference_source(experiment).place, experiment.output
     header: dict = {"iztype": _SAC_ORIGIN_TIME, "lcalda": 0, "lpspol": 1, "evdp": place.depth}
+    header["kuser2"] = __version__[:8]
     header["kuser1"] = "line" if all(source.line for source in experiment.sources) else "point"
     header |= {"idep": _SAC_KINDS.get(output.quantity, _SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
     if place.latitude is not None:

@@ -9,13 +9,16 @@ import numpy as np
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_between
-from synthseis.parallel import Progress, parallel_map, require_memory
+from synthseis.experiment.fault_points import described_sources, ruptures_of
+from synthseis.experiment.rupture import Rupture, SubSource
+from synthseis.parallel import Progress, batch_map, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import Paths, refuse_receivers_at_sources, source_groups
 from synthseis.synthesis.seismograms import name_some
 from synthseis.wavenumber.adaptive import Effort, Integrand
 from synthseis.wavenumber.control import share_of
+from synthseis.wavenumber.fault_fields import rupture_field
 from synthseis.wavenumber.geometry import Geometry, geometry_of
 from synthseis.wavenumber.quadrature import octaves
 
@@ -30,13 +33,14 @@ def check_harmonic(experiment: Experiment, frequency: float) -> None:
         require_between(_LOWEST_FREQUENCY, _HIGHEST_FREQUENCY, **{"--frequency, unless it is 0,": frequency})
     refuse_receivers_at_sources(experiment)
     model = experiment.layers
-    for number, source in enumerate(experiment.sources, 1):
-        if not frequency and model.is_fluid[model.layer_at(source.place.depth) :].any():
+    for number, source in enumerate(described_sources(experiment.sources), 1):
+        depth = source.subfaults.depth.min() if isinstance(source, Rupture) else source.place.depth
+        if not frequency and model.is_fluid[model.layer_at(depth) :].any():
             raise InputError(
                 f"source {number} is in or above a fluid, which without gravity gives way for ever, so there is no "
                 "static field; use a small --frequency"
             )
-        if not frequency and source.line and any(source.force):
+        if not frequency and not isinstance(source, Rupture) and source.line and any(source.force):
             raise InputError(f"source {number} is a line force, whose static displacement is infinite")
     if frequency and (model.speeds(2 * np.pi * frequency)[1].real < 0.1 * model.vs).any():
         raise InputError(f'Q is too low for attenuation = "{model.attenuation.law}" at {frequency:g} Hz')
@@ -59,14 +63,23 @@ def harmonic_fields(
     components = expansion.basis.components
     require_memory(500.0 * len(receivers) * len(components), "use fewer receivers")
     values = np.zeros((len(receivers), len(components), 2), complex)
-    at_once = max(_PATHS_AT_ONCE // min(len(sources), _SOURCES_AT_ONCE), 1)
+    points, ruptures = [source for source in sources if not isinstance(source, SubSource)], ruptures_of(sources)
+    at_once = max(_PATHS_AT_ONCE // min(len(points) or 1, _SOURCES_AT_ONCE), 1)
     runs = [slice(first, first + at_once) for first in range(0, len(receivers), at_once)]
-    batches = list(product(source_groups(sources, _SOURCES_AT_ONCE), runs))
-    for index, (group, run) in enumerate(batches):
+    batches = list(product(source_groups(points, _SOURCES_AT_ONCE), runs))
+
+    def field(index: int) -> np.ndarray:
+        group, run = batches[index]
         paths = Paths(expansion.basis, group, receivers[run])
-        share = share_of(progress, index, len(batches))
+        share = share_of(progress, index, len(batches) + len(ruptures))
         functions = _functions(experiment, expansion, geometry_of(group[0].line), paths, frequency, threads, share)
-        values[run] += paths.combine(functions, np.ones((len(group), 2)))
+        return paths.combine(functions, np.ones((len(group), 2)))
+
+    for (_, run), part in zip(batches, batch_map(field, range(len(batches))), strict=True):
+        values[run] += part
+    for index, rupture in enumerate(ruptures, len(batches)):
+        share = share_of(progress, index, len(batches) + len(ruptures))
+        values += rupture_field(experiment, rupture, expansion, frequency, threads, share)
     if not np.isfinite(values).all():
         raise FloatingPointError("the result is not finite; nothing was written")
 
@@ -99,18 +112,18 @@ def _functions(
     effort, model = Effort.of(experiment.dwn.tolerance), experiment.layers
     results = [np.empty((len(pair.distances), len(expansion.basis.functions), 2), complex) for pair in paths.pairs]
 
-    def integrate(job: tuple[int, slice, int]) -> None:
+    def integrate(job: tuple[int, slice, int]) -> np.ndarray:
         slot, run, turn = job
         pair = paths.pairs[slot]._replace(distances=paths.pairs[slot].distances[run])
         integrand = Integrand(model, pair, expansion, geometry, frequency, effort.rougher() if turn else effort)
-        results[slot][run, :, turn] = (
-            integrand.functions(pair.distances) * geometry.spreading(model, pair.distances)[:, None]
-        )
+        return integrand.functions(pair.distances) * geometry.spreading(model, pair.distances)[:, None]
 
     jobs = [
         (slot, run, turn) for slot, pair in enumerate(paths.pairs) for run in octaves(pair.distances) for turn in (0, 1)
     ]
-    for index, _ in enumerate(parallel_map(integrate, jobs[::-1], threads)):
+    for index, values in enumerate(parallel_map(integrate, jobs[::-1], threads, shared=True)):
+        slot, run, turn = jobs[-1 - index]
+        results[slot][run, :, turn] = values
         if progress:
             progress((index + 1) / len(jobs))
     return results

@@ -2,22 +2,25 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment, PointSource, Receiver
-from synthseis.experiment.time_functions import TimeFunction
-from synthseis.parallel import Progress, require_memory
+from synthseis.experiment.fault_points import fit_to_band
+from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.harmonics import Expansion
-from synthseis.synthesis.paths import Paths, offsets, refuse_receivers_at_sources, source_groups
-from synthseis.synthesis.seismograms import history_spectra, name_some, silent_receivers, window_starts
+from synthseis.synthesis.nodes import ORDER, TIGHTEST_TOLERANCE
+from synthseis.synthesis.path_sum import bytes_per_path
+from synthseis.synthesis.paths import Paths, offsets, reference_source, refuse_receivers_at_sources, source_groups
+from synthseis.synthesis.seismograms import earliest_pulses, history_spectra, name_some, silent_receivers, window_starts
 from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
 from synthseis.wavenumber.geometry import geometry_of
 from synthseis.wavenumber.hankel import HankelSum
+from synthseis.wavenumber.many_paths import LEAST_PATHS, NodePaths, NodePlan
 from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _BATCH_BYTES = 300e6
@@ -29,18 +32,41 @@ class _ReceiverJob(Job):
     sources: Sequence[PointSource]
     receivers: Sequence[Receiver]
     derivatives: int
+    tolerance: float = field(default=0.0, kw_only=True)  # of interpolating in distance; 0 forbids that
+    _plans: dict = field(default_factory=dict, kw_only=True, repr=False, compare=False)
 
-    def _groups(self, sampling: Sampling) -> list[Sequence[PointSource]]:
-        return source_groups(self.sources, max(1, _paths_at_once(self.expansion, sampling) // len(self.receivers)))
+    def _groups(self, sampling: Sampling, sources: Sequence[PointSource] = ()) -> list[Sequence[PointSource]]:
+        most = max(1, _paths_at_once(self.expansion, sampling) // len(self.receivers))
+        return source_groups(sources or self.sources, most)
+
+    def _cheapest_groups(self, sampling: Sampling) -> Iterator[Sequence[PointSource] | NodePlan]:
+        """Sources that are summed together: by interpolation in distance if that is cheaper, else path by path."""
+        basis, count = self.expansion.basis, len(self.receivers)
+        per_source = count * bytes_per_path(basis, ORDER) + 32 * len(sampling.omega)
+        top = sampling.grid.regular[-1]
+        top = complex(min(top.real, 2 * np.pi * self.extent.time.band_limit), top.imag)
+        for sources in source_groups(self.sources, max(1, int(batch_bytes(_BATCH_BYTES) / per_source))):
+            if self.tolerance >= TIGHTEST_TOLERANCE and len(sources) * count >= LEAST_PATHS:
+                plan = NodePlan(self.model, sources, self.receivers, top, self.extent.distance, self.tolerance)
+                if plan.is_cheaper(len(sampling.omega)) and plan.size <= 3 * _paths_at_once(self.expansion, sampling):
+                    yield plan
+                    continue
+            yield from self._groups(sampling, sources)
 
     def sum_count(self, sampling: Sampling) -> int:
-        return len(self._groups(sampling))
+        return len(self._kept_groups(sampling))
+
+    def _kept_groups(self, sampling: Sampling) -> list[Sequence[PointSource] | NodePlan]:
+        if sampling.grid not in self._plans:
+            self._plans[sampling.grid] = list(self._cheapest_groups(sampling))
+        return self._plans[sampling.grid]
 
     def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
-        return (self._sum(sources, sampling) for sources in self._groups(sampling))
+        return (self._sum(group, sampling) for group in self._kept_groups(sampling))
 
-    def _sum(self, sources: Sequence[PointSource], sampling: Sampling) -> tuple[HankelSum, Reduction]:
-        paths = Paths(self.expansion.basis, sources, self.receivers)
+    def _sum(self, group: Sequence[PointSource] | NodePlan, sampling: Sampling) -> tuple[HankelSum, Reduction]:
+        basis, sources = self.expansion.basis, group.sources if isinstance(group, NodePlan) else group
+        paths = NodePaths(basis, group) if isinstance(group, NodePlan) else Paths(basis, sources, self.receivers)
         fmax = self.extent.time.band_limit
         histories = history_spectra(sources, sampling.omega, sampling.grid.begin, fmax, self.derivatives)
         hankel = self.hankel_sum(paths.pairs, sampling, geometry_of(sources[0].line))
@@ -49,16 +75,15 @@ class _ReceiverJob(Job):
 
 def _paths_at_once(expansion: Expansion, sampling: Sampling) -> int:
     tables = 8 * len(expansion.order_slices) * sampling.most_wavenumbers
-    return max(1, int(_BATCH_BYTES / (tables + 16 * len(expansion.basis.components) * len(sampling.omega))))
+    spectra = 16 * len(expansion.basis.components) * len(sampling.omega)
+    return max(1, int(batch_bytes(_BATCH_BYTES) / (tables + spectra)))
 
 
 def _extent(experiment: Experiment) -> Extent:
     time, sources, receivers = experiment.require_time(), experiment.sources, experiment.receivers
     starts = window_starts(experiment)
     depths = [point.place.depth for points in (sources, receivers) for point in points]
-    delays: dict[TimeFunction, float] = {}
-    for source in sources:
-        delays[source.stf] = min(source.delay, delays.get(source.stf, np.inf))
+    delays = earliest_pulses(sources)
     at_once = max(1, 10**6 // len(receivers))
     distance = max(offsets(sources[i : i + at_once], receivers)[0].max() for i in range(0, len(sources), at_once))
     slope = 0.5 + experiment.output.derivatives + (experiment.output.field != "displacement")
@@ -71,15 +96,17 @@ class SeismogramRun:
 
     def __init__(self, experiment: Experiment) -> None:
         experiment.require_geometry()
+        experiment = fit_to_band(experiment)
         self.experiment, self.time = experiment, experiment.require_time()
         self._expansion = Expansion(Basis.for_sources([experiment.output.field], experiment.sources))
         self._shape = len(experiment.receivers), len(self._expansion.basis.components), self.time.npts
         self._kept_bytes = self._shape[0] * self._shape[1] * (20.0 * self.time.npts + _BYTES_PER_TRACE)
-        require_memory(PROCESS_BYTES + _BATCH_BYTES + self._kept_bytes, "lower time.npts or use fewer receivers")
+        needed = PROCESS_BYTES + batch_bytes(_BATCH_BYTES) + self._kept_bytes
+        require_memory(needed, "lower time.npts or use fewer receivers")
         refuse_receivers_at_sources(experiment)
         sampling = choose_sampling(experiment.layers, _extent(experiment), Precision.of(experiment.dwn.tolerance))
         require_memory(100 * sampling.most_wavenumbers, "lower time.npts or time.fmax")
-        distance = offsets(experiment.sources[:1], experiment.receivers)[0][0]
+        distance = offsets([reference_source(experiment)], experiment.receivers)[0][0]
         order = np.lexsort((distance, [receiver.place.depth for receiver in experiment.receivers]))
         self._batches = np.array_split(order, -(-len(order) // _paths_at_once(self._expansion, sampling)))
 
@@ -98,6 +125,7 @@ class SeismogramRun:
                 sources=part.sources,
                 receivers=part.receivers,
                 derivatives=part.output.derivatives,
+                tolerance=part.dwn.tolerance,
             )
 
     def plan(self, threads: int | None) -> Plan:
@@ -107,10 +135,18 @@ class SeismogramRun:
         """Records [receiver, component, sample] in north, east, down, and each receiver's estimated relative error."""
         tolerance = self.experiment.dwn.tolerance
         records, errors = np.empty(self._shape), np.empty(self._shape[0])
-        for index, (batch, job) in enumerate(zip(self._batches, self._jobs(), strict=True)):
-            out = np.empty((len(batch), *self._shape[1:]))
-            errors[batch] = run_job(job, tolerance, out, threads, share_of(progress, index, len(self._batches)))
-            records[batch] = out
+        jobs = dict(enumerate(self._jobs()))
+
+        def run(index: int) -> tuple[np.ndarray, np.ndarray]:
+            out, share = np.empty((len(self._batches[index]), *self._shape[1:])), share_of(progress, index, count)
+            return out, run_job(jobs.pop(index), tolerance, out, threads, share)
+
+        count = len(jobs)
+        results = batch_map(run, range(count), label=f"{batch_bytes(_BATCH_BYTES)}")
+        for done, (batch, result) in enumerate(zip(self._batches, results, strict=True), 1):
+            records[batch], errors[batch] = result
+            if progress:
+                progress(done / count)
         if errors.max() > tolerance:
             warnings.warn(
                 f"tolerance {tolerance:g} was not met at {name_some(self.experiment.receivers, errors > tolerance)}: "

@@ -15,8 +15,10 @@ from synthseis.cli.options import format_option_for, inputs_argument, output_opt
     help="Place traces by distance, or by name.  [default: a section from three distances on]",
 )
 @click.option("--overlay", is_flag=True, help="Draw each input in its own colour, on a shared scale.")
+@click.option("--stack", is_flag=True, help="Draw each input's traces in rows of their own, named by its label.")
 @click.option("--label", "labels", multiple=True, metavar="TEXT", help="An input's name in the legend; one for each.")
 @click.option("--components", metavar="LIST", help="Draw only these, as in Z, RT or SNN,SNE.")
+@click.option("--receivers", metavar="LIST", help="Draw only these stations' traces, as in A,B.")
 @click.option(
     "--scale",
     type=click.Choice(["receiver", "trace", "true"]),
@@ -29,6 +31,7 @@ from synthseis.cli.options import format_option_for, inputs_argument, output_opt
 @click.option("--window", type=float, nargs=2, metavar="T0 T1", help="Limits of the time axis, s.")
 @click.option("--model", metavar="CONFIG", help="Draw ray paths on the model of this config or grid.")
 @click.option("--field", type=click.Choice(["vp", "vs", "rho", "qp", "qs"]), help="The model's property to show.")
+@click.option("--peaks", is_flag=True, help="Draw maps of the traces' peak motion.")
 @click.option("--title", metavar="TEXT", help="A heading.")
 @click.option("--size", type=float, nargs=2, metavar="W H", help="Width and height, inches.")
 @output_option_for("A file ending in .png, .pdf or .svg.")

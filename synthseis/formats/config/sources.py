@@ -3,8 +3,11 @@
 from synthseis.errors import InputError
 from synthseis.experiment import Model, Place, PointSource, Section
 from synthseis.experiment.checks import require_choice, require_positive
+from synthseis.experiment.rupture import Rupture
 from synthseis.experiment.source import double_couple, explosion, moment_of, tensile_crack
 from synthseis.experiment.time_functions import TIME_FUNCTIONS, TimeFunction
+from synthseis.formats.config.beams import read_acoustic
+from synthseis.formats.config.faults import FAULT_KEYS, FILE_KEYS, read_fault, read_source_file
 from synthseis.formats.config.table import Numbers, Table, keys_of
 from synthseis.formats.placing import PLACE_KEYS, place_of, way_of
 from synthseis.formats.rate_table import read_time_function
@@ -16,26 +19,41 @@ _MECHANISM_KEYS = {
     "force": ("force",),
     "moment-tensor": ("tensor",),
     "tensile": ("strike", "dip", "volume"),
+    "acoustic": ("amplitude",),
 }
-_UNSUPPORTED = {"fault": "finite faults", "file": "source files", "acoustic": "acoustic sources"}
+_RUPTURE_KEYS = {"fault": FAULT_KEYS, "file": FILE_KEYS}
 _COMMON_KEYS = ("type", *PLACE_KEYS, "delay", "stf")
-SOURCE_KEYS = (*_COMMON_KEYS, *dict.fromkeys(key for keys in _MECHANISM_KEYS.values() for key in keys))
+SOURCE_KEYS = (
+    *_COMMON_KEYS,
+    *dict.fromkeys(key for keys in (_MECHANISM_KEYS | _RUPTURE_KEYS).values() for key in keys),
+)
 _STF_KEYS = {kind: ("file",) if kind == "file" else tuple(keys_of(shape)) for kind, shape in TIME_FUNCTIONS.items()}
 STF_KEYS = tuple(dict.fromkeys(key for keys in _STF_KEYS.values() for key in keys))
 
 
-def read_source(table: Table, model: Model | Section, origin: Place | None) -> PointSource:
+def read_source(table: Table, model: Model | Section, origin: Place | None) -> PointSource | Rupture:
     """`origin` is the place of the first source, or None if this is the first."""
-    if (kind := table.get("type", str)) in _UNSUPPORTED:
-        raise InputError(f'type = "{kind}": {_UNSUPPORTED[kind]} are not supported; list point sources instead')
-    kind = _kind(table, _MECHANISM_KEYS, (*_COMMON_KEYS, "line"))
-    place = _place(table, origin)
-    with blame("stf"):
-        stf = _time_function(table)
+    kind = _kind(table, _MECHANISM_KEYS | _RUPTURE_KEYS, (*_COMMON_KEYS, "line"))
+    if kind in _RUPTURE_KEYS:
+        return _rupture(table, kind, model, origin)
+    place, stf = _place(table, origin), _time_function(table)
     delay, line = table.get("delay", float, 0.0), table.get("line", bool, False)
+    if kind == "acoustic":
+        return read_acoustic(table, place, stf, delay)
     if kind == "force":
         return PointSource(place, force=table.require("force", Numbers), stf=stf, delay=delay, line=line)
     return PointSource(place, tensor=_tensor(table, kind, model, place), stf=stf, delay=delay, line=line)
+
+
+def _rupture(table: Table, kind: str, model: Model | Section, origin: Place | None) -> Rupture:
+    if isinstance(model, Section):
+        raise InputError(f'type = "{kind}" needs flat layers ([model] file), but the model is a 2-D section')
+    if table.get("line", bool, False):
+        raise InputError(f'line = true does not go with type = "{kind}"')
+    if kind == "file":
+        return read_source_file(table, model, origin, _time_function)
+    depth = table.require(table.either("depth", "top_depth"), float)
+    return read_fault(table, model, _place(table.child(table.values | {"depth": depth}), origin), _time_function)
 
 
 def _kind(table: Table, keys_by_kind: dict[str, tuple[str, ...]], common: tuple[str, ...]) -> str:
@@ -90,8 +108,9 @@ def _moment(table: Table) -> float:
 
 def _time_function(source: Table) -> TimeFunction:
     values = source.values.get("stf", "dirac")
-    table = source.child({"type": values} if isinstance(values, str) else values)
-    kind = _kind(table, _STF_KEYS, ("type",))
-    if kind == "file":
-        return read_time_function(table.path("file"))
-    return table.build(TIME_FUNCTIONS[kind], also=["type"])
+    with blame("stf"):
+        table = source.child({"type": values} if isinstance(values, str) else values)
+        kind = _kind(table, _STF_KEYS, ("type",))
+        if kind == "file":
+            return read_time_function(table.path("file"))
+        return table.build(TIME_FUNCTIONS[kind], also=["type"])

@@ -1,0 +1,172 @@
+"""A kinematic rupture on a chain of rectangles, with slip, rake, time function and speed given by tables."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.experiment.checks import require_between, require_positive
+from synthseis.experiment.place import Place
+from synthseis.experiment.rupture import Front, Rupture, Subfaults
+
+MOST_PATCHES = 250_000
+_LONGEST = 5000.0  # km
+_GREATEST_SLIP = 1000.0  # m
+_FASTEST = 1e6  # km/s; as good as instantaneous
+_SURFACE_ROUNDING = 1e-3  # share of the width by which a top edge may miss the surface, and be moved onto it
+
+
+@dataclass(frozen=True)
+class Speeds:
+    """Rupture speeds (km/s) along strike, against it, and up and down dip; the last defaults to the slower."""
+
+    forward: float
+    backward: float
+    vertical: float | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(**vars(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    """A rectangle whose top edge starts `offset` km (north, east) from the end of the one before.
+
+    `slip` and `opening` (m), `rake`, `stf` and `rupture_velocity` (km/s) are tables [down dip, along strike] of equal
+    patches. `sunk` (km) is how far its top lies below the fault's, and `delay` (s) adds to its rupture times.
+    """
+
+    strike: float
+    dip: float
+    length: float
+    width: float
+    slip: np.ndarray
+    opening: np.ndarray
+    rake: np.ndarray
+    stf: np.ndarray
+    rupture_velocity: np.ndarray
+    offset: tuple[float, ...] = (0.0, 0.0)
+    sunk: float = 0.0
+    delay: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_between(0, 90, dip=self.dip)
+        require_positive(length=self.length, width=self.width, rupture_velocity=self.rupture_velocity.min())
+        if max(self.length, self.width) > _LONGEST:
+            raise InputError(f"a side of {max(self.length, self.width):g} looks like m; length and width are in km")
+        if (largest := max(np.abs(self.slip).max(), np.abs(self.opening).max())) > _GREATEST_SLIP:
+            raise InputError(f"a slip or opening of {largest:g} is beyond any earthquake; they are in m")
+        if self.rupture_velocity.max() > _FASTEST:
+            raise InputError(f"rupture_velocity must be at most {_FASTEST:g} km/s")
+
+    def patches(self, corner: np.ndarray, along: float, number: int, meridian: float) -> Subfaults:
+        """The parts in which every table is constant. `corner` (km) starts the top edge, `along` km along the fault."""
+        tables = {name: getattr(self, name) for name in ("slip", "opening", "rake", "stf")}
+        rows, columns = (_shared_edges([table.shape[axis] for table in tables.values()]) for axis in (0, 1))
+        if (count := (len(rows) - 1) * (len(columns) - 1)) > MOST_PATCHES:
+            raise InputError(f"the tables make {count:,} patches; the limit is {MOST_PATCHES:,}")
+        down, across = (grid.ravel() for grid in np.meshgrid(_middles(rows), _middles(columns), indexing="ij"))
+        widths, lengths = (grid.ravel() for grid in np.meshgrid(np.diff(rows), np.diff(columns), indexing="ij"))
+        centres = corner + np.column_stack([across * self.length, down * self.width]) @ self.axes(meridian)
+        return Subfaults.of(
+            count,
+            **dict(zip(("north", "east", "depth"), centres.T, strict=True)),
+            **{name: _look_up(table, down, across) for name, table in tables.items()},
+            meridian=meridian,
+            strike=self.strike,
+            dip=self.dip,
+            length=lengths * self.length,
+            width=widths * self.width,
+            segment=number,
+            along=along + across * self.length,
+            down=down * self.width,
+            time=self.delay,
+        )
+
+    def axes(self, meridian: float) -> np.ndarray:
+        """Unit vectors along strike and down dip."""
+        return Subfaults.of(1, strike=self.strike, dip=self.dip, meridian=meridian).axes()[0, :2]
+
+
+def _shared_edges(counts: Sequence[int]) -> np.ndarray:
+    return np.unique(np.concatenate([np.arange(count + 1) / count for count in counts]))
+
+
+def _middles(edges: np.ndarray) -> np.ndarray:
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def _look_up(table: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+    """The table at shares of its two sides; beyond an edge the last patch goes on."""
+    rows, columns = (
+        np.minimum(share * count, count - 1).astype(int)
+        for share, count in zip((down, across), table.shape, strict=True)
+    )
+    return table[rows, columns]
+
+
+def build_fault(
+    segments: Sequence[Segment],
+    place: Place,
+    hypocentre: tuple[float, float] | None,
+    *,
+    is_top: bool,
+    has_surface: bool,
+    speeds: Speeds | None,
+) -> Rupture:
+    """The fault whose hypocentre lies under `place`, at its depth, unless `is_top` makes that the top edge's depth.
+
+    `hypocentre` is km along strike from the start of the first segment, and down dip; the default is the middle.
+    """
+    starts = np.cumsum([0.0, *(segment.length for segment in segments)])
+    along = starts[-1] / 2 if hypocentre is None else hypocentre[0]
+    require_between(0, starts[-1] * (1 + 1e-12), **{"hypocentre along strike": along})
+    home = int(np.searchsorted(starts[1:-1], along))
+    down = segments[home].width / 2 if hypocentre is None else hypocentre[1]
+    require_between(0, segments[home].width, **{"hypocentre down dip": down})
+
+    corners, end = [], np.zeros(3)
+    for segment in segments:
+        corners.append(np.array([end[0] + segment.offset[0], end[1] + segment.offset[1], segment.sunk]))
+        end = corners[-1] + segment.length * segment.axes(place.meridian)[0]
+    focus = corners[home] + np.array([along - starts[home], down]) @ segments[home].axes(place.meridian)
+    top = place.depth if is_top else place.depth - focus[2]
+    highest = top + min(segment.sunk for segment in segments)
+    if has_surface and highest < 0:
+        if -highest > _SURFACE_ROUNDING * segments[home].width:
+            raise InputError(
+                f"the fault's top edge is {-highest:.4g} km above the free surface; "
+                "top_depth = 0 in place of depth makes it just reach the surface"
+            )
+        top -= highest
+    shift = np.array([place.north - focus[0], place.east - focus[1], top])
+    parts = [
+        segment.patches(corner + shift, start, number, place.meridian)
+        for number, (segment, corner, start) in enumerate(zip(segments, corners, starts[:-1], strict=True))
+    ]
+    subfaults = Subfaults(*map(np.concatenate, zip(*parts, strict=True)))
+    if not subfaults.is_active.any():
+        raise InputError("slip is zero everywhere")
+    facts = {"segments": str(len(segments)), "size": f"{starts[-1]:g} by {max(s.width for s in segments):g} km"}
+    front = _front(segments, starts, (along, down), speeds)
+    return Rupture("fault", replace(place, depth=float(top + focus[2])), subfaults, front=front, facts=facts)
+
+
+def _front(segments: Sequence[Segment], starts: np.ndarray, focus: tuple[float, float], speeds: Speeds | None) -> Front:
+    no_edges = np.zeros(0), np.zeros(0)
+    if speeds:
+        vertical = speeds.vertical or min(speeds.forward, speeds.backward)
+        stretch = vertical / speeds.backward, vertical / speeds.forward
+        return Front(focus, no_edges, np.full((1, 1), 1 / vertical), stretch)
+    rows = np.unique(np.concatenate([s.width * _shared_edges(s.rupture_velocity.shape[:1]) for s in segments]))
+    columns, blocks = [], []
+    for segment, start in zip(segments, starts[:-1], strict=True):
+        shares = _shared_edges(segment.rupture_velocity.shape[1:])
+        columns.append(start + segment.length * shares[:-1])
+        blocks.append(_look_up(segment.rupture_velocity, _middles(rows)[:, None] / segment.width, _middles(shares)))
+    slowness = 1 / np.hstack(blocks)
+    if math.isclose(slowness.min(), slowness.max()):
+        return Front(focus, no_edges, slowness[:1, :1])
+    return Front(focus, (np.concatenate(columns)[1:], rows[1:-1]), slowness)

@@ -1,0 +1,82 @@
+"""Source files of any of the four formats, told apart by their content; and the choice among a file's events."""
+
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.experiment.rupture import Subfaults
+from synthseis.formats import cmtsolution, fsp, quakeml, srf
+from synthseis.formats.source_event import SourceEvent
+from synthseis.formats.text import blame, display_name, excerpt, read_text
+
+HEAD = 1 << 16  # characters in which a format shows itself
+_SIGNS = {"QuakeML": quakeml.SIGN, "FSP": fsp.SIGN, "CMTSOLUTION": cmtsolution.SIGN, "SRF": srf.SIGN}
+_SAME_TIME, _SAME_PLACE = 120.0, 500.0  # s and km within which entries are parts of one earthquake
+_MOST_LISTED = 5
+
+
+def source_format(text: str) -> str | None:
+    return next((name for name, sign in _SIGNS.items() if sign.search(text[:HEAD])), None)
+
+
+def read_events(path: str | os.PathLike) -> list[SourceEvent]:
+    """The separate events of an SRF, FSP, CMTSOLUTION or QuakeML file, in its order."""
+    return parse_events(read_text(path), display_name(path))
+
+
+def parse_events(text: str, name: str) -> list[SourceEvent]:
+    """The events in the text of the file `name`."""
+    kind = source_format(text)
+    with blame(name):
+        if kind is None:
+            raise InputError(f"is not a source file; the formats are {', '.join(_SIGNS)}")
+        if kind in ("SRF", "FSP"):
+            return (srf.parse_srf if kind == "SRF" else fsp.parse_fsp)(text, name)
+        events = (quakeml.parse_quakeml if kind == "QuakeML" else cmtsolution.parse_cmtsolution)(text)
+        if not events:
+            raise InputError("holds no event")
+    return [replace(event, facts={"format": kind, **event.facts}) for event in events]
+
+
+def choose_event(events: Sequence[SourceEvent], choice: str | None) -> SourceEvent:
+    """The event of this name or number (from 1), or for "all" their sum. With no choice they must be one earthquake."""
+    names = [event.name for event in events]
+    if choice is not None and names.count(choice) == 1:
+        return events[names.index(choice)]
+    if choice is not None and choice.isdecimal() and len(choice) < 10 and 1 <= int(choice) <= len(events):
+        return events[int(choice) - 1]
+    if choice == "all" or (choice is None and _are_one(events)):
+        return _joined(events)
+    listed = ", ".join(map(excerpt, names[:_MOST_LISTED])) + ", ..." * (len(names) > _MOST_LISTED)
+    problem = f"holds {len(events)} separate events" if choice is None else f"has no single event {excerpt(choice)}"
+    raise InputError(f'{problem}; set event to a number from 1 to {len(events)}, a name ({listed}), or "all"')
+
+
+def _are_one(events: Sequence[SourceEvent]) -> bool:
+    times = [event.origin for event in events if event.origin]
+    if times and (max(times) - min(times)).total_seconds() > _SAME_TIME:
+        return False
+    places = (events[0].place.locate(*event.coordinates[0].tolist()) for event in events[1:])
+    return all(np.hypot(place.north, place.east) <= _SAME_PLACE for place in places)
+
+
+def _joined(events: Sequence[SourceEvent]) -> SourceEvent:
+    """One event with all their points, each at its true time. An event with no origin counts from the earliest."""
+    if len(events) == 1:
+        return events[0]
+    if faulty := [event for event in events if event.problem]:
+        return faulty[0]
+    first = min((event for event in events if event.origin), key=lambda event: event.origin or 0, default=events[0])
+    parts = []
+    for event in events:
+        lag = (event.origin - first.origin).total_seconds() if event.origin and first.origin else 0.0
+        parts.append(event.subfaults._replace(time=event.subfaults.time + lag))
+    subfaults = Subfaults(*map(np.concatenate, zip(*parts, strict=True)))
+    logging.getLogger("synthseis").info("adding the file's %d events, each at its own time", len(events))
+    coordinates = np.concatenate([event.coordinates for event in events])
+    facts = first.facts | {"points": str(len(coordinates))}
+    return replace(first, coordinates=coordinates, subfaults=subfaults, facts=facts)

@@ -1,0 +1,169 @@
+"""The Standard Rupture Format, 1.0 and 2.0: points with areas in cm², slips in cm, and their own slip rates."""
+
+import math
+import re
+import warnings
+from bisect import bisect_right
+
+import numpy as np
+
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment.checks import require_between, require_positive
+from synthseis.experiment.rupture import SlipRate, Subfaults
+from synthseis.experiment.time_functions import Dirac, TimeFunction
+from synthseis.formats.source_event import LARGEST_NUMBER, SourceEvent, geographic_place, number_in
+from synthseis.formats.text import blame, excerpt, parse_number
+
+SIGN = re.compile(r"^\s*(?:PLANE|POINTS)\s+\d+\s*$", re.MULTILINE | re.IGNORECASE)
+_PLANE_NUMBERS = 11
+_MISMATCH = 0.05  # between a slip and the sum of its rates
+_COLUMNS = ("longitude", "latitude", "depth", "strike", "dip", "area", "time", "rigidity", "point", "segment")
+
+
+class _Words:
+    """The words of a file, taken in order."""
+
+    def __init__(self, text: str) -> None:
+        self.words: list[str] = []
+        self.at, self._ends = 0, []
+        for line in text.split("\n"):
+            self.words += line.partition("#")[0].split()
+            self._ends.append(len(self.words))
+
+    @property
+    def line(self) -> int:
+        return min(bisect_right(self._ends, self.at) + 1, len(self._ends) - 1)
+
+    @property
+    def left_on_line(self) -> int:
+        return self._ends[self.line - 1] - self.at
+
+    def peek(self) -> str:
+        return self.words[self.at].upper() if self.at < len(self.words) else ""
+
+    def numbers(self, count: int, what: str) -> list[float]:
+        words = self.words[self.at : self.at + count]
+        if len(words) < count:
+            raise InputError(f"is cut short in {what}")
+        try:
+            values = list(map(float, words))
+            if sum(map(abs, values)) < LARGEST_NUMBER:
+                self.at += count
+                return values
+        except ValueError:
+            pass
+        values = []
+        for word in words:
+            values.append(number_in(word, f"line {self.line}: each value of {what}"))
+            self.at += 1
+        return values
+
+    def count(self, what: str) -> int:
+        line, (value,) = self.line, self.numbers(1, what)
+        return _whole(value, f"line {line}: {what}")
+
+
+def _whole(value: float, what: str) -> int:
+    if value < 0 or value != int(value):
+        raise InputError(f"{what} must be a whole number, not {value:g}")
+    return int(value)
+
+
+def parse_srf(text: str, name: str) -> list[SourceEvent]:
+    """The file's one event, with the hypocentre at the point that starts first."""
+    words = _Words(text)
+    version = words.numbers(1, "the version")[0] if parse_number(words.peek()) is not None else None
+    if version is not None and not 1 <= version < 3:
+        raise InputError(f"is SRF version {version:g}; 1.0 and 2.0 are supported")
+    planes: list[float] = []
+    rows: list[tuple] = []
+    points = blocks = mismatched = 0
+    while words.peek() in ("PLANE", "POINTS"):
+        keyword, words.at = words.peek(), words.at + 1
+        count = words.count(f"the count after {keyword}")
+        if keyword == "PLANE":
+            header = words.numbers(_PLANE_NUMBERS * count, "the PLANE lines")
+            planes += [x * y for x, y in zip(header[2::_PLANE_NUMBERS], header[3::_PLANE_NUMBERS], strict=True)]
+            continue
+        for _ in range(count):
+            point, slips, is_mismatched = _point(words, f"point {points + 1}", version)
+            rows += [(*point, points, blocks, *slip) for slip in slips]
+            points, mismatched = points + 1, mismatched + is_mismatched
+        blocks += 1
+        _skip_stray_line(words, name, points)
+    if not points:
+        raise InputError(f"line {words.line}: expected POINTS with at least one point, not {excerpt(words.peek())}")
+    if mismatched:
+        message = f"{name}: at {mismatched} points the slip rates do not add up to the slip; they are scaled to it"
+        warnings.warn(message, SynthseisWarning, stacklevel=2)
+    if blocks > 1 and len(planes) > blocks:
+        raise InputError(f"is cut short: it has {len(planes)} planes but {blocks} POINTS blocks")
+    if blocks == 1 < len(planes) and points == planes[0] != sum(planes):
+        raise InputError(f"is cut short: it has the points of only the first of {len(planes)} planes")
+    return [_event(name, rows, planes if sum(planes) == points else [], version)]
+
+
+def _skip_stray_line(words: _Words, name: str, points: int) -> None:
+    """A lone line may follow a block. More than that holds a point, which the count has left out."""
+    line = words.line
+    if words.peek() not in ("", "PLANE", "POINTS"):
+        words.at += words.left_on_line
+        if words.peek() not in ("", "PLANE", "POINTS"):
+            raise InputError(f"line {line}: more follows point {points}, where POINTS says that the block ends")
+        message = f"{name}: line {line} follows the last point of a block, and is ignored"
+        warnings.warn(message, SynthseisWarning, stacklevel=3)
+
+
+def _point(words: _Words, what: str, version: float | None) -> tuple[tuple, list[tuple], bool]:
+    """Where and when it is; slip (m), rake, opening (m) and time function of each part; and whether those disagree."""
+    line, left = words.line, words.left_on_line
+    has_medium = left in (10, 17) or (left not in (8, 15) and (version or 1) >= 2)
+    longitude, latitude, depth, strike, dip, area, time, dt, *medium = words.numbers(10 if has_medium else 8, what)
+    rake, *sizes = words.numbers(7, what)
+    slips: list[tuple] = []
+    is_mismatched = False
+    counts = [_whole(count, f"line {line}: {what}: a count of samples") for count in sizes[1::2]]
+    series = [np.array(words.numbers(count, what)) for count in counts]
+    with blame(f"line {line}: {what}"):
+        geographic_place(latitude, longitude, depth)
+        require_between(0, 180, dip=dip)
+        require_between(-1e9, 1e9, tinit=time, dt=dt)
+        require_positive(area=area)
+        for kind, (slip, rates) in enumerate(zip(sizes[::2], series, strict=True)):
+            if slip:
+                is_mismatched |= abs(dt * rates.sum() - slip) > _MISMATCH * abs(slip) + 0.01
+                stf = _slip_rate(rates, dt)
+                slips.append((slip / 100 * (kind < 2), rake + 90 * (kind == 1), slip / 100 * (kind == 2), stf))
+            else:  # a small slip may be rounded to 0 while its rates are not
+                is_mismatched |= abs(dt * rates.sum()) > 0.01
+    rigidity = 0.1 * medium[1] * medium[0] ** 2 if medium and min(medium) > 0 else math.nan  # g/cm³, cm/s to Pa
+    place = longitude, latitude, depth, strike, dip, 1e-4 * area, time, rigidity
+    return place, slips or [(0.0, rake, 0.0, Dirac())], is_mismatched
+
+
+def _slip_rate(rates: np.ndarray, dt: float) -> TimeFunction:
+    if not rates.any():
+        return Dirac()
+    require_between(1e-9, 1e9, dt=dt)
+    if abs(rates.sum()) <= 1e-6 * np.abs(rates).sum():
+        raise InputError("its slip rates add up to zero, but its slip is not zero")
+    return SlipRate(dt, rates)
+
+
+def _event(name: str, rows: list[tuple], planes: list[float], version: float | None) -> SourceEvent:
+    names = (*_COLUMNS, "slip", "rake", "opening", "stf")
+    columns = dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True))
+    longitude, latitude, point = (columns.pop(key) for key in ("longitude", "latitude", "point"))
+    side = np.sqrt(columns.pop("area")) / 1e3
+    if planes:
+        columns["segment"] = np.searchsorted(np.cumsum(planes), point, side="right")
+    parts = Subfaults.of(len(rows), length=side, width=side, **columns)
+    is_timed = parts.is_active | (parts.time > 0) | ~parts.is_active.any()  # idle points may carry a time of 0 or −1
+    first = int(np.argmin(np.where(is_timed, parts.time, np.inf)))
+    facts = {
+        "format": f"SRF {version:.1f}" if version else "SRF",
+        "points": f"{point[-1] + 1}, {point[-1] + 1 - len(set(point[parts.is_active].tolist()))} without slip",
+    }
+    place = geographic_place(float(latitude[first]), float(longitude[first]), float(parts.depth[first]))
+    coordinates = np.column_stack([latitude, longitude])
+    return SourceEvent(name=name, place=place, coordinates=coordinates, subfaults=parts, facts=facts)

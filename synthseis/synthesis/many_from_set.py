@@ -1,0 +1,142 @@
+"""The spectra of very many sources from a set: each record is transformed once, and polynomials do the rest."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from synthseis.errors import InputError
+from synthseis.experiment import Experiment
+from synthseis.experiment.fault_points import positions
+from synthseis.parallel import Progress, parallel_map
+from synthseis.synthesis.basis import Basis, strengths
+from synthseis.synthesis.greens_set import AXES, GreensSet
+from synthseis.synthesis.interpolation import stencil
+from synthseis.synthesis.nodes import SET_ORDER
+from synthseis.synthesis.path_sum import Bundle, bytes_per_path
+from synthseis.synthesis.paths import meridians, offsets
+
+_STENCILS = (SET_ORDER, 8, 6)
+_ON_NODE = 1e-9  # km, and relative
+_FREQUENCIES_AT_ONCE, _NODES_AT_ONCE = 32, 32
+_BUNDLE_BYTES = 100e6
+
+
+class _Rule(NamedTuple):
+    """For each point: the first of its consecutive nodes, and their shares in the polynomial and in its last term."""
+
+    first: np.ndarray
+    shares: np.ndarray
+    doubts: np.ndarray
+
+
+def _rule(nodes: np.ndarray, points: np.ndarray, size: int) -> _Rule:
+    above = np.searchsorted(nodes, points - _ON_NODE * (1 + np.abs(points)))
+    nearest = np.minimum(above, len(nodes) - 1)
+    is_on = np.abs(nodes[nearest] - points) <= _ON_NODE * (1 + np.abs(points))
+    if is_on.all():
+        return _Rule(nearest, np.ones((len(points), 1)), np.zeros((len(points), 1)))
+    size = min(size, len(nodes))
+    first = np.clip(above - size // 2, 0, len(nodes) - size)
+    windows = np.lib.stride_tricks.sliding_window_view(nodes, size)
+    leading = 1 / (windows[:, :, None] - windows[:, None] + np.eye(size)).prod(axis=2)
+    gaps = np.where(is_on[:, None], 1.0, points[:, None] - windows[first])
+    terms = leading[first] * gaps.prod(axis=1, keepdims=True)
+    shares = np.where(is_on[:, None], np.arange(size) == (nearest - first)[:, None], terms / gaps)
+    return _Rule(first, shares, terms / np.abs(gaps).max(axis=1, keepdims=True) * ~is_on[:, None])
+
+
+def _depth_shares(greens: GreensSet, axis: int, depths: np.ndarray) -> np.ndarray:
+    """[value or last term, point, node]. Nodes come from a point's own layer, since the functions kink at its ends."""
+    nodes, layer_at = getattr(greens.layout, AXES[axis]), greens.layout.model.layer_at
+    distinct, index = np.unique(depths, return_inverse=True)
+    matrix = np.zeros((2, len(distinct), len(nodes)))
+    for row, depth in enumerate(distinct):
+        used = np.sort(stencil(nodes, depth, _STENCILS[axis], AXES[axis], layer_at(nodes) == layer_at(depth)))
+        _, shares, doubts = _rule(nodes[used], np.array([depth]), len(used))
+        matrix[:, row, used] = shares[0], doubts[0]
+    return matrix[:, index]
+
+
+class ManySources:
+    """`transform` turns records [node, function, sample] into spectra; `histories` is [source, frequency]."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        greens: GreensSet,
+        basis: Basis,
+        transform: Callable[[np.ndarray], np.ndarray],
+        histories: np.ndarray,
+    ) -> None:
+        self.sources, self.receivers = experiment.sources, experiment.receivers
+        self.greens, self.basis, self.transform, self.histories = greens, basis, transform, histories
+        self._strength = strengths(self.sources)
+        self._columns = [greens.layout.basis.functions.index(function) for function in basis.functions]
+        self._sent = _depth_shares(greens, 1, positions(self.sources)[:, 2])
+        self._heard = _depth_shares(greens, 2, positions(self.receivers)[:, 2])
+        self._is_singular = greens.layout.is_singular
+
+    def spectra(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray]:
+        """[sum, then its error from each axis; receiver, component, frequency], and the worst error of a node used."""
+        total = np.zeros((4, len(self.receivers), len(self.basis.components), self.histories.shape[1]), complex)
+        inherited = np.zeros(len(self.receivers))
+        sent, heard = (np.flatnonzero(shares.any(axis=(0, 1))).tolist() for shares in (self._sent, self._heard))
+        pairs = [(i, j) for i in sent for j in heard]
+        for done, (listeners, part, error) in enumerate(parallel_map(self._pair, pairs, threads), 1):
+            total[:, listeners] += part
+            inherited[listeners] = np.maximum(inherited[listeners], error)
+            if progress:
+                progress(done / len(pairs))
+        return total, inherited
+
+    def _pair(self, depths: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, float]:
+        """What one source depth and one receiver depth of the set add, at the receivers that use them."""
+        sent, heard = self._sent[..., depths[0]], self._heard[..., depths[1]]
+        senders, listeners = np.flatnonzero(sent.any(axis=0)), np.flatnonzero(heard.any(axis=0))
+        receivers = [self.receivers[i] for i in listeners.tolist()]
+        usable = np.flatnonzero(~self._is_singular[:, depths[0], depths[1]])
+        nodes = self.greens.layout.distances[usable]
+        total = np.zeros((3, len(receivers), len(self.basis.components), self.histories.shape[1]), complex)
+        known: dict[int, np.ndarray] = {}
+        size = len(senders) * len(receivers) * bytes_per_path(self.basis, 4 * _STENCILS[0])
+        for some in np.array_split(senders, min(len(senders), 1 + int(size / _BUNDLE_BYTES))):
+            sources = [self.sources[i] for i in some.tolist()]
+            distance, azimuth = (values.ravel() for values in offsets(sources, receivers))
+            order = np.argsort(distance)
+            self._check_reach(nodes, distance[order[[0, -1]]])
+            rule, ends = _rule(nodes, distance[order], _STENCILS[0]), np.divmod(order, len(receivers))
+            angles = azimuth[order] - meridians(sources)[ends[0]], azimuth[order] - meridians(receivers)[ends[1]]
+            bundle = Bundle.of(self.basis, ends, self._strength[some][ends[0]], *angles)
+            needed = np.unique(np.unique(rule.first)[:, None] + np.arange(rule.shares.shape[1]))
+            functions, first = self._functions(usable[needed], depths, known), np.searchsorted(needed, rule.first)
+            for low in range(0, total.shape[-1], _FREQUENCIES_AT_ONCE):
+                band = slice(low, low + _FREQUENCIES_AT_ONCE)
+                values, histories, part = (
+                    functions[..., band].copy(),
+                    self.histories[some, band],
+                    total[..., band].copy(),
+                )
+                versions = 1 + sent[1].any()
+                bundle.add_to(part[:versions], values, first, rule.shares, histories, sent[:versions, some].T)
+                if rule.doubts.any():
+                    bundle.add_to(part[2:], values, first, rule.doubts, histories, sent[:1, some].T)
+                total[..., band] = part
+        share, doubt = heard[:, listeners, None, None]
+        error = float(self.greens.errors[list(known), depths[0], depths[1]].max())
+        return listeners, np.array([total[0] * share, total[2] * share, total[1] * share, total[0] * doubt]), error
+
+    @staticmethod
+    def _check_reach(nodes: np.ndarray, extremes: np.ndarray) -> None:
+        if not len(nodes):
+            raise InputError("the set has no distance but 0")
+        for distance in extremes:
+            stencil(nodes, distance, 2, AXES[0])
+
+    def _functions(self, distances: np.ndarray, depths: tuple[int, int], known: dict[int, np.ndarray]) -> np.ndarray:
+        missing = [node for node in distances.tolist() if node not in known]
+        for first in range(0, len(missing), _NODES_AT_ONCE):
+            some = missing[first : first + _NODES_AT_ONCE]
+            records = np.array([self.greens.record(node, *depths)[self._columns] for node in some])
+            known |= zip(some, self.transform(records).copy(), strict=True)
+        return np.array([known[node] for node in distances.tolist()])

@@ -1,0 +1,115 @@
+"""Very many paths at the cost of a few: sum over wavenumber at nodes in distance, and interpolate from those."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synthseis.experiment import Model, PointSource, Receiver
+from synthseis.experiment.flattening import flat_depth, flat_model
+from synthseis.synthesis.basis import Basis, strengths
+from synthseis.synthesis.nodes import ORDER, Panels
+from synthseis.synthesis.path_sum import Bundle
+from synthseis.synthesis.paths import DepthPair, by_depth, meridians, offsets
+from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
+
+_LADDER = 1.25  # ratio of the largest wavenumbers that sets of nodes are made for; each set needs its own tables
+_TABLE_COST = 400.0  # of one distance's Bessel tables, in frequencies
+LEAST_PATHS = 500
+
+
+def largest_wavenumbers(model: Model, omega: complex, depths: np.ndarray, tolerance: float) -> np.ndarray:
+    """For `depths` [pair, 2] (km), the wavenumber (1/km) beyond which no wave gets from one to the other."""
+    flat, frequency = flat_model(model), np.array([omega])
+    body = shear_wavenumbers(flat, frequency)[0]
+    dead = decay_limit(flat, body, *flat_depth(model, depths).T, np.log(300 / tolerance))
+    return np.minimum(dead, pole_limit(flat, frequency)[0])
+
+
+class _Level(NamedTuple):
+    """The sources and receivers of one pair of depths, and the panels that its paths fall in."""
+
+    depths: tuple[float, float]
+    senders: np.ndarray
+    listeners: np.ndarray
+    rung: int
+
+
+class NodePlan:
+    """Nodes for all paths from `sources`, which are all points or all lines, for waves up to `omega` (rad/s)."""
+
+    def __init__(
+        self,
+        model: Model,
+        sources: Sequence[PointSource],
+        receivers: Sequence[Receiver],
+        omega: complex,
+        farthest: float,
+        tolerance: float,
+    ) -> None:
+        self.sources, self.receivers = sources, receivers
+        ends = [(*sent, *heard) for sent in by_depth(sources).items() for heard in by_depth(receivers).items()]
+        depths = np.array([end[::2] for end in ends])
+        wavenumbers = largest_wavenumbers(model, omega, depths, tolerance)
+        rungs = np.floor(np.log(wavenumbers.max() / wavenumbers) / np.log(_LADDER)).astype(int)
+        self.levels = [_Level(end[::2], *end[1::2], rung) for end, rung in zip(ends, rungs.tolist(), strict=True)]
+        self.panels = {
+            rung: Panels(
+                np.ptp(depths[rungs == rung], axis=1).min(), wavenumbers[rungs == rung].max(), farthest, tolerance
+            )
+            for rung in set(rungs.tolist())
+        }
+        used = {rung: np.zeros(len(panels.edges), bool) for rung, panels in self.panels.items()}
+        self._distinct = 0
+        for level in self.levels:
+            distance = self.offsets(level)[0]
+            used[level.rung][self.panels[level.rung].locate(distance)] = True
+            self._distinct += len(np.unique(distance))
+        self.used = {rung: np.flatnonzero(is_used) for rung, is_used in used.items()}
+        self.nodes = {rung: self.panels[rung].nodes(panels) for rung, panels in self.used.items()}
+
+    def offsets(self, level: _Level) -> tuple[np.ndarray, np.ndarray]:
+        return offsets(
+            [self.sources[i] for i in level.senders.tolist()], [self.receivers[i] for i in level.listeners.tolist()]
+        )
+
+    @property
+    def size(self) -> int:
+        """How many distances need tables."""
+        return sum(map(len, self.nodes.values()))
+
+    def is_cheaper(self, frequencies: int) -> bool:
+        """Whether the nodes cost less than every distance by itself."""
+        products = sum(len(self.nodes[level.rung]) for level in self.levels)
+        cost = frequencies * products + _TABLE_COST * self.size
+        return self._distinct >= LEAST_PATHS and cost < (frequencies + _TABLE_COST) * self._distinct
+
+
+class NodePaths:
+    """Like `Paths`, but its `pairs` hold the nodes of a plan."""
+
+    def __init__(self, basis: Basis, plan: NodePlan) -> None:
+        self.shape = len(plan.receivers), len(basis.components)
+        self.pairs = [DepthPair(*level.depths, plan.nodes[level.rung]) for level in plan.levels]
+        self._bundles = list(self._gather(basis, plan))
+
+    @staticmethod
+    def _gather(basis: Basis, plan: NodePlan) -> Iterator[tuple]:
+        strength, sent, heard = strengths(plan.sources), meridians(plan.sources), meridians(plan.receivers)
+        for level in plan.levels:
+            distance, azimuth = (values.ravel() for values in plan.offsets(level))
+            order = np.argsort(distance)
+            distance, azimuth, panels = distance[order], azimuth[order], plan.panels[level.rung]
+            rows, columns = np.divmod(order, len(level.listeners))
+            source, receiver, panel = level.senders[rows], level.listeners[columns], panels.locate(distance)
+            angles = azimuth - sent[source], azimuth - heard[receiver]
+            bundle = Bundle.of(basis, (source, receiver), strength[source], *angles)
+            yield bundle, ORDER * np.searchsorted(plan.used[level.rung], panel), panels.shares(distance, panel)
+
+    def combine(self, functions: Sequence[np.ndarray], histories: np.ndarray) -> np.ndarray:
+        """Spectra [receiver, component, frequency], as `Paths.combine` gives them."""
+        total = np.zeros((1, *self.shape, histories.shape[1]), complex)
+        histories, ones = np.ascontiguousarray(histories), np.ones((len(histories), 1))
+        for (bundle, first, shares), values in zip(self._bundles, functions, strict=True):
+            bundle.add_to(total, values, first, shares, histories, ones)
+        return total[0]
