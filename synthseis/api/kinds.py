@@ -13,7 +13,7 @@ from synthseis.api import section_inputs as sections
 from synthseis.api import source_inputs as faults
 from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
 from synthseis.errors import InputError
-from synthseis.formats import greens_set, snapshots
+from synthseis.formats import greens_set, mode_set, snapshots
 from synthseis.formats.archive import archive_kind
 from synthseis.formats.description import Description, describe_table, describe_traces
 from synthseis.formats.destination import is_folder, is_standard, open_input
@@ -98,6 +98,15 @@ def _draw_fans(inputs: Sequence[Any], choices: Choices) -> "Figure":
     return draw_fans(inputs, choices)
 
 
+def _mode_figure(name: str) -> Callable[[Sequence[Any], Choices], "Figure"]:
+    def draw(inputs: Sequence[Any], choices: Choices) -> "Figure":
+        from synthseis.plot import modes
+
+        return getattr(modes, f"draw_{name}")(inputs, choices)
+
+    return draw
+
+
 def _has_columns(*names: str) -> Callable[[Spool], bool]:
     return lambda spool: set(names) <= set(spool.headings)
 
@@ -105,6 +114,11 @@ def _has_columns(*names: str) -> Callable[[Spool], bool]:
 _FIELD = ("receiver", "component", "real", "imag")
 _INTEGRAND = (*_FIELD, "curve", "wavenumber", "reduced_real", "reduced_imag")
 _FAN = ("wave", "mode", "frequency", "item", "ray", "north", "east", "depth", "speed", "spreading")
+_MODE_TABLES = {
+    "dispersion": ("phase_velocity", "group_velocity", "attenuation", "ellipticity"),
+    "eigenfunctions": ("depth", "horizontal", "vertical", "shear_stress", "normal_stress"),
+    "kernels": ("top", "thickness", "dc_dvp", "dc_dvs", "dc_drho", "dc_dthickness"),
+}
 TRACES = Kind("traces", lambda spool: True, _read_traces, describe_traces, _draw_traces)
 KINDS = (  # the first that matches is taken, so the general ones come last
     Kind(
@@ -119,6 +133,22 @@ KINDS = (  # the first that matches is taken, so the general ones come last
         lambda spool: snapshots.read_snapshots(spool.file, spool.name),
         snapshots.describe_snapshots,
         _draw_snapshots,
+    ),
+    Kind(
+        "a mode set",
+        lambda spool: archive_kind(spool.file) == mode_set.KIND,
+        lambda spool: mode_set.read_mode_set(spool.file, spool.name),
+        mode_set.describe_mode_sets,
+    ),
+    *(
+        Kind(
+            f"modes' {name}",
+            _has_columns("wave", "mode", "frequency", *own),
+            _read_table,
+            describe_table,
+            _mode_figure(name),
+        )
+        for name, own in _MODE_TABLES.items()
     ),
     Kind("an integrand table", _has_columns(*_INTEGRAND), _read_table, describe_table, _draw_integrand),
     Kind("a field table", _has_columns(*_FIELD), _read_table, describe_table, _draw_fields),
