@@ -18,12 +18,14 @@ NEAREST_STEPS = 6  # between a source and a receiver, for the field not to depen
 SURFACE_WAVE = 0.9  # its speed over that of S
 _MOST_REFINEMENT = 3.0  # for the sake of a close receiver
 _DISPERSION = 3 / 640  # relative error of a wave's speed, over (kh)⁴
-_SURFACE, _INTERFACE = 5e-4, 3e-3  # likewise over (kh)², for a wave that is bound to the surface or an interface
+_SURFACE, _INTERFACE = 7e-4, 4.5e-3  # likewise over (kh)³ and (kh)², for waves bound to them; from runs against dwn
 _LOCAL = 0.03  # relative error of an amplitude over (kh)²
 _GRAZING = 0.15  # clearance of an edge over the length of the paths along it
 _CLEARANCE = 8  # least steps from a source or receiver to the border
 _MOST_NODES = 1e10
-_ROOM = 0.6
+_ROOM = 0.9
+_SLOW = 1.15  # times the least S speed
+_THIN = 6.0  # radians across a slow zone, beyond which its interfaces count less
 _LATTICE = 257
 _GUIDING = 0.1
 
@@ -58,6 +60,7 @@ class Survey:
     slowest: float  # km/s
     fastest: float
     contrast: float  # from 0 in a uniform medium towards 1
+    thickness: float  # km of the slowest material, down one column
     least_q: float
     nearest: float  # km from a source to a receiver
     farthest: float
@@ -81,10 +84,13 @@ def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
         north = max(model.north_range[0], low[0] - reach), min(model.north_range[1], high[0] + reach)
         depth = max(model.depth_range[0], low[2] - reach), min(model.depth_range[1], high[2] + reach)
         vp, vs, qp, qs = _section_values(model, north, depth)
+        lattice = model.sample(np.linspace(*north, _LATTICE), np.linspace(*depth, _LATTICE)[:, None]).vs
+        thickness = float((lattice < _SLOW * vs.min()).mean(axis=0).max() * (depth[1] - depth[0]))
     else:
         north, depth = (low[0], high[0]), _layer_reach(model, low[2], high[2], time)
         used = slice(0 if model.top == "free" else int(model.layer_at(depth[0] - 1e-9)), model.layer_at(depth[1]) + 1)
         vp, vs, qp, qs = model.vp[used], model.vs[used], model.qp[used], model.qs[used]
+        thickness = float(model.thickness[used][vs < _SLOW * vs.min()].sum())
         if whole:  # a picture is framed by the receivers, or else by the waves
             reach = np.ptp(points, axis=0).max() / 4 if len(receivers) else time * vp.max() / 2
             north = north[0] - reach, north[1] + reach
@@ -97,6 +103,7 @@ def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
         slowest=float(vs.min()),
         fastest=float(vp.max()),
         contrast=float(1 - vs.min() / vs.max()),
+        thickness=thickness,
         least_q=math.inf if model.is_elastic else float(min(qp.min(), qs.min())),
         nearest=min((least for least, _ in distances), default=math.inf),
         farthest=max((most for _, most in distances), default=math.hypot(np.ptp(north), np.ptp(depth)) / 2),
@@ -134,14 +141,13 @@ def _section_values(section: Section, north: tuple[float, float], depth: tuple[f
 def estimated_error(spacing: float, region: Survey, signal: Signal) -> float:
     """The relative L2 error that a step of `spacing` km gives the slowest wave on the longest path."""
     kh = signal.omega * spacing / (SURFACE_WAVE * region.slowest)
+    interface = _INTERFACE * region.contrast**2 / (1 + kh * region.thickness / (_THIN * spacing))
     phase = signal.omega * region.travel_time(signal)
-    return signal.norm(
-        phase * (_DISPERSION * kh**4 + (_SURFACE + _INTERFACE * region.contrast**2) * kh**2) + _LOCAL * kh**2
-    )
+    return signal.norm(phase * (_DISPERSION * kh**4 + _SURFACE * kh**3 + interface * kh**2) + _LOCAL * kh**2)
 
 
 def default_spacing(region: Survey, signal: Signal, tolerance: float) -> float:
-    """The longest step (km) that is expected to meet the tolerance with room to spare."""
+    """The longest step (km) that is expected to meet the tolerance."""
     spacing = 2 * region.slowest / signal.quantile(0.5)
     while estimated_error(spacing, region, signal) > _ROOM * tolerance:
         spacing *= 0.98

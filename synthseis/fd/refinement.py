@@ -60,12 +60,14 @@ def _refine(run: TraceRun, tolerance: float, progress: Progress | None) -> tuple
     counted = ~layout.too_close(experiment, spacing) & (window_starts(experiment) + time.npts * time.dt > arrivals)
     if not counted.any():
         return spacing, run.compute(progress)
-    steps = [factor * spacing for factor in _COARSER]
-    earlier = [(step, TraceRun(_with_spacing(experiment, step), threads).compute(None)) for step in steps]
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         traces = run.compute(progress)
         sizes = np.linalg.norm(traces, axis=(1, 2)) * counted
-        changes = [np.linalg.norm(traces - old, axis=(1, 2)) / ((step / spacing) ** order - 1) for step, old in earlier]
+        coarse = (TraceRun(_with_spacing(experiment, ratio * spacing), threads).compute(None) for ratio in _COARSER)
+        changes = [
+            np.linalg.norm(traces - other, axis=(1, 2)) / (ratio**order - 1)
+            for ratio, other in zip(_COARSER, coarse, strict=True)
+        ]
         errors = np.max(changes, axis=0) * counted / np.maximum(sizes, _FAINT * sizes.max() or 1.0)
         if errors.max() <= tolerance:
             break
@@ -84,7 +86,7 @@ def _refine(run: TraceRun, tolerance: float, progress: Progress | None) -> tuple
         logging.getLogger("synthseis").info(
             f"a spacing of {spacing:g} km errs by about {min(errors.max(), 1):.1%}; refining it to {finer:g} km"
         )
-        run, earlier, spacing = refined, [earlier[-1], (spacing, traces)], finer
+        run, spacing = refined, finer
     return spacing, traces
 
 

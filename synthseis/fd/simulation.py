@@ -198,7 +198,8 @@ class Simulation:
             return observe(piece, Runner(start, advance))
 
         total: np.ndarray | float = 0.0
-        for number, part in enumerate(parallel_map(work, range(len(pieces)), self.runs_at_once)):
+        shared = self.sum is not None and f"{self.grid.spacing:.10g} {steps}"
+        for number, part in enumerate(parallel_map(work, range(len(pieces)), self.runs_at_once, shared=shared)):
             total = total + part * np.float64(pieces[number].weight * size)
             if progress:
                 progress((number + 1) / len(pieces))

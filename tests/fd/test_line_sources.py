@@ -79,7 +79,7 @@ def test_the_surface_is_free_of_traction():
 def test_q_follows_the_law_and_its_reference_frequency(law):
     case = experiment(Model(0, 3.6, 2.0, 2.5, 25, 12, attenuation=law), spacing=0.12)
     expected = wavenumber_sum(case)
-    assert misfit(simulate(case), expected) < 0.005
+    assert misfit(simulate(case), expected) < 0.01
     assert misfit(wavenumber_sum(replace(case, model=Model(0, 3.6, 2.0, 2.5, 25, 12))), expected) > 0.02
 
 

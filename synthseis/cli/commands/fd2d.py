@@ -2,6 +2,7 @@
 
 import click
 
+from synthseis.cli.cluster import cluster_options
 from synthseis.cli.options import (
     config_argument,
     dry_run_option,
@@ -27,6 +28,7 @@ from synthseis.cli.progress import progress_bar
 @dry_run_option
 @output_option
 @format_option
+@cluster_options
 def command(
     config: str,
     emit: str,
