@@ -55,10 +55,11 @@ def convert(
         raise InputError(f"{given[0]} applies to a Green's function set, with --format cps, fk or pyrocko")
     if hasattr(source, "layout"):
         raise InputError("a Green's function set needs the format cps, fk or pyrocko")
-    sources = each_source(source)  # type: ignore[arg-type]
-    if run := _axitra_data(sources):
+    sources = each_source(source)
+    wants_config = format == "toml" or (format is None and os.fspath(output or "").lower().endswith(".toml"))
+    if run := _axitra_data(sources, wants_config):
         _write_config(run, output, format)
-    elif format == "toml" or (format is None and os.fspath(output or "").lower().endswith(".toml")):
+    elif wants_config:
         raise InputError("only an AXITRA run converts to a config; name its axi.data")
     else:
         _refuse_sets(sources)
@@ -88,10 +89,12 @@ def _refuse_sets(sources: list) -> None:
                 raise InputError(f"{source} is a Green's function set; give --format cps, fk or pyrocko")
 
 
-def _axitra_data(sources: list) -> Path | None:
-    """The input, if it is an AXITRA run's axi.data."""
+def _axitra_data(sources: list, wants_config: bool) -> Path | None:
+    """The input if it is an AXITRA run's axi.data; that of a folder, if a config is asked for or it has no traces."""
     if len(sources) > 1 or not is_path(source := sources[0]) or is_standard(source):
         return None
+    if is_folder(source) and (wants_config or not any(Path(source).glob("*.[sS][aA][cC]"))):
+        source = Path(source, "axi.data")
     return Path(source) if b"&input" in _head(source).replace(b"\0", b"").lower().replace(b"$", b"&") else None
 
 
@@ -153,7 +156,7 @@ def _export(
         paths = each_source(source)
         if len(paths) > 1 or not is_path(paths[0]):
             raise InputError(f"the format {format} is for one Green's function set, as `greens` writes it")
-        source = read_greens(paths[0] or "-")  # type: ignore[arg-type]
+        source = read_greens(paths[0] or "-")
     usual = "displacement" if format == "pyrocko" or stations is not None else "velocity"
     sampler = Sampler(source, quantity or usual, Band(*bandpass, corners, zerophase) if bandpass else None)
     if stations is not None:

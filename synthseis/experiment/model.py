@@ -1,5 +1,6 @@
 """A stack of flat, uniform layers over a half-space."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -69,9 +70,11 @@ class Model:
             raise InputError("a model needs at least one layer, and columns of equal length")
         columns[0][-1] = 0.0
         columns[5][columns[2] == 0] = np.inf
+        depth = 0.0
         for row, values in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            if problem := _problem(values, is_last=row == count - 1):
+            if problem := _problem(values, depth, is_last=row == count - 1):
                 raise LayerError(row, problem)
+            depth += values[0]
         if flatten and columns[0].sum() >= EARTH_RADIUS:
             raise InputError(f"flatten needs a model that ends above the Earth's centre, at {EARTH_RADIUS:g} km")
         for column in columns:
@@ -138,7 +141,7 @@ class Model:
         return None
 
 
-def _problem(values: tuple[float, ...], is_last: bool) -> str | None:
+def _problem(values: tuple[float, ...], depth: float, is_last: bool) -> str | None:
     thickness, vp, vs, rho, qp, qs = values
     for name, value in zip(COLUMNS, values, strict=True):
         if np.isnan(value) or (np.isinf(value) and name not in ("qp", "qs")):
@@ -147,7 +150,7 @@ def _problem(values: tuple[float, ...], is_last: bool) -> str | None:
         return f"thickness must be positive, not {thickness:g}; only the last row is the half-space"
     if vp <= 0 or vs < 0 or rho <= 0:
         return f"vp and rho must be positive and vs must not be negative, but they are {vp:g}, {rho:g} and {vs:g}"
-    if max(vp, vs) > _FASTEST_SPEED:
+    if max(vp, vs) > _FASTEST_SPEED * math.exp(min(depth / EARTH_RADIUS, 10)):  # as flattening raises it
         return f"a speed of {max(vp, vs):g} looks like m/s; speeds are in km/s and thickness is in km"
     if rho > _GREATEST_DENSITY:
         return f"rho = {rho:g} looks like kg/m³; density is in g/cm³"

@@ -9,7 +9,7 @@ from synthseis.errors import InputError
 from synthseis.experiment.model import EARTH_RADIUS, Model
 
 MOST_LAYERS = 5000
-_PHASE_ERROR = 1e-3  # radians that a wave may gain on the gradient within one layer
+_PHASE_ERROR = 2e-4  # radians that a wave may gain on the gradient within one layer
 _LARGEST_STEP = 0.02  # relative change from a layer to the next, however low the frequency
 _SAME_RADIUS = 30.0  # km
 
@@ -63,7 +63,6 @@ class Profile:
             )
         half_space = self.points[-1] if max_depth == self.bottom else spans[-1][1]
         rows = np.vstack([*(_cut(*span, count) for span, count in zip(spans, counts, strict=True)), half_space])
-        rows = np.array([[float(f"{row[0]:.14g}"), *(float(f"{value:.8g}") for value in row[1:])] for row in rows])
         if np.array_equal(rows[-2, 1:], rows[-1, 1:]):
             rows = rows[:-1]
         return Model(*rows.T, flatten=self.is_whole_earth)
@@ -88,9 +87,11 @@ def _cut(upper: np.ndarray, lower: np.ndarray, count: int) -> np.ndarray:
     """Rows `thickness vp vs rho qp qs`. Simpson's rule gives the mean slownesses."""
     points = _between(upper, lower, np.linspace(upper[0], lower[0], 2 * count + 1))
     rows = points[1::2].copy()
-    rows[:, 0] = (lower[0] - upper[0]) / count
+    rows[:, 0] = float(f"{(lower[0] - upper[0]) / count:.14g}")
     for column in (1, 2):
         if upper[column] != lower[column]:
             slowness = 1 / points[:, column]
             rows[:, column] = 6 / (slowness[:-1:2] + 4 * slowness[1::2] + slowness[2::2])
+    for column in np.flatnonzero(upper != lower)[1:].tolist():  # so that a printed model can be read
+        rows[:, column] = [float(f"{value:.8g}") for value in rows[:, column]]
     return rows

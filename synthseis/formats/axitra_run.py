@@ -65,6 +65,8 @@ def read_axitra_run(path: Path) -> AxitraRun:
         time = _time(data, lambda: _farthest(list(places.values()), receivers))
     if (path.parent / "axi.date").exists():
         time["origin"] = _origin(path.parent / "axi.date")
+    if "force" in sources[0]:
+        notice(name, "the force version of convms leaves its seismograms multiplied by dt, and ours are not")
     if "latitude" in sources[0]:
         notice(name, "distances will be those on WGS84, which differ by up to 0.5 % from those of AXITRA's map")
     tables = [("[time]", time), *(("[[source]]", keys) for keys in sources)]
@@ -120,8 +122,8 @@ def _sources(path: Path, places: dict[int, Keys], data: AxitraData) -> list[Keys
     return sources
 
 
-def _force(north: float, east: float, down: float, size: float) -> Keys | None:
-    force = [_finite(size * part) for part in (north, east, down)]
+def _force(north: float, east: float, up: float, size: float) -> Keys | None:
+    force = [_finite(size * part) for part in (north, east, 0.0 - up)]
     return {"type": "force", "force": force} if any(force) else None
 
 

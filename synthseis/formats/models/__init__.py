@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model
@@ -98,6 +98,8 @@ def format_any(model: Model, format: str) -> str:
     held = (*layout.options, *(() if format in _OURS else ('attenuation = "none"',)))
     if format != "synthseis":  # which names them in a comment
         losses = [option for option in special_options(model) if not option.startswith(held)]
+    if format == "axitra" and model.attenuation.law == "futterman":
+        losses.append('attenuation = "futterman" (its law is "kjartansson")')
     if model.is_elastic:
         losses = [loss for loss in losses if loss.startswith(("top", "flatten", 'attenuation = "none"'))]
     if not layout.has_q and not model.is_elastic:
@@ -111,7 +113,7 @@ def format_any(model: Model, format: str) -> str:
     return layout.write(model)
 
 
-def with_options(model: Model, **options: object) -> Model:
+def with_options(model: Model, **options: Any) -> Model:
     """The same layers with another `attenuation`, `top` or `flatten`."""
     settings = {name: getattr(model, name) for name in ("attenuation", "top", "flatten")} | options
     return Model(*(getattr(model, name) for name in COLUMNS), **settings)

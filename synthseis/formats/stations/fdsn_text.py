@@ -10,7 +10,7 @@ from synthseis.formats.stations.epochs import Epoch
 from synthseis.formats.text import excerpt
 
 _HEADER = re.compile(
-    r'^[ \t"]*(#)?[ \t]*network[ "]*([|,;\t])[ "]*station[ "]*\2.*latitude.*longitude.*starttime.*',
+    r'^[ \t"]*#?[ \t]*network[ \t"]*([|,;\t])[ \t"]*station[ \t"]*\1.*latitude.*longitude.*starttime.*',
     re.IGNORECASE | re.MULTILINE,
 )
 _NUMBERS = ("latitude", "longitude", "elevation", "depth")
@@ -27,8 +27,8 @@ def parse_fdsn_text(text: str) -> list[Epoch]:
         raise InputError(
             "has no header such as #Network|Station|Latitude|Longitude|Elevation|SiteName|StartTime|EndTime"
         )
-    delimiter, first = header[2], text.count("\n", 0, header.start()) + 1
-    sheet = Sheet([cell.strip('#" ').lower() for cell in header[0].split(delimiter)], delimiter=";")
+    delimiter, first = header[1], text.count("\n", 0, header.start()) + 1
+    sheet = Sheet([cell.strip('#" \t').lower() for cell in header[0].split(delimiter)], delimiter=";")
     for column in ("latitude", "longitude", "starttime"):
         if column not in sheet.names:
             raise InputError(f"line {first}: the header has no {column}")
