@@ -14,8 +14,9 @@ from synthseis.synthesis.paths import DepthPair, by_depth, meridians, offsets
 from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
 
 _LADDER = 1.25  # ratio of the largest wavenumbers that sets of nodes are made for; each set needs its own tables
-_TABLE_COST = 400.0  # of one distance's Bessel tables, in frequencies
-LEAST_PATHS = 500
+_GAP_LADDER = 8.0  # likewise of the gaps in depth, which decide how finely the nodes are graded
+_TABLE_COST, _SET_COST = 800.0, 3e4  # of one distance's tables and of any set of them, in frequencies at one distance
+LEAST_PATHS = 200
 
 
 def largest_wavenumbers(model: Model, omega: complex, depths: np.ndarray, tolerance: float) -> np.ndarray:
@@ -51,12 +52,13 @@ class NodePlan:
         ends = [(*sent, *heard) for sent in by_depth(sources).items() for heard in by_depth(receivers).items()]
         depths = np.array([end[::2] for end in ends])
         wavenumbers = largest_wavenumbers(model, omega, depths, tolerance)
-        rungs = np.floor(np.log(wavenumbers.max() / wavenumbers) / np.log(_LADDER)).astype(int)
-        self.levels = [_Level(end[::2], *end[1::2], rung) for end, rung in zip(ends, rungs.tolist(), strict=True)]
+        gaps = np.ptp(depths, axis=1)
+        steps = np.log(wavenumbers.max() / wavenumbers) / np.log(_LADDER)
+        nearness = -np.log(np.clip(gaps * wavenumbers, 1e-9, 1)) / np.log(_GAP_LADDER)
+        rungs = np.unique(np.floor([steps, nearness]), axis=1, return_inverse=True)[1].ravel()
+        self.levels = [_Level(end[::2], end[1], end[3], rung) for end, rung in zip(ends, rungs.tolist(), strict=True)]
         self.panels = {
-            rung: Panels(
-                np.ptp(depths[rungs == rung], axis=1).min(), wavenumbers[rungs == rung].max(), farthest, tolerance
-            )
+            rung: Panels(gaps[rungs == rung].min(), wavenumbers[rungs == rung].max(), farthest, tolerance)
             for rung in set(rungs.tolist())
         }
         used = {rung: np.zeros(len(panels.edges), bool) for rung, panels in self.panels.items()}
@@ -81,8 +83,8 @@ class NodePlan:
     def is_cheaper(self, frequencies: int) -> bool:
         """Whether the nodes cost less than every distance by itself."""
         products = sum(len(self.nodes[level.rung]) for level in self.levels)
-        cost = frequencies * products + _TABLE_COST * self.size
-        return self._distinct >= LEAST_PATHS and cost < (frequencies + _TABLE_COST) * self._distinct
+        cost = frequencies * products + _TABLE_COST * self.size + _SET_COST * len(self.nodes)
+        return cost < (frequencies + _TABLE_COST) * self._distinct + _SET_COST * len(self.levels)
 
 
 class NodePaths:
