@@ -21,7 +21,7 @@ from synthseis.api.compare import compare
 from synthseis.api.dwn import dwn
 from synthseis.api.fd2d import fd2d
 from synthseis.api.fd2to3 import fd2to3
-from synthseis.api.rays import rays
+from synthseis.api.rays import trace_rays
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Model
 from synthseis.fd.conversion import pulse_centre
@@ -72,7 +72,7 @@ def measure(name: str, folder: Path | None) -> float:
     converted = [fd2to3(config, line, overrides=[f"fd2to3.factor={factor}"]) for factor in FACTORS]
     worst = 0.0
     for receiver, phase, components in PHASES[name]:
-        table = rays(config, overrides=[f"rays.phases={phase}"])
+        table = trace_rays(config, overrides=[f"rays.phases={phase}"])
         centre = table["time"][table["receiver"] == receiver][0] + pulse_centre(experiment.sources[0].stf)
         reference = windowed(exact, receiver, components, centre)
         peaks = np.abs(reference.max())

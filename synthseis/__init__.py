@@ -14,10 +14,12 @@ _EXPORTS = {
     "formats.config": ("read_config",),
     "formats.traces": ("read_traces",),
     "api.beams": ("beam_field", "beam_rays", "sum_beams"),
+    "api.catalogue": ("synth_catalogue",),
     "api.compare": ("compare",),
+    "api.compile": ("compile_solvers",),
     "api.convert": ("convert",),
     "api.dwn": ("dwn", "dwn_snapshots", "plan_dwn"),
-    "api.fd2d": ("fd2d", "plan_fd2d"),
+    "api.fd2d": ("fd2d", "fd2d_snapshots", "plan_fd2d"),
     "api.fd2to3": ("fd2to3",),
     "api.filter": ("filter_traces",),
     "api.greens": ("greens", "plan_greens", "read_greens", "synth"),
@@ -26,6 +28,7 @@ _EXPORTS = {
     "api.init": ("init",),
     "api.model": ("model",),
     "api.plot": ("draw",),
+    "api.rays": ("trace_rays",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

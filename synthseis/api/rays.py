@@ -20,7 +20,7 @@ _NUMBERS = ("time", "length", "takeoff", "sigma", "incidence", "spreading")
 _FAN_RAYS = 120
 
 
-def rays(
+def trace_rays(
     config: Experiment | str | os.PathLike,
     *,
     emit: str = "arrivals",

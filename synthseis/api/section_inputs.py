@@ -41,12 +41,12 @@ def read_model(spool: "Spool") -> "Experiment":
     from synthseis.experiment import Experiment
     from synthseis.formats.config.reader import parse_config
     from synthseis.formats.grid_model import decode_grid
-    from synthseis.formats.text import _decode, blame
+    from synthseis.formats.text import blame, decode_text
 
     if spool.head.startswith(b"PK"):
         return Experiment(decode_grid(spool.file, spool.name))
     with blame(spool.name):
-        text = _decode(spool.file.read(), spool.name)
+        text = decode_text(spool.file.read(), spool.name)
     return parse_config(text, spool.path or "-")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.formats.columns import Column, parse_sheet
 from synthseis.formats.sac import trace_from_header
-from synthseis.formats.text import _decode, blame
+from synthseis.formats.text import blame, decode_text
 
 if TYPE_CHECKING:
     from obspy import Trace
@@ -59,7 +59,7 @@ def _columns(content: bytes, name: str) -> tuple[np.ndarray, np.ndarray]:
             return numbers[::2], numbers[1::2]
         except ValueError:
             pass
-    sheet = parse_sheet(_decode(content, name), _COLUMNS, name)
+    sheet = parse_sheet(decode_text(content, name), _COLUMNS, name)
     if (width := len(sheet.rows[0].cells)) != 2:
         raise InputError(f"line {sheet.rows[0].line} has {width} columns; there must be two, time and value")
     sheet.names = sheet.names if set(sheet.names) == set(_COLUMNS) else list(_COLUMNS)

@@ -48,7 +48,7 @@ def read_text(path: str | os.PathLike) -> str:
     """The characters of a file, or of stdin for "-", with every line ending in "\\n"."""
     name = display_name(path)
     with blame(name):
-        return _decode(_read_bytes(path), name)
+        return decode_text(_read_bytes(path), name)
 
 
 def parse_number(text: str) -> float | None:
@@ -79,7 +79,7 @@ def _read_bytes(path: str | os.PathLike) -> bytes:
     return data
 
 
-def _decode(data: bytes, name: str) -> str:
+def decode_text(data: bytes, name: str) -> str:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     doubtful = None
     try:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from synthseis.api.plot import draw
-from synthseis.api.rays import rays
+from synthseis.api.rays import trace_rays
 from synthseis.cli.main import run
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import GriddedSection
@@ -113,7 +113,7 @@ def test_bad_parts(built, override, message):
 )
 def test_bad_grids(tmp_path, changes, message):
     with pytest.raises(InputError, match=message):
-        rays(gridded(tmp_path, **changes))
+        trace_rays(gridded(tmp_path, **changes))
 
 
 def test_a_misspelt_array_is_warned_of(tmp_path):
@@ -133,11 +133,11 @@ def test_a_section_refuses_flat_solvers_and_receivers_off_its_plane(built):
     with pytest.raises(InputError, match="needs flat layers"):
         _ = read_config(built).layers
     with pytest.raises(InputError, match="off the source's plane"):
-        rays(built, overrides=["receiver.east=3"])
+        trace_rays(built, overrides=["receiver.east=3"])
 
 
 def test_the_channel_has_the_papers_path_lengths():
-    table = rays(ROOT / "configs" / "feskova-channel.toml")
+    table = trace_rays(ROOT / "configs" / "feskova-channel.toml")
     lengths = dict(zip(zip(table["receiver"], table["phase"], strict=True), table["length"], strict=True))
     assert (lengths["A", "S"], lengths["B", "Su1r2"]) == pytest.approx((144, 136), abs=1)
 
@@ -169,4 +169,4 @@ def test_the_manuals_example_is_valid(tmp_path):
         0
     ]
     (tmp_path / "example.toml").write_text(example + GEOMETRY, encoding="utf-8")
-    assert rays(tmp_path / "example.toml")["phase"].tolist() == ["P", "S"]
+    assert trace_rays(tmp_path / "example.toml")["phase"].tolist() == ["P", "S"]
