@@ -9,7 +9,7 @@ from synthseis.experiment.fault_points import ruptures_of
 from synthseis.formats.description import Description
 from synthseis.formats.source_description import describe_sources
 from synthseis.formats.source_file import HEAD, choose_event, parse_events, source_format
-from synthseis.formats.text import _decode, blame
+from synthseis.formats.text import blame, decode_text
 from synthseis.plot.choices import Choices
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def holds_events(spool: "Spool") -> bool:
 
 def read_source_input(spool: "Spool") -> list["SourceEvent"]:
     with blame(spool.name):
-        text = _decode(spool.file.read(), spool.name)
+        text = decode_text(spool.file.read(), spool.name)
     return parse_events(text, spool.name)
 
 
