@@ -141,12 +141,13 @@ class BoreholeSum(PeriodicSum):
 
     @property
     def cost(self) -> Cost:
-        solids, inner = (~self._model.is_fluid).sum(), len(self._model) - 2
+        is_solid, inner = ~self._model.is_fluid, len(self._model) - 2
+        solves = is_solid.sum() + 5 * is_solid[1:-1].sum()
         radii = len({points.radius for pair in self._pairs for points in pair})
         bessel = _PER_BESSEL * (5 + 10 * inner + radii * (1 + bool(self._tool)))
         kinds = (1 + 3 * self._forces.any()) * (3 if self._is_vector else 1)
         paths = [len(senders.indices) * len(listeners.indices) for senders, listeners in self._pairs]
-        per_order = _PER_SOLID_ORDER * (7 * solids - 6) + kinds * (_PER_KERNEL * len(paths) + _PER_PRODUCT * sum(paths))
+        per_order = _PER_SOLID_ORDER * solves + kinds * (_PER_KERNEL * len(paths) + _PER_PRODUCT * sum(paths))
         points = sum(len(piece.frequencies) * piece.wavenumbers for piece in self.pieces)
         seconds = bessel * points + per_order * sum(piece.points for piece in self.pieces)
         spectra = 48 * len(self._places[1]) * len(self._omega)

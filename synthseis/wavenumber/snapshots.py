@@ -10,12 +10,12 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Place, Receiver
-from synthseis.experiment.fault_points import fit_to_band
+from synthseis.experiment.fault_points import fit_to_band, ruptures_of
 from synthseis.experiment.options import TIGHTEST_TOLERANCE
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.frequencies import fast_size
 from synthseis.synthesis.paths import reference_source, source_groups
-from synthseis.synthesis.seismograms import onset, silent_receivers
+from synthseis.synthesis.seismograms import onset, silent_receivers, warn_of_undersampling
 from synthseis.synthesis.snapshots import Snapshots
 from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan
@@ -56,6 +56,14 @@ class SnapshotRun:
         centre = Place(epicentre.north, epicentre.east, options.snapshot_depth)
         self._canvas = Canvas(centre, spacing, math.ceil(radius / spacing - 1e-9), times, _BLUR * radius)
         self._plan(Precision.of(options.tolerance))
+        warn_of_undersampling(experiment)
+        if any(rupture.has_area for rupture in ruptures_of(experiment.sources)):
+            warnings.warn(
+                "a fault's points are spaced for the band and for the config's receivers, so the snapshots may miss "
+                "the tolerance nearer to the fault than those; add a receiver where that matters",
+                SynthseisWarning,
+                stacklevel=2,
+            )
 
     def _at_nodes(self, nodes: Sequence[Sequence[int]]) -> Experiment:
         """The experiment with its receivers at these (north, east) nodes of the canvas."""
@@ -109,7 +117,7 @@ class SnapshotRun:
             warnings.simplefilter("ignore", AccuracyWarning)  # a faint node counts for little among the others
             exact = SeismogramRun(spots).compute(threads, None)[0][..., self._samples.astype(int)].T
         misfit = np.linalg.norm(motion[..., nodes[:, 0], nodes[:, 1]] - exact)
-        return motion, float(misfit / max(np.linalg.norm(exact), 1e-300))
+        return motion, float(misfit / (np.linalg.norm(exact) + 1e-300))
 
     def _spots(self, motion: np.ndarray) -> np.ndarray:
         """[spot, north or east]: the strongest node of each picture and some scattered ones, outside any blur."""

@@ -37,12 +37,8 @@ def test_the_tube_wave_of_a_cased_hole_has_its_speed_and_size():
 
 
 def test_microsecond_steps_survive_the_pipe_and_the_files(tmp_path):
-    def command(*arguments, data=None):
-        line = [sys.executable, "-m", "synthseis", *map(str, arguments)]
-        return subprocess.run(line, input=data, capture_output=True, check=True).stdout
-
-    piped = command("dwn", CASE, *SHORT, "--set", "time.start=2.5e-5", "--threads", "2")
-    command("convert", "-o", tmp_path / "log.tar", data=piped)
+    line = [sys.executable, "-m", "synthseis", "dwn", CASE, *SHORT, "--set", "time.start=2.5e-5", "--threads", "2"]
+    (tmp_path / "log.tar").write_bytes(subprocess.run(line, capture_output=True, check=True).stdout)
     first = synthseis.read_traces(tmp_path / "log.tar")
     head_wave = 1.5 / 5950 + 2 * 0.067 * np.sqrt(1830.0**-2 - 5950.0**-2)
     assert first[0].stats.sac.a == pytest.approx(head_wave, rel=1e-5)
