@@ -78,7 +78,7 @@ def test_other_solvers_refuse_a_borehole(command, tmp_path, capsys):
         (["time.reduction_velocity=3"], "no use"),
         (["receiver.1.depth=0.01"], "exactly at source"),
         (["source.1.north=6.7e-5", "receiver.1.east=6.7e-5", "receiver.1.depth=0.01"], "touch the same wall"),
-        (["time.npts=100000"], "too large"),
+        (["time.npts=2000", "receiver.1.depth=5000"], "too large"),
     ],
 )
 def test_refusals(overrides, message, tmp_path, capsys):
