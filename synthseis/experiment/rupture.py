@@ -18,14 +18,13 @@ _CROSSINGS_AT_ONCE = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class SlipRate(TimeFunction):
-    """Straight lines through `rates`, `dt` s apart from `start` s on, which fall to zero one step beyond each end.
+    """Straight lines through `rates`, `dt` s apart from time 0 on, which fall to zero one step beyond each end.
 
     The area is then exactly dt Σ rates, and is scaled to 1.
     """
 
     dt: float
     rates: np.ndarray
-    start: float = 0.0
 
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         phase = 1j * omega * self.dt
@@ -35,11 +34,11 @@ class SlipRate(TimeFunction):
         return train.reshape(step.shape) * hat / self.rates.sum()
 
     def onset(self, level: float) -> float:
-        return self.start + self.dt * (int(np.flatnonzero(self.rates)[0]) - 1)
+        return self.dt * (int(np.flatnonzero(self.rates)[0]) - 1)
 
     @property
     def end(self) -> float:
-        return self.start + self.dt * (int(np.flatnonzero(self.rates)[-1]) + 1)
+        return self.dt * (int(np.flatnonzero(self.rates)[-1]) + 1)
 
 
 @dataclass(frozen=True)

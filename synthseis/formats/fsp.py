@@ -95,8 +95,8 @@ def _scan(text: str) -> tuple[dict[str, float], list[_Segment]]:
 
 def _settings(line: str) -> list[tuple[str, float]]:
     pairs = ((key, parse_number(value) or 0.0) for key, value in _SETTING.findall(line))
-    is_plain = {"LON": True, "NSBFS": True}  # −99 is a longitude too
-    return [(key, value) for key, value in pairs if math.isfinite(value) and (key in is_plain or value not in _UNKNOWN)]
+    literal = ("LON", "NSBFS")  # −99 is a longitude too
+    return [(key, value) for key, value in pairs if math.isfinite(value) and (key in literal or value not in _UNKNOWN)]
 
 
 def _columns(segment: _Segment) -> dict[str, np.ndarray]:

@@ -77,7 +77,7 @@ def _table(rows: Sequence[dict]) -> dict[str, list]:
 
 
 def _totals(rows: Sequence[dict]) -> dict[str, str]:
-    facts = {}
+    facts: dict[str, str] = {}
     if moment := math.fsum(row.get("moment", 0.0) for row in rows):
         facts |= {"moment": f"{moment:.5g} N·m", "magnitude": f"Mw {magnitude_of(moment):.2f}"}
     start, end = min(row["start"] for row in rows), max(row["start"] + row["duration"] for row in rows)

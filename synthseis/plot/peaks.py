@@ -74,7 +74,15 @@ def draw_peaks(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> "Figure
         mark = _draw_map(axes, np.array([places[code] for code in values]), np.array(list(values.values())))
         for code in values if len(values) <= _MOST_NAMED else ():
             where = places[code].imag, places[code].real
-            axes.annotate(names[code], where, (0, 7), textcoords="offset points", ha="center", fontsize=7)
+            axes.annotate(
+                names[code],
+                where,
+                (0, 7),
+                textcoords="offset points",
+                ha="center",
+                fontsize=7,
+                rotation=90 * (len(values) > _MOST_NAMED / 2),
+            )
         unit = f" ({units[component].translate(_RAISED)})" if units[component] else ""
         figure.colorbar(mark, ax=axes, label=f"peak {component}{unit}")
     return figure

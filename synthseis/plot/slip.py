@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
+from matplotlib.contour import ContourSet
+from matplotlib.patheffects import withStroke
+from matplotlib.tri import TriAnalyzer, Triangulation
 
 from synthseis.errors import InputError
 from synthseis.experiment.rupture import Rupture, Subfaults, scalar_moments
@@ -99,7 +102,7 @@ def _draw_front(axes: "Axes", rupture: Rupture, parts: Subfaults, low: np.ndarra
             (left, _), (right, bottom) = _corners(own).min(axis=(0, 1)), _corners(own).max(axis=(0, 1))
             inside = (along >= left) & (along <= right) & (down <= bottom)
             times[inside] = rupture.front.times(along[inside], down[inside]) + own.time[0]
-        lines = axes.contour(along, down, times, **style)
+        lines: ContourSet = axes.contour(along, down, times, **style)
     else:
         parts = parts.take(parts.is_active)
         _, distinct = np.unique(np.round([parts.along, parts.down], 9), axis=1, return_index=True)
@@ -107,8 +110,11 @@ def _draw_front(axes: "Axes", rupture: Rupture, parts: Subfaults, low: np.ndarra
         spread = np.linalg.svd(np.cov(parts.along, parts.down), compute_uv=False) if len(distinct) > 3 else np.zeros(2)
         if spread[1] <= 1e-4 * spread[0] or not np.ptp(parts.time):
             return
-        lines = axes.tricontour(parts.along, parts.down, parts.time, **style)
-    axes.clabel(lines, fmt="%g s", fontsize=7)
+        mesh = Triangulation(parts.along, parts.down)
+        mesh.set_mask(TriAnalyzer(mesh).get_flat_tri_mask())  # rounded coordinates leave slivers along the edges
+        lines = axes.tricontour(mesh, parts.time, **style)
+    for label in axes.clabel(lines, fmt="%g s", fontsize=7):
+        label.set_path_effects([withStroke(linewidth=1.8, foreground="white")])
 
 
 def _draw_points(axes: "Axes", rupture: Rupture) -> None:

@@ -35,7 +35,8 @@ class Bundle(NamedTuple):
         columns = [2 * list(ORDERS).index(function.source) + function.is_odd for function in basis.functions]
         components = np.array([basis.components.index(function[:2]) for function in basis.functions])
         weights = np.ascontiguousarray(turned).view(float).take(columns, axis=1)
-        return cls(*map(np.ascontiguousarray, ends), weights, frame_matrices(basis, arriving), components)
+        sources, receivers = map(np.ascontiguousarray, ends)
+        return cls(sources, receivers, weights, frame_matrices(basis, arriving), components)
 
     def add_to(
         self,
@@ -44,16 +45,16 @@ class Bundle(NamedTuple):
         first: np.ndarray,
         shares: np.ndarray,
         histories: np.ndarray,
-        scales: np.ndarray | None = None,
+        scales: np.ndarray,
     ) -> None:
         """Add the paths to `total` [version, receiver, component, frequency].
 
         A path takes `shares` [path, n] of the `functions` [node, function, frequency] from node `first` on, and its
-        source's row of `histories`. `scales` [source, version] multiplies that; without it there is one version.
+        source's row of `histories`. `scales` [source, version] multiplies that.
         """
         values = np.ascontiguousarray(functions, complex).view(float).reshape(len(functions), -1)
-        scales = np.ones((len(histories), 1)) if scales is None else scales
-        _add_paths(*self, values, first, *map(np.ascontiguousarray, (shares, histories, scales)), total)
+        shares, histories, scales = map(np.ascontiguousarray, (shares, histories, scales))
+        _add_paths(*self, values, first, shares, histories, scales, total)
 
 
 def bytes_per_path(basis: Basis, order: int) -> int:

@@ -45,7 +45,7 @@ def source_groups(sources: Sequence[PointSource], most: int) -> list[Sequence[Po
     return groups
 
 
-def meridians(points: Sequence[PointSource] | Sequence[Receiver]) -> np.ndarray:
+def meridians(points: Sequence[PointSource | Receiver]) -> np.ndarray:
     """Radians from the plane's north to true north at each point."""
     return np.radians([point.place.meridian for point in points])
 
@@ -145,7 +145,7 @@ def distinct(distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return ordered[is_new], index.reshape(distance.shape)
 
 
-def by_depth(points: Sequence[PointSource] | Sequence[Receiver]) -> dict[float, np.ndarray]:
+def by_depth(points: Sequence[PointSource | Receiver]) -> dict[float, np.ndarray]:
     """The indices of the points at each depth, from the top down."""
     members: dict[float, list[int]] = {}
     for index, point in enumerate(points):

@@ -68,14 +68,14 @@ def harmonic_fields(
     runs = [slice(first, first + at_once) for first in range(0, len(receivers), at_once)]
     batches = list(product(source_groups(points, _SOURCES_AT_ONCE), runs))
 
-    def field(index: int) -> np.ndarray:
+    def batch_field(index: int) -> np.ndarray:
         group, run = batches[index]
         paths = Paths(expansion.basis, group, receivers[run])
         share = share_of(progress, index, len(batches) + len(ruptures))
         functions = _functions(experiment, expansion, geometry_of(group[0].line), paths, frequency, threads, share)
         return paths.combine(functions, np.ones((len(group), 2)))
 
-    for (_, run), part in zip(batches, batch_map(field, range(len(batches))), strict=True):
+    for (_, run), part in zip(batches, batch_map(batch_field, range(len(batches))), strict=True):
         values[run] += part
     for index, rupture in enumerate(ruptures, len(batches)):
         share = share_of(progress, index, len(batches) + len(ruptures))

@@ -23,7 +23,8 @@ def largest_wavenumbers(model: Model, omega: complex, depths: np.ndarray, tolera
     """For `depths` [pair, 2] (km), the wavenumber (1/km) beyond which no wave gets from one to the other."""
     flat, frequency = flat_model(model), np.array([omega])
     body = shear_wavenumbers(flat, frequency)[0]
-    dead = decay_limit(flat, body, *flat_depth(model, depths).T, np.log(300 / tolerance))
+    sent, heard = flat_depth(model, depths).T
+    dead = decay_limit(flat, body, sent, heard, np.log(300 / tolerance))
     return np.minimum(dead, pole_limit(flat, frequency)[0])
 
 

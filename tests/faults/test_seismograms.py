@@ -8,6 +8,7 @@ import pytest
 from synthseis.api.dwn import dwn
 from synthseis.api.greens import greens, synth
 from synthseis.api.harmonic import harmonic
+from synthseis.api.modes import sum_modes
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import GreensOptions, PointSource
 from synthseis.synthesis.seismograms import warn_of_sampling
@@ -111,13 +112,11 @@ def test_synth_refuses_a_set_that_is_too_coarse(load):
 
 
 def test_modes_add_the_points_and_measure_from_the_hypocentre(load):
-    from synthseis.api.modes import modes
-
     experiment = load(
         SMALL + "spacing = 2\n" + receivers([(300, 400)]), "8 4 2.2 2.3\n0 6 3.5 2.7\n", ["time.npts=300"]
     )
     plain = [PointSource(p.place, tensor=p.tensor, stf=p.stf, delay=p.delay) for p in experiment.sources]
-    whole, parts = (modes(each, threads=1) for each in (experiment, replace(experiment, sources=plain)))
+    whole, parts = (sum_modes(each, threads=1) for each in (experiment, replace(experiment, sources=plain)))
     assert whole[0].stats.sac.dist == pytest.approx(500)
     assert misfit(by_receiver(whole), by_receiver(parts)) < 1e-9
 

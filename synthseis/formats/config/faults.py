@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.experiment import Experiment, Model, Place, PointSource
+from synthseis.experiment import Experiment, Model, Place, PointSource, TimeAxis
 from synthseis.experiment.checks import require_positive
 from synthseis.experiment.fault import Segment, Speeds, build_fault
 from synthseis.experiment.fault_points import check_rupture, total_moment, with_sources
@@ -90,7 +90,9 @@ def _segment(table: Table, top: float, has_size: bool, read_stf: ReadStf) -> Seg
         raise InputError("rake is missing")
     return Segment(
         **{key: table.require(key, float) for key in ("strike", "dip", "length", "width")},
-        **{key: _grid(table, key, 0.0) for key in ("opening", "rake", "rupture_velocity")},
+        opening=_grid(table, "opening", 0.0),
+        rake=_grid(table, "rake", 0.0),
+        rupture_velocity=_grid(table, "rupture_velocity", 0.0),
         slip=slip,
         stf=_time_functions(table, read_stf),
         offset=table.get("offset", tuple[float, float], (0.0, 0.0)),
@@ -180,7 +182,7 @@ def add_ruptures(experiment: Experiment, sources: Sequence[PointSource | Rupture
         return experiment
     origin = next((rupture.origin for rupture in ruptures if rupture.origin), None)
     if time and origin:
-        origin = time.origin if has_origin else origin
+        origin = time.origin if has_origin or time.origin != TimeAxis.origin else origin
         experiment = replace(experiment, time=replace(time, origin=origin))
     timed = list(sources)
     for index, source in enumerate(sources):
