@@ -16,7 +16,7 @@ from synthseis.beams.medium import Medium
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
 from synthseis.experiment.acoustic_source import AcousticSource
-from synthseis.rays.spline import spline_values
+from synthseis.rays.spline import fit_spline, spline_values
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.seismograms import history_spectra, window_starts
@@ -41,13 +41,17 @@ class AcousticSection:
         rates[0], rates[1] = self._quality / quality if self._quality < np.inf else 0.0, 1.0
         self.surface = float(depth[0]) if model.top == "free" else None
         if self.surface is not None:
+            if np.ptp(speed, axis=0).any() and len(depth) < _NODES[0]:  # or the spline would round the kink widely
+                spline, finer = fit_spline(north, depth, speed), np.linspace(depth[0], depth[-1], _NODES[0])
+                rates = rates[:, np.rint(np.linspace(0, len(depth) - 1, len(finer))).astype(int)]
+                depth, speed = finer, np.maximum(spline_values(spline, north, finer[:, None]), speed.min() / 2)
             rows = np.abs(np.arange(1 - len(depth), len(depth)))
             depth, speed, rates = (
                 np.linspace(2 * depth[0] - depth[-1], depth[-1], len(rows)),
                 speed[rows],
                 rates[:, rows],
             )
-        self.medium = Medium(north, depth, speed, rates, stride=0.5)
+        self.medium = Medium(north, depth, speed, rates, is_mirrored=self.surface is not None)
 
     def loss(self, omega: np.ndarray) -> np.ndarray:
         """The exponent per second of travel at the least Q: exact for a uniform Q, and of first order otherwise."""
@@ -55,7 +59,9 @@ class AcousticSection:
 
 
 def places_of(experiment: Experiment) -> np.ndarray:
-    return np.array([(item.place.north, item.place.depth) for item in (*experiment.sources, *experiment.receivers)])
+    """North and depth (km) of the sources, then the receivers."""
+    places = [source.place for source in experiment.sources] + [receiver.place for receiver in experiment.receivers]
+    return np.array([(place.north, place.depth) for place in places], float)
 
 
 def _nodes(model: Model | Section, places: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, bool]:

@@ -17,7 +17,8 @@ from synthseis.synthesis.seismograms import name_some
 FAR_FIELD = 10.0  # kr
 _DARK = math.exp(-4)  # two half-widths from the nearest beam
 _ROUGH = 0.3  # relative change of speed in a wavelength
-_UNSETTLED = 0.1
+_UNSETTLED = 0.05  # the true error is then about twice as large
+_ALIASED = 0.01
 _MISTIMED = 0.3  # radians
 
 # reason: (the share of a receiver's energy that it must touch, the message)
@@ -36,8 +37,8 @@ _REASONS = {
     "near": (0.2, f"too near for beams at {{names}}{{band}}: kr is below {FAR_FIELD:g}, and beams have no near field"),
     "unsettled": (
         0.2,
-        f"the result at {{names}}{{band}} changes by more than {_UNSETTLED:.0%} with the width of the beams, as it "
-        "does in a shadow or behind structure that is narrower than a beam",
+        "the result at {names}{band} depends on the width of the beams, and may be off by 10% or more, as it is on the "
+        "dark side of a caustic or behind structure that is narrower than a beam",
     ),
     "sparse": (0.2, "the beams are too few for {names}{band}; raise beams.count"),
     "mistimed": (
@@ -62,7 +63,7 @@ def flags_of(
     weight, plain = result.tallies[..., sums.WEIGHT], result.values[..., sums.PLAIN]
     is_dark, is_near = result.tallies[..., sums.NEAREST] < _DARK, phase < FAR_FIELD
     is_rough = ~is_near & (2 * np.pi * result.mean(sums.ROUGH) > _ROUGH * omega)
-    is_sparse = ~is_dark & (result.mean(sums.ALIASING) > _UNSETTLED / 10)
+    is_sparse = ~is_dark & (result.mean(sums.ALIASING) > _ALIASED)
     change = np.abs(result.values[..., sums.NARROWER] - plain) > _UNSETTLED * np.maximum(np.abs(plain), weight / 2)
     return {
         "dark": is_dark,

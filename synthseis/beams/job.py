@@ -52,5 +52,5 @@ class Job:
                 self.progress(done / len(pieces))
         if not np.isfinite(spectra).all():
             raise FloatingPointError("the result is not finite; nothing was written")
-        doubts.warn(receivers, ~spectra.any(axis=(1, 2)), self.experiment.beams)
+        doubts.warn(receivers, np.count_nonzero(spectra, axis=(1, 2)) == 0, self.experiment.beams)
         return spectra

@@ -88,9 +88,10 @@ class Earth:
         probe, share = fields[:, size.argmax()], (size / (size.max() or 1.0)).reshape(self._fields.shape[1:]) ** 2
         errors = np.nan_to_num(np.abs((reference.anomaly(self.column(probe)) - weights @ probe).real))
         rows = np.stack([weights.real, weights.imag, _slopes(weights.real, reference.frequencies), binding], axis=2)
+        rows, fields = rows.astype(np.float32), fields.astype(np.float32)  # small changes need few digits
 
         def anomaly(mode: int, index: int) -> Anomaly:
-            real, imag, slope, binding = (rows[mode, index] @ fields).reshape(4, *share.shape)
+            real, imag, slope, binding = (rows[mode, index] @ fields).astype(float).reshape(4, *share.shape)
             return Anomaly(real, imag, slope, binding <= -1, errors[mode, index] * share)
 
         return anomaly

@@ -20,7 +20,7 @@ from synthseis.synthesis.mode_set import ModeSet
 Table = dict[str, np.ndarray]
 
 MOST_ROWS = 2e7
-_RAYS, _POINTS, _NODES = 120, 200, 121
+_RAYS, _POINTS, _NODES = 180, 200, 121
 
 
 def fan_table(experiment: Experiment, frequency: float, mode_set: ModeSet | None, threads: int | None) -> Table:
@@ -74,8 +74,8 @@ def _surface(
 
 def _rows(medium: Medium, places: Sequence[np.ndarray], count: int, top: float) -> tuple[np.ndarray, Table]:
     """Points x + iz of the speed map from z = `top` on, the rays, the sources and the receivers; and their columns."""
-    x, z = np.linspace(*medium.x[[0, -1]], _NODES), np.linspace(top, medium.z[-1], _NODES)
-    blocks = [("map", np.nan, (x + 1j * z[:, None]).ravel(), np.nan, np.nan)]
+    x, z = np.linspace(medium.x[0], medium.x[-1], _NODES), np.linspace(top, medium.z[-1], _NODES)
+    blocks: list[tuple] = [("map", np.nan, (x + 1j * z[:, None]).ravel(), np.nan, np.nan)]
     step, angles = min(medium.step, medium.longest / (4 * _POINTS)), np.pi / 2 - np.arange(count) * (2 * np.pi / count)
     for source, origin in enumerate(places[0]):
         for ray, angle in enumerate(angles, source * count + 1):

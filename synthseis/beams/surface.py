@@ -80,7 +80,7 @@ class _Ends:
         self.usual_motions = np.array([(np.abs(usual[depth]) ** 2).sum(axis=-1) for depth in sites[:, 0].tolist()])
         self.usual_excitations = [
             np.where(np.isnan(local), reference.excitation(earth.model, source), local)
-            if np.isnan(local).any() and not (source.has_shear and job.experiment.is_fluid(source.place))
+            if np.isnan(local).any()
             else local
             for source, local in zip(sources, self.excitations, strict=True)
         ]

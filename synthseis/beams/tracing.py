@@ -54,7 +54,10 @@ def _speed(speed: Spline, x: float, z: float) -> float:
 
 @compiled
 def roughness(speed: np.ndarray, dx: float, dz: float) -> np.ndarray:
-    """At each node, the greater of |∇v| and √(v |∇∇v|), 1/s. Over the frequency, it is the change in a wavelength."""
+    """At each node, the greater of |∇v| and 3 √(v |∇∇v|), 1/s. Over the frequency, it is the change in a wavelength.
+
+    Curvature counts more: an even gradient only bends a beam, while a bump scatters it.
+    """
     rows, columns = speed.shape
     result = np.empty((rows, columns))
     for i in range(rows):
@@ -67,7 +70,7 @@ def roughness(speed: np.ndarray, dx: float, dz: float) -> np.ndarray:
             v_z = (speed[row + 1, j] - speed[above, j]) / ((row + 1 - above) * dz)
             v_xx = (speed[i, column + 1] - 2 * speed[i, column] + speed[i, before]) * (columns > 2) / (dx * dx)
             v_zz = (speed[row + 1, j] - 2 * speed[row, j] + speed[above, j]) * (rows > 2) / (dz * dz)
-            result[i, j] = math.sqrt(max(v_x * v_x + v_z * v_z, speed[i, j] * max(abs(v_xx), abs(v_zz))))
+            result[i, j] = math.sqrt(max(v_x * v_x + v_z * v_z, 9 * speed[i, j] * max(abs(v_xx), abs(v_zz))))
     return result
 
 
@@ -119,6 +122,16 @@ def _ahead(path: np.ndarray, row: int, x: float, z: float) -> float:
     return (x - path[row, X]) * path[row, DIRECTION_X] + (z - path[row, Z]) * path[row, DIRECTION_Z]
 
 
+@inline
+def _corridor(path: np.ndarray, last: int) -> tuple[float, float, float, float]:
+    """The ray's direction half way, and how far the ray gets behind the source and to either side of that line."""
+    chord_x, chord_z, behind, aside = path[last // 2, DIRECTION_X], path[last // 2, DIRECTION_Z], 0.0, 0.0
+    for k in range(last + 1):
+        x, z = path[k, X] - path[0, X], path[k, Z] - path[0, Z]
+        behind, aside = max(behind, -x * chord_x - z * chord_z), max(aside, abs(z * chord_x - x * chord_z))
+    return chord_x, chord_z, behind, aside
+
+
 @internal
 def _fill_foot(
     speed: Spline, path: np.ndarray, k: int, share: float, step: float, x: float, z: float, foot: np.ndarray
@@ -160,9 +173,14 @@ def find_feet(
         state = launch(source[0], source[1], math.cos(angles[ray]), math.sin(angles[ray]), start)
         last = _trace(speed, rates, rough, state, step, box, path) - 1
         reach, per_step = math.sqrt(spread * path[last, SIGMA]), 1 / step
+        chord_x, chord_z, behind, aside = _corridor(path, last)
         first, end = (owners[ray], owners[ray] + 1) if len(owners) else (0, len(points))
         for receiver in range(first, end):
             x, z, k, ordinal = points[receiver, 0], points[receiver, 1], 0, 0
+            off_x, off_z = x - source[0], z - source[1]
+            along, across = off_x * chord_x + off_z * chord_z, abs(off_z * chord_x - off_x * chord_z)
+            if across > aside + reach or along < -behind - reach:
+                continue
             while k < last:
                 ahead = _ahead(path, k, x, z)
                 clear = max(math.sqrt((x - path[k, X]) ** 2 + (z - path[k, Z]) ** 2) - reach, 0.5 * abs(ahead))

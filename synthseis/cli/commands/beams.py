@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from synthseis.cli.cluster import cluster_options, from_stdin
 from synthseis.cli.options import config_argument, format_option, output_option_for, set_option, threads_option
 from synthseis.cli.progress import progress_bar
 
@@ -21,7 +22,7 @@ def _is_piped() -> bool:
         mode = os.fstat(sys.stdin.fileno()).st_mode
         if stat.S_ISFIFO(mode) and os.name == "posix" and not select.select([sys.stdin], [], [], _PATIENCE)[0]:
             logging.getLogger("synthseis").info("waiting for a mode set on stdin; if none is coming, add < /dev/null")
-        return (stat.S_ISFIFO(mode) or stat.S_ISREG(mode)) and bool(sys.stdin.buffer.peek(1))  # type: ignore[attr-defined]
+        return (stat.S_ISFIFO(mode) or stat.S_ISREG(mode)) and bool(sys.stdin.buffer.peek(1))  # type: ignore[union-attr]
     except (AttributeError, OSError, ValueError):
         return False
 
@@ -35,6 +36,7 @@ def _is_piped() -> bool:
 @threads_option
 @output_option_for("For traces, DIR/ or a .mseed, .sac, .csv, .npz or .tar file; .csv for a table.")
 @format_option
+@cluster_options
 def command(
     config: str,
     mode_set: str | None,
@@ -79,8 +81,8 @@ def command(
     from synthseis.api import beams
 
     has_modes = not any(isinstance(source, AcousticSource) for source in experiment.sources)
-    if mode_set is None and config != "-" and has_modes and _is_piped():
-        mode_set = "-"
+    if mode_set is None and config != "-" and has_modes:
+        mode_set = from_stdin("mode_set", _is_piped)
     inputs: dict[str, Any] = {"mode_set": mode_set, "threads": threads}
     with progress_bar("beams") as progress:
         if frequency is None:
