@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from synthseis.cli.mpi import find_launch
 from synthseis.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ INCIDENTAL = ("config", "threads", "dry_run", "output", "format")
 
 _SIZE = re.compile(r"(\d+(?:\.\d+)?) *([kmgt])(i?)b?", re.IGNORECASE)
 _MOST_SHARDS = 10**6
+_RUN = "synthseis.run"
 
 
 def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -46,7 +48,7 @@ def _bytes(context: click.Context, parameter: click.Parameter, text: str | None)
 def cluster_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds --shard, --checkpoint and --max-memory, which the command never sees. It goes right above the function.
 
-    The command has the parameters `config`, `overrides`, `threads`, `output` and `format`. Any other argument is a file.
+    The command takes `config`, `overrides`, `threads`, `output` and `format`. Any other argument is a file.
     """
 
     @click.option("--shard", metavar="I/N", callback=_shard, help="Do share I of N, and write a part for `merge`.")
@@ -67,6 +69,15 @@ def cluster_options(command: Callable[..., None]) -> Callable[..., None]:
     return wrapped
 
 
+def from_stdin(name: str, is_piped: Callable[[], bool]) -> str | None:
+    """The value of an absent argument that may come down a pipe unannounced, if `is_piped` finds one.
+
+    A launcher's stdin is a pipe whether or not anything comes, and a merge has all its inputs, so neither looks.
+    """
+    run = click.get_current_context().meta[_RUN]
+    return None if run.is_replay or find_launch()[1] > 1 or not is_piped() else run.take_argument(name, "-")
+
+
 def file_arguments(command: click.Command) -> list[str]:
     return [str(each.name) for each in command.params if isinstance(each, click.Argument) and each.name != "config"]
 
@@ -76,7 +87,9 @@ class Run:
 
     def __init__(self, command: click.Command, parameters: dict[str, Any], capture: "Capture") -> None:
         self._command, self._parameters, self._capture = command, parameters, capture
+        self.is_replay = capture.is_replay
         self._record: Record | None = None
+        self._copies: contextlib.ExitStack | None = None
 
     def _arguments(self) -> dict[str, Path]:
         given = {name: self._parameters[name] for name in file_arguments(self._command)}
@@ -103,6 +116,7 @@ class Run:
         from synthseis.parallel.resources import memory_held_to
         from synthseis.parallel.sharing import Sharing, current_sharing, sharing_by
 
+        click.get_current_context().meta[_RUN] = self
         parameters = dict(self._parameters)
         sharing = replace(current_sharing() or Sharing(), **means)
         memory = memory_held_to(parameters.pop("max_memory"))
@@ -110,13 +124,11 @@ class Run:
             self._command.callback.__wrapped__(**parameters)  # type: ignore[union-attr]
 
     def write_result(self, store: "Store | None") -> None:
-        from synthseis.formats.destination import is_stream
         from synthseis.formats.run_record import attach_record
 
         with self._arguments_in_files() if store else contextlib.nullcontext():
             self.execute(store=store)
-            if not is_stream(output := self._parameters["output"]):
-                attach_record(output, self.record())
+            attach_record(self._parameters["output"], self.record())
 
     def write_part(self, shard: tuple[int, int], checkpoint: str | None) -> None:
         from synthseis.cli.progress import progress_bar
@@ -152,20 +164,27 @@ class Run:
 
     @contextlib.contextmanager
     def _arguments_in_files(self) -> Iterator[None]:
-        """An argument that is a pipe is copied to a file, to be read more than once."""
+        """Meanwhile an argument that is a pipe is copied to a file, to be read more than once."""
+        with contextlib.ExitStack() as self._copies:
+            for name in self._arguments():
+                if not self._parameters[name] == self._parameters["config"] == "-":
+                    self.take_argument(name, self._parameters[name])
+            yield
+
+    def take_argument(self, name: str, value: str) -> str:
+        """Note the file that an argument names, and return where to read it."""
         import shutil
         import tempfile
 
         from synthseis.formats.destination import open_input
 
-        with contextlib.ExitStack() as stack:
-            for name, path in self._arguments().items():
-                if not path.is_file() and not self._parameters[name] == self._parameters["config"] == "-":
-                    copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), "stdin")
-                    with open_input(self._parameters[name]) as source, copy.open("wb") as target:
-                        shutil.copyfileobj(source, target)
-                    self._parameters[name] = str(copy)
-            yield
+        if self._copies and (value == "-" or not Path(value).is_file()):
+            copy = Path(self._copies.enter_context(tempfile.TemporaryDirectory()), "stdin")
+            with open_input(value) as source, copy.open("wb") as target:
+                shutil.copyfileobj(source, target)
+            value = str(copy)
+        self._parameters[name] = value
+        return value
 
 
 class _LateCheckpoint:

@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import os
 import signal
-import sys
 import time
 from collections.abc import Callable, Sequence
 
@@ -62,17 +61,17 @@ def run_on_ranks(arguments: Sequence[str], run: Callable[..., int]) -> int:
         with contextlib.suppress(ImportError):
             importlib.import_module(COMMANDS[command])
         ranks.serve()
-        status = 0
     else:
         refusal = ranks.introduce(arguments)
         with sharing_by(Sharing(ranks)):
             status = run(arguments, refusal)
         if status - 128 in (signal.SIGINT, signal.SIGTERM):  # the others may be gone; the launcher ends the rest
             return status
+        if status:
+            ranks.abort(status)
         ranks.dismiss()
     ranks.finalize()
-    sys.stderr.flush()
-    os._exit(status)  # without waiting for threads, which after an error may be far from the end of their pieces
+    return 0
 
 
 def _die_late(number: int, frame: object) -> None:

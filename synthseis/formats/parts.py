@@ -14,7 +14,7 @@ from synthseis.errors import InputError
 from synthseis.formats.archive import Archive, write_archive
 from synthseis.formats.destination import PathName, input_name, is_folder, open_input
 from synthseis.formats.pieces import read_piece, write_piece
-from synthseis.formats.run_record import Record, difference
+from synthseis.formats.run_record import Record, difference, files_in
 
 KIND = "synthseis part"
 VERSION = 1
@@ -35,13 +35,22 @@ def write_part(
     file: IO[bytes], shard: tuple[int, int], record: Record, inputs: Inputs
 ) -> Iterator[Callable[[str, Any], None]]:
     """Yields the function that adds a piece by key. Only the first part carries the files, which may be large."""
-    header = {"shard": shard, "run": record, "text": inputs.text, "overrides": inputs.overrides}
-    names = {kind: {name: path.name for name, path in getattr(inputs, kind).items()} for kind in ("files", "arguments")}
+    entries = [
+        {
+            "kind": kind,
+            "name": name,
+            "file": path.name,
+            "folder": path.is_dir() and [file.name for file in files_in(path)],
+        }
+        for kind in ("files", "arguments")
+        for name, path in getattr(inputs, kind).items()
+    ]
+    header = {"shard": shard, "run": record, "text": inputs.text, "overrides": inputs.overrides, "inputs": entries}
     outlines: dict[str, Any] = {}
-    with write_archive(file, KIND, VERSION, header | names) as archive:
-        for kind in names if shard[0] == 1 else ():
-            for number, path in enumerate(getattr(inputs, kind).values()):
-                archive.add(f"{kind}/{number}", np.fromfile(path, np.uint8))
+    with write_archive(file, KIND, VERSION, header) as archive:
+        for number, path in enumerate([*inputs.files.values(), *inputs.arguments.values()] if shard[0] == 1 else ()):
+            for index, source in enumerate(files_in(path) if path.is_dir() else [path]):
+                archive.add(f"inputs/{number}.{index}", np.fromfile(source, np.uint8))
 
         def add(key: str, result: Any) -> None:
             outlines[key] = write_piece(archive, f"pieces/{len(outlines)}", result)
@@ -123,14 +132,17 @@ class Parts(contextlib.AbstractContextManager):
         archive = self._archive(self._shards[1])
         places: dict[str, dict[str, Path]] = {"files": {}, "arguments": {}}
         with archive.checking():
-            listed = [(kind, *entry) for kind in places for entry in enumerate(archive.header[kind].items())]
             text, overrides = str(archive.header["text"]), tuple(map(str, archive.header["overrides"]))
-        for kind, number, (name, own_name) in listed:
-            is_beside_config = kind == "files" and name == own_name
-            home = folder if is_beside_config else folder / f".{kind}-{number}"
-            home.mkdir(exist_ok=True)
-            places[kind][name] = home / (PurePath(own_name).name if PurePath(own_name).name.strip(".") else "input")
-            archive.array(f"{kind}/{number}").tofile(places[kind][name])
+            contents = {}
+            for number, entry in enumerate(archive.header["inputs"]):
+                is_beside_config = entry["kind"] == "files" and entry["name"] == entry["file"]
+                home = folder if is_beside_config else folder / f".input-{number}"
+                place = places[entry["kind"]][entry["name"]] = home / _plain(entry["file"])
+                targets = [place / _plain(name) for name in entry["folder"]] if entry["folder"] else [place]
+                contents |= {target: f"inputs/{number}.{index}" for index, target in enumerate(targets)}
+        for target, member in contents.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(archive.array(member).data)
         return Inputs(text, overrides, **places)
 
     def has(self, key: str) -> bool:
@@ -149,10 +161,14 @@ class Parts(contextlib.AbstractContextManager):
             logging.getLogger("synthseis").info("computing what depends on all the parts: a later stage, or a retry")
 
 
+def _plain(name: str) -> str:
+    """A name that stays in its folder."""
+    return PurePath(name).name if PurePath(name).name.strip(".") else "input"
+
+
 def _expand(path: PathName) -> list[PathName]:
     if not is_folder(path) or not Path(path).is_dir():
         return [path]
-    found: list[PathName] = [*sorted(file for file in Path(path).iterdir() if file.is_file() and file.name[0] != ".")]
-    if not found:
+    if not (found := files_in(Path(path))):
         raise InputError(f"{path} holds no parts")
-    return found
+    return [*found]

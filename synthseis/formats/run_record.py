@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from synthseis._version import __version__
+from synthseis.formats.destination import PathName, is_stream
 
 ATTRIBUTE = "user.synthseis"
 
@@ -37,10 +38,17 @@ def make_record(
     return json.loads(json.dumps(record, default=str))
 
 
+def files_in(folder: Path) -> list[Path]:
+    """The files that a reader of the folder sees."""
+    return sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith("."))
+
+
 def _digest(path: Path) -> str | None:
     """None for what cannot be read again, such as a pipe."""
     import hashlib
 
+    if path.is_dir():
+        return hashlib.sha256(str([(file.name, _digest(file)) for file in files_in(path)]).encode()).hexdigest()
     if not path.is_file():
         return None
     digest = hashlib.sha256()
@@ -95,8 +103,10 @@ def record_entry() -> dict[str, Record]:
     return {"run": make()} if (make := _CURRENT.get()) else {}
 
 
-def attach_record(path: str | os.PathLike, record: Record) -> None:
+def attach_record(path: PathName | None, record: Record) -> None:
     """Give a file or folder of any format the record as an extended attribute, as far as its disk has room for one."""
+    if path is None or is_stream(path):
+        return
     tables = {name: table for name, table in record["config"].items() if name not in ("source", "receiver")}
     for config in (record["config"], tables, None):
         with contextlib.suppress(OSError, AttributeError):

@@ -10,6 +10,7 @@ import tarfile
 from collections.abc import Iterable, Iterator, Mapping
 
 from synthseis.errors import InputError
+from synthseis.formats.run_record import record_entry
 
 Member = tuple[str, bytes, Mapping[str, float]]
 """File name, content, and exact header values."""
@@ -25,6 +26,8 @@ def is_tar(head: bytes) -> bool:
 
 def encode_tar(members: Iterable[Member], time: int) -> Iterator[bytes]:
     """The stream, in pieces. Members are dated `time`, in s since 1970."""
+    if entry_of_run := record_entry():
+        yield tarfile.TarInfo.create_pax_global_header({"comment": json.dumps(entry_of_run)})
     for name, content, exact in members:
         entry = tarfile.TarInfo(name)
         entry.size, entry.mtime = len(content), time

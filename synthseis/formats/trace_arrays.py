@@ -12,6 +12,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from synthseis.errors import InputError
+from synthseis.formats.run_record import record_entry
 from synthseis.formats.sac import trace_from_header
 from synthseis.formats.table import parse_table
 from synthseis.synthesis.headers import code_of, current_header, start_times
@@ -91,7 +92,8 @@ def encode_npz(traces: Sequence["Trace"]) -> bytes:
     """One float64 array a trace, the SAC headers as JSON, and `time` if the traces share it."""
     names = column_names(traces)
     headers = {name: current_header(trace) for name, trace in zip(names, traces, strict=True)}
-    arrays: dict[str, Any] = {_HEADERS: np.array(json.dumps({"version": _VERSION, "traces": headers}).encode())}
+    index = {"version": _VERSION, "traces": headers} | record_entry()
+    arrays: dict[str, Any] = {_HEADERS: np.array(json.dumps(index).encode())}
     axes = {(start, t.stats.delta, len(t.data)) for start, t in zip(start_times(traces), traces, strict=True)}
     if len(axes) == 1:
         start, delta, count = axes.pop()

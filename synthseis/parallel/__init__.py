@@ -2,7 +2,16 @@
 
 from synthseis.parallel.pool import batch_map, parallel_map
 from synthseis.parallel.resources import batch_bytes, default_threads, require_memory
-from synthseis.parallel.sharing import Withheld
+from synthseis.parallel.sharing import Withheld, in_every_shard
 from synthseis.parallel.task import Progress
 
-__all__ = ["Progress", "Withheld", "batch_bytes", "batch_map", "default_threads", "parallel_map", "require_memory"]
+__all__ = [
+    "Progress",
+    "Withheld",
+    "batch_bytes",
+    "batch_map",
+    "default_threads",
+    "in_every_shard",
+    "parallel_map",
+    "require_memory",
+]

@@ -1,7 +1,9 @@
 """MPI ranks. The first runs the command, and deals the pieces of its shared maps to whichever rank is free."""
 
+import os
 import socket
 import threading
+import time
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,6 +17,7 @@ from synthseis.parallel.worker import FETCH, LONGEST_PAUSE, PIECE, SHORTEST_PAUS
 
 _ALONE = "to run independent copies on purpose, set SYNTHSEIS_MPI=0"
 _MOST_WITH_WORKING_WRITER = 16  # with more ranks the first only deals and writes
+_LAST_WORDS = 0.3  # s for the launcher to pass on the error message
 _AHEAD = 3  # how far dealing may run ahead of the writer, in pieces for each thread of the job
 _FETCHED_AHEAD = 64e6  # bytes
 
@@ -101,6 +104,14 @@ class Ranks:
     def dismiss(self) -> None:
         self._end(self._deal)
         self._call(STOP)
+
+    def abort(self, status: int) -> None:
+        """End all ranks at once. A plain exit will not do: after MPI_Finalize, MPICH's launcher may lose the status."""
+        time.sleep(_LAST_WORDS)
+        if self._deal:
+            self._deal.close()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # MPI would add a message of its own
+        self._mpi.COMM_WORLD.Abort(status)
 
     def finalize(self) -> None:
         self._mpi.Finalize()

@@ -50,6 +50,7 @@ class Shard:
     count: int
     keep: Callable[[str, Any], None]
     progress: Progress | None = None
+    does_all: bool = False
     _dealt: int = 0
 
     def take(self, pieces: int) -> list[int]:
@@ -77,6 +78,12 @@ class Sharing:
         ] or [""] * len(task.pieces)
         if not (shard := self.shard) or not keys:
             yield from self._gather(task, keys)
+            return
+        if shard.does_all:
+            for key, result in zip(keys, replace(self, shard=None)._gather(task, keys), strict=True):
+                if shard.index == 1:
+                    shard.keep(key, result)
+                yield result
             return
         if task.is_batch and len(keys) < shard.count:
             for key, piece in zip(keys, task.pieces, strict=True):
@@ -137,6 +144,20 @@ def sharing_by(sharing: Sharing | None) -> Iterator[None]:
         yield
     finally:
         _CURRENT.reset(token)
+
+
+@contextlib.contextmanager
+def in_every_shard() -> Iterator[None]:
+    """Meanwhile shards do not divide a shared map: it is a cheap stage whose results the dear one needs."""
+    sharing = _CURRENT.get()
+    if not sharing or not (shard := sharing.shard):
+        yield
+        return
+    before, shard.does_all = shard.does_all, True
+    try:
+        yield
+    finally:
+        shard.does_all = before
 
 
 def run_with(sharing: Sharing | None, work: Callable[[Any], Any], piece: Any) -> Any:

@@ -129,7 +129,7 @@ class LibraryRun:
     def blocks(self, threads: int | None, progress: Progress | None) -> Iterator[Block]:
         """One distance at a time."""
         layout, missed, worst = self.layout, 0, 0.0
-        parts, order = [], np.argsort(np.concatenate(self._groups))
+        parts, pairs = [], math.prod(layout.nodes[1:])
         results = batch_map(partial(self._compute, threads, progress), list(enumerate(self._batches)))
         for done, part in enumerate(results, 1):
             parts.append(part)
@@ -138,7 +138,9 @@ class LibraryRun:
             if len(parts) < len(self._groups):
                 continue
             for index in range(len(part[0])):
-                block, errors = (np.concatenate([each[kind][index] for each in parts])[order] for kind in (0, 1))
+                block, errors = np.empty((pairs, *layout.shape[-2:]), layout.dtype), np.empty(pairs)
+                for slots, (samples, estimates) in zip(self._groups, parts, strict=True):
+                    block[slots], errors[slots] = samples[index], estimates[index]
                 missed, worst = missed + int((errors > layout.tolerance).sum()), max(worst, errors.max())
                 yield block.reshape(1, *layout.shape[1:]), errors.reshape(1, *layout.nodes[1:])
             parts.clear()

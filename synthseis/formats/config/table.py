@@ -12,6 +12,7 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import suggest
+from synthseis.formats.config.capture import noted_file
 from synthseis.formats.config.document import Word
 from synthseis.formats.config.ranges import LONGEST_RANGE, Range
 from synthseis.formats.text import blame, excerpt, parse_number
@@ -86,7 +87,7 @@ class Table:
         text = self.require(key, str)
         if not text.strip() or text == "-":
             raise InputError(f"{key} must name a file, not {text!r}")
-        path = self.folder / os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser fails on a name like ~old.txt)
+        path = noted_file(text, self.folder / os.path.expanduser(text))  # noqa: PTH111 (Path's fails on ~old.txt)
         if not os.path.exists(path) and os.path.exists(text):  # noqa: PTH110 (Path.exists fails on a long name)
             raise InputError(f"{path}: no such file; paths are relative to the config, not to the working directory")
         return path
