@@ -75,7 +75,7 @@ def test_later_sources_are_placed_from_the_first(load):
         ('[[source]]\ntyp = "force"', "did you mean 'type'"),
         ('[[source]]\ntype = "double_couple"', "did you mean 'double-couple'"),
         ('[[source]]\ntype = "fault"\nlength = 3', "depth is missing"),
-        ('[[source]]\ntype = "file"\nfile = "x.srf"', '"file".*not supported'),
+        ('[[source]]\ntype = "file"\nfile = "x.srf"', "no such file"),
         ("[[source]]\n" + FAULT + "moment = 1", "depth is missing"),
         ("[[source]]\ndepth = 1\n" + FAULT, "moment is missing"),
         ("[[source]]\ndepth = 1\n" + FAULT + "moment = -1", "moment must be positive"),
