@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -46,8 +46,10 @@ def make_curves(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> list[C
     layers = [layer for layer, traces in enumerate(inputs) for _ in traces]
     owners = Counter(code for traces in inputs for code in {trace.id for trace in traces})
     is_overlay = choices.overlay or bool(choices.labels) or max(owners.values()) > 1
-    layers = layers if is_overlay else [0] * len(traces)
+    layers = layers if is_overlay or choices.stack else [0] * len(traces)
     names = _receiver_names(traces, layers)
+    if choices.stack:
+        names, layers = _row_names(names, layers, choices.labels or choices.names), [0] * len(traces)
     components = headers.components_of(traces)
     wanted = _wanted(choices.components, components)
     geometry = [headers.geometry_of(trace)[0] for trace in traces]
@@ -59,10 +61,11 @@ def make_curves(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> list[C
             curves += _curve(trace, start, layers[index], names[index], components[index], distance, choices)
     if not curves:
         raise InputError("the window holds no samples")
-    for family in dict.fromkeys(curve.family for curve in curves):
-        if len(units := sorted({curve.unit for curve in curves if curve.family == family and curve.unit})) > 1:
-            message = f"traces in {' and '.join(units)} are drawn on the same scale"
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
+    scales: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for curve in curves:
+        scales[curve.family, "" if choices.scale == "true" else curve.receiver] |= {curve.unit} - {""}
+    for units in dict.fromkeys(" and ".join(sorted(units)) for units in scales.values() if len(units) > 1):
+        warnings.warn(f"traces in {units} are drawn on the same scale", SynthseisWarning, stacklevel=2)
     return curves
 
 
@@ -91,6 +94,14 @@ def _receiver_names(traces: Sequence["Trace"], layers: Sequence[int]) -> list[st
         return [trace.stats.station for trace in traces]
     names = headers.receiver_names(traces)
     return [names[headers.code_of(trace)] for trace in traces]
+
+
+def _row_names(receivers: Sequence[str], inputs: Sequence[int], labels: Sequence[str]) -> list[str]:
+    """A stack's rows are named by their input's label, and by the receiver if there are several."""
+    if len(set(labels)) < len(labels):
+        raise InputError("--stack needs a different label for each input")
+    has_many = len(set(receivers)) > 1
+    return [f"{labels[i]}: {name}" if has_many else labels[i] for name, i in zip(receivers, inputs, strict=True)]
 
 
 def _wanted(text: str | None, components: Sequence[str]) -> set[str]:

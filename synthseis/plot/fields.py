@@ -37,7 +37,10 @@ def require_numbers(table: Table, name: str, columns: Sequence[str]) -> None:
 
 
 def draw_fields(tables: Sequence[Table], choices: Choices) -> "Figure":
-    """A column for each component. A harmonic field gets two rows: its real part and its amplitude."""
+    """A column for each component. A harmonic field gets two rows: its real part and its amplitude.
+
+    Profiles of several tables with the same receivers get one more: their relative difference from the first.
+    """
     axes_names = [axis for axis in ("east", "north", "depth") if all(axis in table for table in tables)]
     for table, name in zip(tables, choices.names, strict=True):
         require_numbers(table, name, ["real", "imag", *axes_names])
@@ -48,27 +51,49 @@ def draw_fields(tables: Sequence[Table], choices: Choices) -> "Figure":
     is_harmonic = any(table["imag"].any() for table in tables)
     plane = _plane(first, axes_names) if len(tables) == 1 else None
     across = min(len(components), 3)
-    down = -(-len(components) // across) * (1 + is_harmonic)
-    figure = new_figure(max(4.2 * across, 6), (4.2 if plane else 3.2) * down)
-    for index, component in enumerate(components):
-        for part in range(1 + is_harmonic):
-            axes = figure.add_subplot(
-                down, across, (index // across * (1 + is_harmonic) + part) * across + index % across + 1
-            )
+    chosen = [[_rows_of(table, component) for table in tables] for component in components]
+    is_paired = len(tables) > 1 and all(_same_places(same, axes_names) for same in chosen)
+    parts = 1 + is_harmonic + is_paired
+    down = -(-len(components) // across) * parts
+    figure = new_figure(max(4.2 * across, 7), (4.2 if plane else 3.2 if down < 3 else 2.3) * down)
+    sources = choices.labels or choices.names
+    for index, (component, same) in enumerate(zip(components, chosen, strict=True)):
+        corner = index // across * parts * across + index % across + 1
+        panels = [figure.add_subplot(down, across, corner + part * across) for part in range(parts)]
+        for part, axes in enumerate(panels[: 1 + is_harmonic]):
             label = (("Re {}", "|{}|")[part] if is_harmonic else "{}").format(component)
             label += f" ({_UNITS[component[0]]})" if component[:1] in _UNITS else ""
-            for number, table in enumerate(tables):
-                rows = {name: column[table["component"] == component] for name, column in table.items()}
+            for number, rows in enumerate(same):
                 values = np.hypot(rows["real"], rows["imag"]) if part else rows["real"]
                 if plane:
                     _draw_map(axes, rows, plane, values, label, is_signed=not part, gain=choices.gain)
                 else:
-                    _draw_profile(
-                        axes, rows, axes_names, values, label, number, (choices.labels or choices.names)[number]
-                    )
+                    _draw_profile(axes, rows, axes_names, values, label, number, sources[number])
+        if is_paired:
+            _draw_differences(panels[-1], same, axes_names, sources)
+            panels[-1].sharex(panels[0])
     if len(tables) > 1:
         figure.axes[0].legend()
     return figure
+
+
+def _rows_of(table: Table, component: str) -> Table:
+    return {name: column[table["component"] == component] for name, column in table.items()}
+
+
+def _same_places(tables: Sequence[Table], names: Sequence[str]) -> bool:
+    return all(np.array_equal(table[key], tables[0][key]) for table in tables for key in names or ["receiver"])
+
+
+def _draw_differences(axes: "Axes", tables: Sequence[Table], names: Sequence[str], sources: Sequence[str]) -> None:
+    """|b − a|/|a| of the complex values, for the first table a. Where either is zero nothing is drawn."""
+    first, *others = (table["real"] + 1j * table["imag"] for table in tables)
+    for number, other in enumerate(others, 1):
+        is_drawn = (first != 0) & (other != first)
+        ratio = np.divide(np.abs(other - first), np.abs(first), out=np.full(len(first), np.nan), where=is_drawn)
+        _draw_profile(axes, tables[0], names, ratio, "relative difference", number, sources[number])
+        if is_drawn.any():
+            axes.set_yscale("log")
 
 
 def _plane(table: Table, names: Sequence[str]) -> tuple[str, str] | None:

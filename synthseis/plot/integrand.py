@@ -15,8 +15,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_SUMS = ("integrand", "integral")
+
+
 def draw_integrand(tables: Sequence[Table], choices: Choices) -> "Figure":
-    """A panel for each chosen kernel, and two for each component. Solid lines are plain and dashed ones reduced."""
+    """A panel for each chosen kernel, and two for each component. Solid lines are plain and dashed ones reduced.
+
+    "integrand" or "integral" among the components keeps just that one of the two.
+    """
     if len(tables) > 1:
         raise InputError("integrand tables are drawn one at a time")
     table = tables[0]
@@ -24,16 +30,18 @@ def draw_integrand(tables: Sequence[Table], choices: Choices) -> "Figure":
     present = list(dict.fromkeys(table["component"].tolist()))
     kernels = set(table["component"][table["curve"] == "kernel"].tolist())
     suffix = "z" if "V2z" in kernels else min(kernels, default="")[2:]
-    names = chosen_components(present, choices.components, [f"V2{suffix}", f"V4{suffix}", "ud", "sdd"])
+    names = chosen_components([*present, *_SUMS], choices.components, [f"V2{suffix}", f"V4{suffix}", "ud", "sdd"])
+    curves = [curve for curve in _SUMS if curve in names] or _SUMS
+    names = [name for name in names if name not in _SUMS] or ["ud", "sdd"]
     panels = [("kernel", name) for name in names if name in kernels]
-    panels += [(curve, name) for curve in ("integrand", "integral") for name in names if name not in kernels]
+    panels += [(curve, name) for curve in curves for name in names if name not in kernels]
     across = len(panels) if len(panels) < 3 else 2 if len(panels) < 7 and len(names) % 3 else 3
     down = -(-len(panels) // across)
-    figure = new_figure(max(4.6 * across, 6), 2.9 * down + 0.5)
+    figure = new_figure(max(4.6 * across, 8), max(2.9 * down + 0.5, 4.5))
     for index, (curve, name) in enumerate(panels):
         _draw_panel(figure.add_subplot(down, across, index + 1), table, curve, name, choices)
     handles, labels = figure.axes[-1].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 2 * across))
+    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels) // 2, max(2 * across, 4)))
     return figure
 
 
@@ -43,7 +51,7 @@ def _draw_panel(axes: "Axes", table: Table, curve: str, name: str, choices: Choi
     for number, receiver in enumerate(dict.fromkeys(table["receiver"].tolist())):
         here, colour = table["receiver"] == receiver, COLOURS[number % len(COLOURS)]
         k = table["wavenumber"][in_panel & here]
-        for prefix, line, label in (("", "-", receiver), ("reduced_", "--", f"{receiver} less the asymptote")):
+        for prefix, line, label in (("", "-", receiver), ("reduced_", "--", f"{receiver} less asymptote")):
             values = table[f"{prefix}real"] + 1j * table[f"{prefix}imag"]
             shown = np.abs(values) if curve == "integral" else values.real
             axes.plot(

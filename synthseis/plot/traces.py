@@ -28,6 +28,7 @@ _IMAGE_WIDTH = 2000  # samples
 _MOST_COMPONENTS = 12
 _LEAST_HEIGHT = 1 / 120  # of a peak, as a share of the panel
 _GREY = "#666666"
+_DASHES = ((0, (3, 2)), (0, (1, 1.5)))
 _SCALE_KEYS: dict[str, Callable[[Curve], Hashable]] = {
     "receiver": lambda curve: (curve.receiver, curve.family),
     "trace": lambda curve: (curve.receiver, curve.component),
@@ -45,16 +46,21 @@ def draw_traces(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> "Figur
     if layers[-1] >= len(COLOURS):
         raise InputError(f"an overlay holds {len(COLOURS)} inputs, not {layers[-1] + 1}")
     receivers = list(dict.fromkeys(curve.receiver for curve in curves))
-    axis = _section_axis(curves, choices.section)
+    axis = _section_axis(curves, False if choices.stack else choices.section)
     if axis is None and len(receivers) <= _MOST_ON_OWN_AXES:
         figure = _draw_apart(curves, receivers, components, choices)
     else:
         figure = _draw_stacked(curves, receivers, components, axis, choices)
-    if len(layers) > 1 or choices.labels:
-        handles = [Line2D([], [], color=COLOURS[layer], linewidth=1.5) for layer in layers]
+    if len(layers) > 1 or (choices.labels and not choices.stack):
+        handles = [
+            Line2D([], [], color=COLOURS[layer], linewidth=1.5, linestyle=_dashes(layer, len(receivers)))
+            for layer in layers
+        ]
         names = [(choices.labels or choices.names)[layer] for layer in layers]
-        place: Any = "outside right upper" if choices.title else "outside upper right"
-        columns = 1 if choices.title else min(len(layers), 4)
+        place: Any = "outside lower center" if choices.title else "outside upper right"
+        columns = min(len(layers), 4)
+        if choices.title and figure.get_supxlabel():  # both the top and the bottom are taken
+            place, columns = "outside right upper", 1
         legend = figure.legend(handles, ["-"] * len(names), loc=place, ncols=columns)
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set_text(name)  # the legend itself would drop a name that starts with _
@@ -102,8 +108,9 @@ def _draw_apart(curves: Sequence[Curve], receivers: list[str], components: list[
             axes.set_yticks([])
             continue
         for curve in here:
+            style: dict = {"color": COLOURS[curve.layer], "linestyle": _dashes(curve.layer, len(receivers))}
             marker = "." if len(curve.times) == 1 else ""
-            axes.plot(curve.times, curve.values, color=COLOURS[curve.layer], marker=marker, lw=_weight(curve, curves))
+            axes.plot(curve.times, curve.values, marker=marker, lw=_weight(curve, curves), **style)
         if peak := peaks[_SCALE_KEYS[scale](here[0])]:
             axes.set_ylim(-1.08 * peak / choices.gain, 1.08 * peak / choices.gain)
         axes.ticklabel_format(axis="y", scilimits=(-2, 4))
@@ -117,8 +124,13 @@ def _draw_apart(curves: Sequence[Curve], receivers: list[str], components: list[
 
 
 def _weight(curve: Curve, curves: Sequence[Curve]) -> float:
-    """The first layer of an overlay is wider, so that it shows beneath an equal curve."""
-    return 1.5 if curve.layer == curves[0].layer != curves[-1].layer else 0.9
+    """The later layers of an overlay are wider, so that their dashes show on an equal curve."""
+    return 0.9 if curve.layer == curves[0].layer else 1.3
+
+
+def _dashes(layer: int, receivers: int) -> Any:
+    """An overlay's later layers are broken lines, unless the traces are too many for that to show."""
+    return "-" if not layer or receivers > _MOST_LABELLED else _DASHES[(layer - 1) % len(_DASHES)]
 
 
 def _draw_stacked(
@@ -154,7 +166,9 @@ def _draw_stacked(
                 for (curve, level), size in zip(here, sizes, strict=True)
             ]
             colours, weights = [COLOURS[c.layer] for c, _ in here], [thickness * _weight(c, curves) for c, _ in here]
-            axes.add_collection(LineCollection(lines, colors=colours, linewidths=weights), autolim=False)
+            dashes = [_dashes(curve.layer, len(receivers)) for curve, _ in here]
+            wiggles = LineCollection(lines, colors=colours, linewidths=weights, linestyles=dashes or "-")
+            axes.add_collection(wiggles, autolim=False)
         axes.set_title(component)
         if scale != "true" and len(receivers) <= _MOST_LABELLED:
             _label_peaks(axes, here, span / _MOST_LABELLED)
