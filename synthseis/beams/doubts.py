@@ -127,9 +127,8 @@ class Doubts:
             )
             is_zero = is_zero & ~(chosen & (reason in ("dark", "cut", "late")))
         if is_zero.any():
-            warnings.warn(
-                f"the result at {name_some(receivers, is_zero)} is zero: none of the chosen waves is sent out, exists "
-                "or moves there in this band, and pressure is zero on a free surface",
-                SynthseisWarning,
-                stacklevel=4,
-            )
+            cause = "none of the chosen modes exists in this band, is sent out by the sources, or moves at that depth"
+            if options.wave == "acoustic":
+                cause = "pressure is zero on a free surface"
+            message = f"the result at {name_some(receivers, is_zero)} is zero: {cause}"
+            warnings.warn(message, SynthseisWarning, stacklevel=4)
