@@ -37,7 +37,7 @@ def require_numbers(table: Table, name: str, columns: Sequence[str]) -> None:
 
 
 def draw_fields(tables: Sequence[Table], choices: Choices) -> "Figure":
-    """A column for each component. A harmonic field gets two rows: its real part and its amplitude.
+    """A column for each component. A harmonic field gets two panels: its real part and its amplitude.
 
     Profiles of several tables with the same receivers get one more: their relative difference from the first.
     """
@@ -55,11 +55,14 @@ def draw_fields(tables: Sequence[Table], choices: Choices) -> "Figure":
     is_paired = len(tables) > 1 and all(_same_places(same, axes_names) for same in chosen)
     parts = 1 + is_harmonic + is_paired
     down = -(-len(components) // across) * parts
-    figure = new_figure(max(4.2 * across, 7), (4.2 if plane else 3.2 if down < 3 else 2.3) * down)
+    columns = across
+    if plane and len(components) == 1:  # a lone map's parts go side by side
+        down, columns = 1, parts
+    figure = new_figure(max(4.2 * columns, 7), (4.2 if plane else 3.2 if down < 3 else 2.3) * down)
     sources = choices.labels or choices.names
     for index, (component, same) in enumerate(zip(components, chosen, strict=True)):
         corner = index // across * parts * across + index % across + 1
-        panels = [figure.add_subplot(down, across, corner + part * across) for part in range(parts)]
+        panels = [figure.add_subplot(down, columns, corner + part * across) for part in range(parts)]
         for part, axes in enumerate(panels[: 1 + is_harmonic]):
             label = (("Re {}", "|{}|")[part] if is_harmonic else "{}").format(component)
             label += f" ({_UNITS[component[0]]})" if component[:1] in _UNITS else ""
@@ -86,7 +89,7 @@ def _same_places(tables: Sequence[Table], names: Sequence[str]) -> bool:
 
 
 def _draw_differences(axes: "Axes", tables: Sequence[Table], names: Sequence[str], sources: Sequence[str]) -> None:
-    """|b − a|/|a| of the complex values, for the first table a. Where either is zero nothing is drawn."""
+    """|b − a|/|a| of the complex values, for the first table a. Where that or a is zero, nothing is drawn."""
     first, *others = (table["real"] + 1j * table["imag"] for table in tables)
     for number, other in enumerate(others, 1):
         is_drawn = (first != 0) & (other != first)

@@ -124,13 +124,13 @@ def _draw_apart(curves: Sequence[Curve], receivers: list[str], components: list[
 
 
 def _weight(curve: Curve, curves: Sequence[Curve]) -> float:
-    """The later layers of an overlay are wider, so that their dashes show on an equal curve."""
-    return 0.9 if curve.layer == curves[0].layer else 1.3
+    """The first layer of an overlay is wider, so that it shows beneath an equal curve."""
+    return 1.5 if curve.layer == curves[0].layer != curves[-1].layer else 1.1 if curve.layer else 0.9
 
 
 def _dashes(layer: int, receivers: int) -> Any:
     """An overlay's later layers are broken lines, unless the traces are too many for that to show."""
-    return "-" if not layer or receivers > _MOST_LABELLED else _DASHES[(layer - 1) % len(_DASHES)]
+    return "-" if not layer or receivers > _MOST_ON_OWN_AXES else _DASHES[(layer - 1) % len(_DASHES)]
 
 
 def _draw_stacked(
