@@ -24,7 +24,7 @@ from synthseis.api.fd2to3 import fd2to3
 from synthseis.api.rays import trace_rays
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Model
-from synthseis.fd.conversion import pulse_centre
+from synthseis.experiment.time_functions import pulse_centre
 from synthseis.formats.config import read_config
 from synthseis.formats.traces import read_traces, write_traces
 

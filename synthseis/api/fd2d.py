@@ -12,7 +12,7 @@ from synthseis.fd.seismograms import TraceRun
 from synthseis.fd.simulation import as_spread
 from synthseis.fd.snapshots import SnapshotRun
 from synthseis.parallel import Progress
-from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
+from synthseis.synthesis.seismograms import to_stream, warn_of_sampling, warn_of_undersampling
 from synthseis.synthesis.snapshots import Snapshots
 
 if TYPE_CHECKING:
@@ -64,4 +64,6 @@ def _trace_run(experiment: Experiment, threads: int | None) -> TraceRun:
     run.warn_of_accuracy()
     if isinstance(experiment.model, Model):
         warn_of_sampling(run.experiment)
+    else:
+        warn_of_undersampling(run.experiment)
     return run

@@ -68,7 +68,12 @@ def model(
 
 def _experiment(source: Model | Experiment | str | os.PathLike, overrides: Sequence[str]) -> Experiment:
     if isinstance(source, Model | Experiment):
-        return as_experiment(Experiment(source) if isinstance(source, Model) else source, overrides)
+        return as_experiment(
+            Experiment(source) if isinstance(source, Model) else source,
+            overrides,
+            takes_borehole=True,
+            takes_acoustic=True,
+        )
     source = standard_earth(os.fspath(source)) or source
     text = read_text(source)
     if Path(source).suffix.lower() == ".toml" or _CONFIG_LINE.search(text):

@@ -9,7 +9,7 @@ from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice, require_positive
 from synthseis.experiment.mode_options import WAVES
 from synthseis.experiment.model import Model
-from synthseis.experiment.section_grid import _axis
+from synthseis.experiment.section_grid import even_axis
 
 PROPERTIES = ("vp", "vs", "rho", "thickness")
 CHANGES = tuple(f"{kind}{name}" for kind in ("d", "dln") for name in PROPERTIES)
@@ -23,7 +23,7 @@ class MapGrid:
 
     def __init__(self, north: ArrayLike, east: ArrayLike, is_geographic: bool = False) -> None:
         self.is_geographic = is_geographic
-        self.north, self.east = _axis(self.names[0], north), _axis(self.names[1], east)
+        self.north, self.east = even_axis(self.names[0], north), even_axis(self.names[1], east)
         if is_geographic and (np.abs(self.north).max() > 90 or np.ptp(self.east) > 360):
             raise InputError("latitude must lie between -90 and 90, and longitude within one turn; are they swapped?")
 

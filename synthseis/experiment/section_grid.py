@@ -31,7 +31,7 @@ class GriddedSection(Section):
         attenuation: Attenuation | None = None,
         top: str = "free",
     ) -> None:
-        self.north, self.depth = _axis("north", north), _axis("depth", depth)
+        self.north, self.depth = even_axis("north", north), even_axis("depth", depth)
         given = zip(PROPERTIES, (vp, vs, rho, qp, qs), strict=True)
         self.values = {name: np.array(array, float, order="C") for name, array in given if array is not None}
         shape = (len(self.depth), len(self.north))
@@ -62,7 +62,7 @@ class GriddedSection(Section):
             return {name: 1 / blend(1 / v) if name[0] == "q" else blend(v) for name, v in self.values.items()}
 
 
-def _axis(name: str, values: ArrayLike) -> np.ndarray:
+def even_axis(name: str, values: ArrayLike) -> np.ndarray:
     axis = np.array(values, float)
     if axis.ndim != 1 or len(axis) < 2 or not np.isfinite(axis).all():
         raise InputError(f"{name} must be a list of at least 2 finite numbers, but has shape {axis.shape}")

@@ -22,6 +22,13 @@ class TimeFunction(ABC):
         return 0.0
 
 
+def pulse_centre(stf: TimeFunction) -> float:
+    """The centroid of a time function (s), which is its group delay at low frequency."""
+    omega, onset = 1e-5, stf.onset(0.5)
+    low, high = stf.spectrum(np.array([omega, 2 * omega], complex), -onset)
+    return onset - float(np.angle(high / low)) / omega
+
+
 def _box(omega: np.ndarray, duration: float) -> np.ndarray:
     phase = 1j * omega * duration
     return -np.expm1(-phase) / phase

@@ -12,8 +12,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from synthseis.experiment.time_functions import TimeFunction
-
 _CONTINUED = 64  # samples
 
 
@@ -68,10 +66,3 @@ def shape_spectrum(samples: np.ndarray, dt: float, gain: Callable[[np.ndarray], 
     """The trace after a real `gain` of frequency (Hz). It is continued by its mirror image, so that it has no jump."""
     both = np.append(samples, samples[::-1])
     return np.fft.irfft(np.fft.rfft(both) * gain(np.fft.rfftfreq(len(both), dt)), len(both))[: len(samples)]
-
-
-def pulse_centre(stf: TimeFunction) -> float:
-    """The centroid of a time function (s), which is its group delay at low frequency."""
-    omega, onset = 1e-5, stf.onset(0.5)
-    low, high = stf.spectrum(np.array([omega, 2 * omega], complex), -onset)
-    return onset - float(np.angle(high / low)) / omega

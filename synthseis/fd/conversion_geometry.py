@@ -11,7 +11,7 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Fd2to3Options, Model, PointSource, Receiver, TimeAxis
 from synthseis.experiment.checks import suggest
-from synthseis.fd.conversion import pulse_centre
+from synthseis.experiment.time_functions import pulse_centre
 from synthseis.rays.two_point import find_rays
 from synthseis.synthesis.headers import current_header
 
@@ -80,18 +80,21 @@ def settings_from_headers(options: Fd2to3Options, traces: Sequence["Trace"]) -> 
         header = current_header(trace)
         offset, distance = _header_place(trace, header, needs_depth=options.factor != "surface-wave")
         origin = header.get("o", header["b"])
+        is_ours = header.get("kuser1") == "line" and "user1" in header
+        delay, centre = (header.get("user0", 0.0), header["user1"]) if is_ours else (0.0, 0.0)
         if options.vp is not None or options.vs is not None:
             times = {name: distance / speed for name, speed in (("P", options.vp), ("S", options.vs)) if speed}
             basis = "the given speeds"
         else:
-            times = {name: header[key] - origin for name, key in _PICKS.items() if header.get(key, origin) > origin}
-            basis = "the picks a and t0, less o; a source's delay must be part of o"
+            start = origin + delay
+            times = {name: header[key] - start for name, key in _PICKS.items() if header.get(key, start) > start}
+            basis = "the picks a and t0" + ("" if is_ours else ", less o; a source's delay must be part of o")
         travels = [Travel(times[name], distance**2 / times[name], distance) for name in options.wanted if name in times]
         if options.factor in ("sigma", "straight"):
             _check_times(options, trace, times)
-            is_centred = options.centre is not None or header.get("ko") == "centre"
+            is_centred = is_ours or options.centre is not None or header.get("ko") == "centre"
             bases.add(basis if travels else "running time" + ("" if is_centred else " from the origin"))
-        settings.append(Setting(offset, distance, _first(options, header, header["b"] - origin, 0.0), travels, {}))
+        settings.append(Setting(offset, distance, _first(options, header, header["b"] - origin, centre), travels, {}))
     for basis in sorted(bases):
         if basis.endswith("origin"):
             message = (

@@ -1,37 +1,26 @@
-"""Seismograms from a Green's function set: pick or interpolate records, weigh them, and apply the source's history."""
+"""Seismograms from a Green's function set: check that it fits the experiment, and judge the result."""
 
 import math
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
-from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, parallel_map, require_memory
-from synthseis.synthesis.band import PASS_BAND, STOP_BAND, band_filter, highest_needed
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.frequencies import FrequencyGrid
-from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet, Layout, refuse_lines
-from synthseis.synthesis.interpolation import Window, interpolate, stencil
-from synthseis.synthesis.paths import offsets, path_weights, refuse_receivers_at_sources
+from synthseis.synthesis.convolver import CAUSES, Convolver
+from synthseis.synthesis.greens_set import AXES, GreensSet, Layout, refuse_lines
+from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.seismograms import (
-    earliest_pulses,
-    history_spectra,
-    name_some,
-    onset,
-    rest_time,
     silent_receivers,
+    warn_of_misses,
     window_starts,
 )
 
 WORST_INTERPOLATION = 0.05
-_STENCILS = (8, 6, 6)
 _FEW_SOURCES, _FEW_PATHS = 16, 100  # up to either, each path is interpolated by itself, along its moveout
-_SLOWEST_WAVE = 0.8  # share of the slowest body wave's speed
-_CAUSES = (*(f"greens.{axis} are too far apart" for axis in AXES), "its records end too soon", "it missed it itself")
 
 
 def synthesize(
@@ -47,8 +36,8 @@ def synthesize(
     basis = Basis.for_sources([experiment.output.field], experiment.sources)
     shape = len(receivers), len(basis.components), time.npts
     require_memory(20.0 * math.prod(shape), "lower time.npts or use fewer receivers")
-    convolver = _Convolver(experiment, greens, basis)
-    records, causes = np.empty(shape), np.empty((len(receivers), len(_CAUSES)))
+    convolver = Convolver(experiment, greens, basis)
+    records, causes = np.empty(shape), np.empty((len(receivers), len(CAUSES)))
     is_many = len(experiment.sources) > _FEW_SOURCES and len(experiment.sources) * len(receivers) > _FEW_PATHS
     compute = convolver.all_at_once(threads, progress) if is_many else convolver.receiver
     for index, result in enumerate(parallel_map(compute, range(len(receivers)), threads)):
@@ -68,7 +57,7 @@ def _check_fit(experiment: Experiment, layout: Layout) -> None:
             f"the set holds {' and '.join(layout.basis.fields)}, not {experiment.output.field}; "
             f'make it with greens.quantities = ["{experiment.output.quantity}"]'
         )
-    time, valid_end = experiment.require_time(), layout.end - END_MARGIN / layout.time.band_limit
+    time, valid_end = experiment.require_time(), layout.window_end
     end = window_starts(experiment).max() + (time.npts - 1) * time.dt
     if end - max(min(source.delay for source in experiment.sources), 0) > valid_end + max(time.dt, layout.time.dt):
         raise InputError(f"the window ends at {end:g} s, but the set's ends at {valid_end:g} s; lower time.npts")
@@ -86,220 +75,8 @@ def _judge(experiment: Experiment, causes: np.ndarray) -> None:
     if coarse.max() > max(WORST_INTERPOLATION, tolerance):
         worst = coarse.argmax()
         raise InputError(
-            f"the set is too coarse for this band: {_CAUSES[causes[worst, : len(AXES)].argmax()]} to interpolate at "
+            f"the set is too coarse for this band: {CAUSES[causes[worst, : len(AXES)].argmax()]} to interpolate at "
             f"receiver {experiment.receivers[worst].name!r} (error about {min(coarse[worst], 1):.0%}); "
             "make a finer set, or use a longer source or a lower time.fmax"
         )
-    if errors.max() > tolerance:
-        warnings.warn(
-            f"tolerance {tolerance:g} was not met at {name_some(experiment.receivers, errors > tolerance)}: the error "
-            f"may reach {errors.max():.1e}, because in the set {_CAUSES[causes[errors.argmax()].argmax()]}",
-            AccuracyWarning,
-            stacklevel=3,
-        )
-
-
-@dataclass(frozen=True)
-class _Ending:
-    """A smooth hand-over from a record to the constant that stands for all later time."""
-
-    kept: np.ndarray  # falls from 1 to 0
-
-    @classmethod
-    def between(cls, times: np.ndarray, first: float, last: float) -> "_Ending":
-        x = np.clip((times - first) / (last - first), 0, 1)
-        bell = np.cumsum(np.exp(-((8 * x - 4) ** 2)) * (x > 0) * (x < 1))
-        return cls(1 - bell / bell[-1])
-
-    def apply(self, records: np.ndarray, size: int) -> np.ndarray:
-        """The records, held at their mean level in the hand-over until they are `size` long."""
-        level = records[..., 1:] @ -np.diff(self.kept)
-        held = np.repeat(level[..., None], size, axis=-1)
-        held[..., : len(self.kept)] += (records - level[..., None]) * self.kept
-        return held
-
-
-class _Convolver:
-    """What all receivers share: the frequencies, the sources' histories, and how records are ended."""
-
-    def __init__(self, experiment: Experiment, greens: GreensSet, basis: Basis) -> None:
-        self.experiment, self.greens, self.basis = experiment, greens, basis
-        self.layout = layout = greens.layout
-        self.time = time = experiment.require_time()
-        self.starts = window_starts(experiment)
-        self.rest = rest_time(experiment.layers, onset(experiment.sources, 1e-3), time.band_limit)
-        self.columns = [layout.basis.functions.index(function) for function in basis.functions]
-        fmax, own_fmax = time.band_limit, layout.time.band_limit
-        level = experiment.dwn.tolerance * 1e-7
-
-        # Twice the span keeps the magnification of rounding at the square root of the damping.
-        margin = END_MARGIN / min(fmax, own_fmax)
-        first = onset(experiment.sources, level)
-        begin = first + layout.start - margin
-        latest = max(self.starts.max() + (time.npts - 1) * time.dt, first)
-        last = min(layout.end, latest - first + margin + END_MARGIN / own_fmax)
-        period = 2 * (max(latest, first + last) - begin)
-        require_memory(2e3 * period / min(time.dt, layout.time.dt), "raise time.dt or lower time.npts")
-        grid = FrequencyGrid.covering(time.dt, fmax, begin, period, math.log(1e3 / experiment.dwn.tolerance))
-        self.grid = grid = self._fit_band(grid)
-
-        times = layout.start + layout.time.dt * np.arange(round((last - layout.start) / layout.time.dt) + 1)
-        own_margin = END_MARGIN / own_fmax
-        self.ending = _Ending.between(times, last - 0.8 * own_margin, last)
-        self.early_ending = _Ending.between(times, last - own_margin, last - 0.3 * own_margin)
-        self.held_size = math.floor(grid.period / layout.time.dt + 1e-6)
-        clock = layout.time.dt * np.arange(self.held_size)
-        self.damping = layout.time.dt * np.exp(-1j * grid.regular[0] * clock)
-
-        # The records already hold the step and the set's own filter.
-        derivatives = experiment.output.derivatives + 1
-        self.histories = history_spectra(experiment.sources, grid.omega, begin - layout.start, None, derivatives)
-        if fmax < own_fmax * (1 - 1e-9):
-            own_gain = band_filter(grid.omega, own_fmax)
-            self.histories *= band_filter(grid.omega, fmax) * own_gain.conj() / (np.abs(own_gain) ** 2 + 1e-20)
-
-    def _fit_band(self, grid: FrequencyGrid) -> FrequencyGrid:
-        """The grid cut to the band that the sources need, which the set must hold."""
-        output, own = self.experiment.output, self.layout.time
-        fmax, pulses = self.time.band_limit, list(earliest_pulses(self.experiment.sources))
-        slope = output.derivatives + (output.field != "displacement")
-        if fmax > own.band_limit * (1 + 1e-9):
-            top = grid.regular[highest_needed(pulses, grid.regular, fmax, slope, self.experiment.dwn.tolerance) - 1]
-            if top.real > 2 * np.pi * (PASS_BAND + 0.05) * own.band_limit:
-                raise InputError(
-                    f"the set reaches {own.band_limit:g} Hz, but the config needs {top.real / (2 * np.pi):.3g} Hz; "
-                    f"set time.fmax = {own.band_limit:g}"
-                )
-        held = math.ceil(min(STOP_BAND * own.band_limit, 0.5 / own.dt) * grid.period - 0.5 - 1e-6)
-        return grid.first(min(held, highest_needed(pulses, grid.regular, fmax, slope + 1, 1e-14)))
-
-    def _spectra(self, held: np.ndarray) -> np.ndarray:
-        damped = held * self.damping
-        if math.isclose(self.layout.time.dt, self.time.dt, rel_tol=1e-12):
-            return np.fft.fft(damped, self.grid.size)[..., : self.grid.count]
-        from scipy.signal import czt
-
-        return czt(damped, self.grid.count, np.exp(-2j * np.pi * self.layout.time.dt / self.grid.period))
-
-    def receiver(self, index: int) -> tuple[np.ndarray, np.ndarray]:
-        """One receiver's records, and their relative errors from each of the causes."""
-        receiver = self.experiment.receivers[index]
-        window = Window(self.grid, self.starts[index], self.time.npts)
-        total = np.zeros((2, len(self.basis.components), self.grid.count), complex)
-        errors = np.zeros(len(_CAUSES))
-        for number, source in enumerate(self.experiment.sources):
-            try:
-                spectra, path_errors = self._path(source, receiver, self.histories[number], window)
-            except _Outside as problem:
-                raise InputError(f"source {number + 1} to receiver {receiver.name!r}: {problem}") from None
-            total += spectra
-            errors[:-2] += path_errors[:-1]
-            errors[-1] = max(errors[-1], path_errors[-1])
-        traces = self._traces(total[0], window)
-        errors[-2] = np.linalg.norm(window.traces(total[1:]))
-        errors[:-1] /= max(float(np.linalg.norm(traces)), 1e-300)
-        return traces, errors
-
-    def _traces(self, spectra: np.ndarray, window: Window) -> np.ndarray:
-        traces = window.traces(spectra[None])[0]
-        if self.rest is not None and not self.experiment.output.derivatives:
-            traces -= self.grid.to_time(spectra[None], self.rest, 1)[0]
-        return traces
-
-    def all_at_once(
-        self, threads: int | None, progress: Progress | None
-    ) -> Callable[[int], tuple[np.ndarray, np.ndarray]]:
-        """Sum very many sources, and return what `receiver` is for a few."""
-        from synthseis.synthesis.many_from_set import ManySources  # it needs the compiler
-
-        experiment, count = self.experiment, len(self.ending.kept)
-        size = 64.0 * len(experiment.receivers) * len(self.basis.components) * self.grid.count
-        require_memory(3 * size + self.histories.nbytes, "lower time.npts or use fewer receivers")
-
-        def transform(records: np.ndarray) -> np.ndarray:
-            return self._spectra(self.ending.apply(records[..., :count], self.held_size))
-
-        try:
-            sums = ManySources(experiment, self.greens, self.basis, transform, self.histories)
-            total, inherited = sums.spectra(threads, progress)
-        except InputError as problem:
-            raise InputError(f"among the paths from the sources, {problem}") from None
-        first = int(np.argmin([source.delay for source in experiment.sources]))
-
-        def finish(index: int) -> tuple[np.ndarray, np.ndarray]:
-            window = Window(self.grid, self.starts[index], self.time.npts)
-            traces = self._traces(total[0, index], window)
-            errors = [np.linalg.norm(part) for part in window.traces(total[1:, index])]
-            # The end of the records matters most for the source that starts first.
-            earliest = self._path(experiment.sources[first], experiment.receivers[index], self.histories[first], window)
-            signal, unended = (max(float(np.linalg.norm(part)), 1e-300) for part in window.traces(earliest[0]))
-            scale = max(float(np.linalg.norm(traces)), 1e-300)
-            return traces, np.array(
-                [
-                    *(error / scale for error in errors),
-                    min(unended / signal, unended * len(experiment.sources) / scale),
-                    inherited[index],
-                ]
-            )
-
-        return finish
-
-    def _path(
-        self, source: PointSource, receiver: Receiver, history: np.ndarray, window: Window
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The spectra of one path and of the doubt about its ending; the errors on each axis, and the set's own."""
-        distance, azimuth = offsets([source], [receiver])
-        point = float(distance[0, 0]), source.place.depth, receiver.place.depth
-        axes = [getattr(self.layout, name) for name in AXES]
-        stencils = self._stencils(point)
-        nodes = np.meshgrid(*stencils, indexing="ij")
-        weights = np.zeros((len(self.basis.components), len(self.layout.basis.functions)))
-        weights[:, self.columns] = path_weights(self.basis, [source], [receiver], azimuth)[0, 0]
-        count = len(self.ending.kept)
-        records = np.array(
-            [weights @ self.greens.record(*node)[:, :count] for node in zip(*map(np.ravel, nodes), strict=True)]
-        ).reshape(*nodes[0].shape, -1, count)
-        separation = math.hypot(point[0], point[1] - point[2])
-        spreading = np.hypot(axes[0][nodes[0]], axes[1][nodes[1]] - axes[2][nodes[2]]) / separation
-        held = self.ending.apply(records * spreading[..., None, None], self.held_size)
-        doubt = self._spectra(
-            held[0, 0, 0] - self.early_ending.apply(records[0, 0, 0] * spreading[0, 0, 0], self.held_size)
-        )
-        spectra, errors = self._spectra(held) * history, np.zeros(len(AXES) + 1)
-        for axis, (values, indices) in enumerate(zip(axes, stencils, strict=True)):
-            if len(indices) == 1:
-                spectra = spectra[0]
-                continue
-            nearest_line = spectra.reshape(len(indices), -1, *doubt.shape)[:, 0]
-            slowness = self._slowness_range(axis, point[axis])
-            factors, errors[axis] = interpolate(
-                nearest_line, values[indices] - point[axis], slowness, separation, window
-            )
-            spectra = np.einsum("nf,n...f->...f", factors, spectra)
-        errors[-1] = self.greens.errors[tuple(nodes)].max()
-        return np.array([spectra, doubt * history]), errors
-
-    def _stencils(self, point: tuple[float, float, float]) -> list[np.ndarray]:
-        """Depths come from the point's own layer, since the functions jump or kink at an interface."""
-        layout, layer_at = self.layout, self.layout.model.layer_at
-        try:
-            depths = [
-                stencil(nodes, point[axis], _STENCILS[axis], AXES[axis], layer_at(nodes) == layer_at(point[axis]))
-                for axis, nodes in ((1, layout.source_depths), (2, layout.receiver_depths))
-            ]
-            is_usable = np.logical_not(layout.is_singular[:, depths[0][:, None], depths[1]].any(axis=(1, 2)))
-            return [stencil(layout.distances, point[0], _STENCILS[0], AXES[0], is_usable), *depths]
-        except InputError as problem:
-            raise _Outside(problem) from None
-
-    def _slowness_range(self, axis: int, position: float) -> tuple[float, float]:
-        model = self.layout.model
-        slowness = 1 / (_SLOWEST_WAVE * np.where(model.is_fluid, model.vp, model.vs))
-        if axis == 0:
-            return 0.0, float(slowness.max())
-        local = float(slowness[model.layer_at(position)])
-        return -local, local
-
-
-class _Outside(Exception):
-    """A point that the set's nodes do not cover."""
+    warn_of_misses(experiment.receivers, errors, tolerance, f"in the set {CAUSES[causes[errors.argmax()].argmax()]}")

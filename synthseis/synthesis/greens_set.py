@@ -93,6 +93,16 @@ class Layout:
         return self.start + (self.npts - 1) * self.time.dt
 
     @property
+    def window_end(self) -> float:
+        """The time (s) up to which the set may be used; the rest of a record is margin."""
+        return self.end - END_MARGIN / self.time.band_limit
+
+    @property
+    def window_npts(self) -> int:
+        """The number of a record's samples up to `window_end`."""
+        return round((self.window_end - self.start) / self.time.dt) + 1
+
+    @property
     def is_singular(self) -> np.ndarray:
         """[node]: where the receiver is at the source. Such a node holds zeros, and is never used."""
         level = np.abs(self.source_depths[:, None] - self.receiver_depths) <= COINCIDENT

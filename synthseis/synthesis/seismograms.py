@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis._version import __version__
-from synthseis.errors import SynthseisWarning
+from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Experiment, Model, Output, PointSource, Receiver
 from synthseis.experiment.fault_points import described_sources, ruptures_of, seismogram_demand, warn_of_rupture
 from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.rupture import Rupture
 from synthseis.experiment.source import fault_vectors
-from synthseis.experiment.time_functions import Dirac, TimeFunction
+from synthseis.experiment.time_functions import Dirac, TimeFunction, pulse_centre
 from synthseis.synthesis.arrivals import first_arrival
 from synthseis.synthesis.band import band_filter, reach, share_beyond
 from synthseis.synthesis.paths import by_depth, offsets, reference_source
@@ -142,6 +142,17 @@ def warn_of_undersampling(experiment: Experiment) -> None:
             break
 
 
+def warn_of_misses(receivers: Sequence[Receiver], errors: np.ndarray, tolerance: float, cause: str) -> None:
+    """Say which receivers' estimated relative errors exceed the tolerance, if any do."""
+    if errors.max() > tolerance:
+        warnings.warn(
+            f"tolerance {tolerance:g} was not met at {name_some(receivers, errors > tolerance)}: the error may reach "
+            f"{errors.max():.1e}, because {cause}",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+
+
 def name_some(receivers: Sequence[Receiver], chosen: np.ndarray) -> str:
     """The chosen receivers in a few words, for a message."""
     names = [repr(receivers[index].name) for index in np.flatnonzero(chosen).tolist()]
@@ -203,10 +214,13 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
 
 
 def _event_header(experiment: Experiment) -> dict:
-    place, output = reference_source(experiment).place, experiment.output
+    source, output = reference_source(experiment), experiment.output
+    place = source.place
     header: dict = {"iztype": _SAC_ORIGIN_TIME, "lcalda": 0, "lpspol": 1, "evdp": place.depth}
     header["kuser2"] = __version__[:8]
     header["kuser1"] = "line" if all(source.line for source in experiment.sources) else "point"
+    if source.line:  # what fd2to3 needs to time the rays
+        header |= {"user0": source.delay, "user1": source.delay + pulse_centre(source.stf)}
     header |= {"idep": _SAC_KINDS.get(output.quantity, _SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
     if place.latitude is not None:
         header |= {"evla": place.latitude, "evlo": place.longitude}

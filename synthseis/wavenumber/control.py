@@ -43,6 +43,10 @@ class Job(ABC):
     def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
         """Sums over wavenumber whose reductions add up to the records' spectra at `sampling.omega`."""
 
+    def judged_npts(self) -> int:
+        """How many of the first samples the tolerance refers to."""
+        return self.npts
+
     def sum_count(self, sampling: Sampling) -> int:
         return 1
 
@@ -79,8 +83,9 @@ def _attempt(
         if sampling.rest_time is not None and job.has_offsets:
             traces -= grid.to_time(values[..., :on_grid], sampling.rest_time, 1)
         out[records] = traces
-        signal = grid.dt * np.einsum("rcs,rcs->rc", traces, traces) @ job.groups.T
-        energies = _error_energies(sampling, values, job.starts[records] + job.npts * grid.dt) @ job.groups.T
+        judged = traces[..., : job.judged_npts()]
+        signal = grid.dt * np.einsum("rcs,rcs->rc", judged, judged) @ job.groups.T
+        energies = _error_energies(sampling, values, job.starts[records] + judged.shape[-1] * grid.dt) @ job.groups.T
         errors[:, records] = np.sqrt(energies / np.maximum(signal, 1e-12 * energies + 1e-300)).max(axis=-1)
 
     at_once = max(1, _ELEMENTS_AT_ONCE // (grid.size * out.shape[1]))

@@ -1,12 +1,11 @@
 """Static and harmonic fields of an experiment's sources."""
 
-import warnings
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_between
 from synthseis.experiment.fault_points import described_sources, ruptures_of
@@ -15,7 +14,7 @@ from synthseis.parallel import Progress, batch_map, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import Paths, refuse_receivers_at_sources, source_groups
-from synthseis.synthesis.seismograms import name_some
+from synthseis.synthesis.seismograms import warn_of_misses
 from synthseis.wavenumber.adaptive import Effort, Integrand
 from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.fault_fields import rupture_field
@@ -89,13 +88,7 @@ def harmonic_fields(
         size = np.linalg.norm(results[field][..., 0], axis=1)
         floor = 1e-12 * size.max() + 1e-300  # on a nodal line only the neighbours give a scale
         errors = np.maximum(errors, np.linalg.norm(np.diff(results[field])[..., 0], axis=1) / (size + floor))
-    if errors.max() > tolerance:
-        warnings.warn(
-            f"tolerance {tolerance:g} was not met at {name_some(receivers, errors > tolerance)}: the error may reach "
-            f"{errors.max():.1e}, because the field is too faint there, or an elastic model is at a resonance",
-            AccuracyWarning,
-            stacklevel=2,
-        )
+    warn_of_misses(receivers, errors, tolerance, "the field is too faint there, or an elastic model is at a resonance")
     return {field: result[..., 0] if frequency else result[..., 0].real + 0j for field, result in results.items()}
 
 

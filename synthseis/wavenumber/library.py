@@ -35,6 +35,10 @@ class _NodeJob(Job):
 
     pairs: Sequence[DepthPair]
     shelf: Shelf
+    window_npts: int
+
+    def judged_npts(self) -> int:
+        return self.window_npts  # a large wave in the margin after the window must not hide errors within it
 
     def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
         omega = sampling.omega
@@ -100,7 +104,7 @@ class LibraryRun:
         layout, some = self.layout, batch.distances
         every_pair, distances = layout.pairs(some), layout.distances[some]
         pairs, functions = [every_pair[slot] for slot in batch.slots.tolist()], layout.basis.functions
-        arrivals = np.array([first_arrival(layout.model, "P", *pair[:2], distances) for pair in pairs]).T.ravel()
+        arrivals = np.array([first_arrival(layout.model, "P", pair[0], pair[1], distances) for pair in pairs]).T.ravel()
         kinds = [(function.field, function.source in FORCES) for function in functions]
         return _NodeJob(
             model=layout.model,
@@ -109,10 +113,11 @@ class LibraryRun:
             starts=np.full(len(arrivals), layout.start),
             npts=layout.npts,
             groups=np.array([[kind == group for kind in kinds] for group in set(kinds)], float),
-            is_silent=arrivals > layout.end,
+            is_silent=arrivals > layout.window_end,
             has_offsets=True,
             pairs=pairs,
             shelf=self._shelf,
+            window_npts=layout.window_npts,
         )
 
     def plan(self, threads: int | None) -> Plan:

@@ -17,7 +17,7 @@ from synthseis.experiment import Experiment
 from synthseis.parallel import default_threads, require_memory
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan
 from synthseis.wavenumber.sampling import Precision, Sampling, choose_sampling
-from synthseis.wavenumber.seismograms import SeismogramRun, _ReceiverJob
+from synthseis.wavenumber.seismograms import ReceiverJob, SeismogramRun
 
 MOST_SECONDS = 86400.0  # of one core
 STRICTER = 1.25  # for the frequencies that are done twice
@@ -98,7 +98,7 @@ def already_reduced(functions: list[np.ndarray], frequencies: np.ndarray) -> np.
 
 
 @dataclass(frozen=True)
-class PeriodicJob(_ReceiverJob):
+class PeriodicJob(ReceiverJob):
     @abstractmethod
     def costs(self, sampling: Sampling) -> Iterator[Cost]:
         """Of each group of sources, found without making the sums."""
@@ -154,7 +154,7 @@ class PeriodicRun(SeismogramRun, ABC):
 
     def __init__(self, experiment: Experiment) -> None:
         super().__init__(experiment)
-        precision, jobs = Precision.of(experiment.dwn.tolerance), list(self._jobs())
+        precision, jobs = Precision.of(experiment.dwn.tolerance), list(self.jobs())
         self._samplings = [choose_sampling(job.model, job.extent, precision) for job in jobs]
         costs = (cost for job, sampling in zip(jobs, self._samplings, strict=True) for cost in job.costs(sampling))
         self._costs = affordable(costs, self.advice)
@@ -163,8 +163,8 @@ class PeriodicRun(SeismogramRun, ABC):
     def _job(self, fields: dict[str, Any]) -> PeriodicJob:
         """The job that stands in for a cylindrical one with these fields."""
 
-    def _jobs(self) -> Iterator[PeriodicJob]:
-        return (self._job(dict(vars(job))) for job in super()._jobs())
+    def jobs(self) -> Iterator[PeriodicJob]:
+        return (self._job(dict(vars(job))) for job in super().jobs())
 
     def plan(self, threads: int | None) -> Plan:
         return plan_of(self._samplings, self._costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)

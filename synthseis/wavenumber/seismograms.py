@@ -1,12 +1,10 @@
 """Complete seismograms for an experiment's sources and receivers: Bouchon's discrete wavenumber method."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
@@ -15,7 +13,13 @@ from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.nodes import ORDER, TIGHTEST_TOLERANCE
 from synthseis.synthesis.path_sum import bytes_per_path
 from synthseis.synthesis.paths import Paths, offsets, reference_source, refuse_receivers_at_sources, source_groups
-from synthseis.synthesis.seismograms import earliest_pulses, history_spectra, name_some, silent_receivers, window_starts
+from synthseis.synthesis.seismograms import (
+    earliest_pulses,
+    history_spectra,
+    silent_receivers,
+    warn_of_misses,
+    window_starts,
+)
 from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
 from synthseis.wavenumber.geometry import geometry_of
@@ -28,7 +32,7 @@ _BYTES_PER_TRACE = 5e3  # of ObsPy's headers
 
 
 @dataclass(frozen=True)
-class _ReceiverJob(Job):
+class ReceiverJob(Job):
     sources: Sequence[PointSource]
     receivers: Sequence[Receiver]
     derivatives: int
@@ -79,7 +83,7 @@ def _paths_at_once(expansion: Expansion, sampling: Sampling) -> int:
     return max(1, int(batch_bytes(_BATCH_BYTES) / (tables + spectra)))
 
 
-def _extent(experiment: Experiment) -> Extent:
+def extent_of(experiment: Experiment) -> Extent:
     time, sources, receivers = experiment.require_time(), experiment.sources, experiment.receivers
     starts = window_starts(experiment)
     depths = [point.place.depth for points in (sources, receivers) for point in points]
@@ -104,19 +108,19 @@ class SeismogramRun:
         needed = PROCESS_BYTES + batch_bytes(_BATCH_BYTES) + self._kept_bytes
         require_memory(needed, "lower time.npts or use fewer receivers")
         refuse_receivers_at_sources(experiment)
-        sampling = choose_sampling(experiment.layers, _extent(experiment), Precision.of(experiment.dwn.tolerance))
+        sampling = choose_sampling(experiment.layers, extent_of(experiment), Precision.of(experiment.dwn.tolerance))
         require_memory(100 * sampling.most_wavenumbers, "lower time.npts or time.fmax")
         distance = offsets([reference_source(experiment)], experiment.receivers)[0][0]
         order = np.lexsort((distance, [receiver.place.depth for receiver in experiment.receivers]))
         self._batches = np.array_split(order, -(-len(order) // _paths_at_once(self._expansion, sampling)))
 
-    def _jobs(self) -> Iterator[Job]:
+    def jobs(self) -> Iterator[Job]:
         for batch in self._batches:
             part = replace(self.experiment, receivers=[self.experiment.receivers[index] for index in batch])
-            yield _ReceiverJob(
+            yield ReceiverJob(
                 model=part.layers,
                 expansion=self._expansion,
-                extent=_extent(part),
+                extent=extent_of(part),
                 starts=window_starts(part),
                 npts=self.time.npts,
                 groups=np.ones((1, self._shape[1])),
@@ -129,13 +133,13 @@ class SeismogramRun:
             )
 
     def plan(self, threads: int | None) -> Plan:
-        return plan_jobs(self._jobs(), self.experiment.dwn.tolerance, threads, self._kept_bytes)
+        return plan_jobs(self.jobs(), self.experiment.dwn.tolerance, threads, self._kept_bytes)
 
     def compute(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray]:
         """Records [receiver, component, sample] in north, east, down, and each receiver's estimated relative error."""
         tolerance = self.experiment.dwn.tolerance
         records, errors = np.empty(self._shape), np.empty(self._shape[0])
-        jobs = dict(enumerate(self._jobs()))
+        jobs = dict(enumerate(self.jobs()))
 
         def run(index: int) -> tuple[np.ndarray, np.ndarray]:
             out, share = np.empty((len(self._batches[index]), *self._shape[1:])), share_of(progress, index, count)
@@ -147,11 +151,5 @@ class SeismogramRun:
             records[batch], errors[batch] = result
             if progress:
                 progress(done / count)
-        if errors.max() > tolerance:
-            warnings.warn(
-                f"tolerance {tolerance:g} was not met at {name_some(self.experiment.receivers, errors > tolerance)}: "
-                f"the error may reach {errors.max():.1e} of the signal, which is too faint there for double precision",
-                AccuracyWarning,
-                stacklevel=2,
-            )
+        warn_of_misses(self.experiment.receivers, errors, tolerance, "the signal is too faint for double precision")
         return records, errors

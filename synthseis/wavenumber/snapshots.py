@@ -21,7 +21,7 @@ from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan
 from synthseis.wavenumber.periodic import affordable, plan_of
 from synthseis.wavenumber.sampling import Precision, choose_sampling
-from synthseis.wavenumber.seismograms import SeismogramRun, _extent
+from synthseis.wavenumber.seismograms import SeismogramRun, extent_of
 from synthseis.wavenumber.surface import Canvas, SurfaceSum
 
 _DEFAULT_COUNT = 6
@@ -73,7 +73,7 @@ class SnapshotRun:
 
     def _plan(self, precision: Precision) -> None:
         corners, spacing = self._at_nodes([(0, 0), (0, -1), (-1, 0), (-1, -1)]), self._canvas.spacing
-        sampling = choose_sampling(corners.layers, _extent(corners), precision)
+        sampling = choose_sampling(corners.layers, extent_of(corners), precision)
         sampling = replace(sampling, period=spacing * fast_size(math.ceil(sampling.period / spacing)))
         groups = source_groups(corners.sources, _SOURCES_AT_ONCE)
         priced, kept = tee(SurfaceSum(corners, sources, self._canvas, sampling) for sources in groups)

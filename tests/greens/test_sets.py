@@ -126,7 +126,7 @@ def test_batches_of_distances(monkeypatch):
 
 
 def test_between_nodes(grid):
-    experiment = event(3.3, [(9.1, 12, 0), (20.2, 3, 7.4), (0.4, 0, 0)], stf=Gaussian(0.8, 4.0), quantity="velocity")
+    experiment = event(3.3, [(9.1, 12, 0), (20.2, 3, 7.4), (2.6, 0, 0)], stf=Gaussian(0.8, 4.0), quantity="velocity")
     assert error_of(experiment, grid) < 1e-3
 
 
@@ -184,3 +184,22 @@ def test_a_tolerance_tighter_than_the_set_is_reported(grid):
 def test_a_source_that_looks_beyond_the_records_is_reported(grid):
     with pytest.warns(AccuracyWarning, match="records end too soon"):
         synthesize(event(stf=Dirac(), delay=-38.0, quantity="velocity"), grid, 1)
+
+
+MUD = Model([0.01, 0], [1.5, 6], [0.05, 3], [1.5, 2.7], [500, 500], [100, 500])
+
+
+def hammer(npts):
+    """A few faint seconds, and then a slow wave that is a thousand times larger."""
+    return Experiment(MUD, [PointSource(Place(), force=FORCE)], receivers_at((0.3, 0, 0)), TimeAxis(0.05, npts))
+
+
+def test_a_large_wave_just_after_the_window_hides_no_error():
+    assert error_of(hammer(40), greens(hammer(40), threads=1)) < 1e-3
+
+
+def test_a_faint_part_of_a_long_record_is_right_or_reported():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)
+        got, estimates = synthesize(hammer(20), greens(hammer(200), threads=1), 1)
+    assert misfits(got, records(hammer(20)))[0] < estimates[0]

@@ -49,9 +49,7 @@ def command(
     """
     from synthseis.api.fd2d import fd2d, fd2d_snapshots, plan_fd2d
     from synthseis.api.inputs import as_experiment
-    from synthseis.formats.archive import check_archive_destination
-    from synthseis.formats.destination import open_output
-    from synthseis.formats.snapshots import write_snapshots
+    from synthseis.formats.snapshots import check_snapshot_destination, save_snapshots
     from synthseis.formats.traces import check_destination, write_traces
 
     experiment = as_experiment(config, overrides)
@@ -59,13 +57,10 @@ def command(
         click.echo(plan_fd2d(experiment, threads=threads, snapshots=emit == "snapshots"))
         return
     if emit == "snapshots":
-        if format is not None and format.lower() != "npz":
-            raise click.UsageError(f"snapshots are written as npz, not {format}")
-        check_archive_destination(output)
+        check_snapshot_destination(output, format)
         with progress_bar("fd2d") as progress:
             snapshots = fd2d_snapshots(experiment, threads=threads, progress=progress)
-        with open_output(output, binary=True) as file:
-            write_snapshots(file, snapshots)
+        save_snapshots(snapshots, output)
         return
     check_destination(output, format, (receiver.code for receiver in experiment.receivers))
     with progress_bar("fd2d") as progress:

@@ -79,7 +79,7 @@ class ModelFile:
         )
         if "attenuation" in table and model.attenuation.law != "none" and not has_q(model):
             message = (
-                f'attenuation = "{model.attenuation.law}" has no effect, since {self.name} has no qp and qs columns'
+                f'attenuation = "{model.attenuation.law}" has no effect on {self.name}, which has no qp and qs columns'
             )
             warnings.warn(message, SynthseisWarning, stacklevel=2)
         return model

@@ -29,7 +29,6 @@ from synthseis.formats.text import blame, display_name, excerpt, read_text
 
 _MODEL_KEYS = ("file", *FILE_KEYS, *OPTION_KEYS, *SECTION_KEYS)
 _TABLES = ("model", "time", "source", "receiver", "receivers", "output")
-_UNSUPPORTED_TABLES = ("beams", "rays", "fd2d", "fd2to3")
 
 
 def read_config(path: str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:
@@ -130,8 +129,6 @@ def _check_tables(config: Table, known: list[str]) -> None:
     for key, value in config.values.items():
         if key in known:
             continue
-        if key in _UNSUPPORTED_TABLES:
-            raise InputError(f"[{key}] is not supported; the tables are {', '.join(known)}")
         is_table = isinstance(value, dict) or (isinstance(value, list) and value and isinstance(value[0], dict))
         raise InputError(f"unknown {'table' if is_table else 'key'} {excerpt(key)}; {config.advice(key, known)}")
 
