@@ -21,7 +21,7 @@ def compile_solvers(*solvers: str) -> Path:
     """
     from synthseis.numerics.cache import writable_folder
 
-    samples = [(*path.stem.split("-")[:2], path) for path in sorted(_SAMPLES.glob("*.toml"))]
+    samples = [(path.stem.split("-")[0], path.stem.split("-")[1], path) for path in sorted(_SAMPLES.glob("*.toml"))]
     known = dict.fromkeys(sample[0] for sample in samples)
     for solver in solvers:
         if solver not in known:

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from synthseis.cli.mpi import find_launch
-from synthseis.errors import InputError
+from synthseis.errors import InputError, SynthseisWarning
 
 if TYPE_CHECKING:
     from synthseis.formats.checkpoint import Checkpoint
@@ -63,8 +64,13 @@ def cluster_options(command: Callable[..., None]) -> Callable[..., None]:
             run.execute()
         elif shard:
             run.write_part(shard, checkpoint)
+        elif checkpoint is None:
+            run.write_result(None)
         else:
-            run.write_result(None if checkpoint is None else _LateCheckpoint(run, checkpoint))
+            run.write_result(store := _LateCheckpoint(run, checkpoint))
+            if not store.is_open:
+                message = "this job is one piece of work, so --checkpoint kept nothing"
+                warnings.warn(message, SynthseisWarning, stacklevel=1)
 
     return wrapped
 
@@ -195,12 +201,13 @@ class _LateCheckpoint:
 
         check_folder(folder)
         self._run, self._folder, self._shard = run, folder, shard
+        self.is_open = False
 
     @functools.cached_property
     def _checkpoint(self) -> "Checkpoint":
         from synthseis.formats.checkpoint import Checkpoint
 
-        record = self._run.record(must_repeat=True)
+        self.is_open, record = True, self._run.record(must_repeat=True)
         # A job that ran out of memory may go on with less: batches of another size have other keys.
         return Checkpoint(self._folder, record | {"options": record["options"] | {"max_memory": None}}, self._shard)
 

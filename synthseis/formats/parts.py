@@ -133,7 +133,7 @@ class Parts(contextlib.AbstractContextManager):
         places: dict[str, dict[str, Path]] = {"files": {}, "arguments": {}}
         with archive.checking():
             text, overrides = str(archive.header["text"]), tuple(map(str, archive.header["overrides"]))
-            contents = {}
+            contents: dict[Path, str] = {}
             for number, entry in enumerate(archive.header["inputs"]):
                 is_beside_config = entry["kind"] == "files" and entry["name"] == entry["file"]
                 home = folder if is_beside_config else folder / f".input-{number}"

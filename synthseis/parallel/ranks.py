@@ -30,7 +30,7 @@ class Ranks:
             import cloudpickle  # noqa: F401 (needed later, and missed now)
             import mpi4py
 
-            mpi4py.rc.thread_level, mpi4py.rc.finalize = "serialized", False  # type: ignore[attr-defined]
+            mpi4py.rc.thread_level, mpi4py.rc.finalize = "serialized", False
             from mpi4py import MPI
             from mpi4py.util import pkl5
         except (ImportError, RuntimeError) as error:

@@ -87,7 +87,7 @@ def serve(world: Any) -> None:
     reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
     held: dict[int, Any] = {}
     warned: list[Warning] = []
-    warnings.showwarning = lambda message, *_, **__: warned.append(message)  # type: ignore[assignment]
+    warnings.showwarning = lambda message, *_, **__: warned.append(message)
     crew, pause = None, SHORTEST_PAUSE
     threadpool_limits(1, user_api="blas")
     while True:

@@ -27,7 +27,7 @@ BROAD = ["--set", "time.dt=0.1", "--set", "time.npts=400", "--set", "source.stf.
 JOBS = {
     "dwn": (["dwn", QUAKE], "npz"),
     "dwn in batches": (
-        ["dwn", SAMPLES / "dwn-dwn-many.toml", "--set", "receivers.distances.count=40", "--max-memory", "201M"],
+        ["dwn", SAMPLES / "dwn-dwn-many.toml", "--set", "receivers.distances.count=40", "--max-memory", "202M"],
         "npz",
     ),
     "cartesian": (

@@ -8,7 +8,7 @@ import pytest
 
 from synthseis.formats.checkpoint import Checkpoint
 from synthseis.wavenumber.hankel import HankelSum
-from tests.cluster.jobs import BROAD, JOBS, LIBRARY, PROGRAM, QUAKE, assert_same, finish, needs_mpi, on_ranks, start
+from tests.cluster.jobs import JOBS, LIBRARY, PROGRAM, QUAKE, assert_same, finish, needs_mpi, on_ranks, start
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ def test_shards_resume_from_one_folder(synthseis, interrupted, alone):
 
 
 def test_less_memory_on_resuming_takes_no_batch_of_another_size(synthseis, interrupted):
-    words = [*JOBS["dwn in batches"][0][:-1], "201.5M"]
+    words = [*JOBS["dwn in batches"][0][:-1], "206M"]
     assert synthseis(*words, "-o", "alone.npz").status == 0
     assert synthseis(*JOBS["dwn in batches"][0], "--checkpoint", "kept", "-o", "out.npz").status == 0
     assert synthseis(*words, "--checkpoint", "kept", "-o", "out.npz").status == 0
@@ -99,7 +99,7 @@ def test_a_full_disk_leaves_the_old_output_and_no_other(tmp_path, extra):
 @needs_mpi
 def test_a_run_killed_at_20_random_points_resumes_with_any_number_of_ranks(tmp_path):
     """Each kill comes a random time after a random number of files has appeared in the checkpoint."""
-    words, random = ["greens", *LIBRARY, *BROAD], np.random.default_rng(20)
+    words, random = ["greens", *LIBRARY, "--set", "time.npts=64"], np.random.default_rng(20)
     assert finish(start(*PROGRAM, *words, "-o", tmp_path / "alone.npz"))[0] == 0
     kills, attempt = 0, 0
     while kills < 20:

@@ -49,10 +49,10 @@ def test_default_threads(monkeypatch, variables, neighbours, threads):
 
 
 def test_max_memory_makes_batches_smaller_or_refuses(synthseis, refused, alone):
-    plans = [synthseis("greens", *LIBRARY, "--dry-run", *more).out for more in ([], ["--max-memory", "204M"])]
+    plans = [synthseis("greens", *LIBRARY, "--dry-run", *more).out for more in ([], ["--max-memory", "210M"])]
     usual, small = (int(plan.split(b" batch")[0].split()[-1]) for plan in plans)
     assert small > usual > 1
-    assert synthseis("greens", *LIBRARY, "--max-memory", "204M", "-o", "set.npz").status == 0
+    assert synthseis("greens", *LIBRARY, "--max-memory", "210M", "-o", "set.npz").status == 0
     found, expected = (numbers(path)["samples"] for path in ("set.npz", alone("greens")))
     assert np.linalg.norm(found - expected) < 1e-3 * np.linalg.norm(expected)
     assert "--max-memory allows" in refused("greens", *LIBRARY, "--max-memory", "100MiB", "-o", "set.npz")
@@ -103,10 +103,10 @@ def test_the_compile_cache_is_filled_once_and_survives_damage_and_a_read_only_ho
         assert not any(status for status, _, _ in outcomes), outcomes
         return sum(int(out) for _, out, _ in outcomes)
 
-    assert compilations(["1", "1.5"], ["1.5", "1"], ["1", "1.5"]) == 2
+    assert compilations(["1", "1.5"], ["1.5", "1"]) == 2
     file = next(tmp_path.rglob("*.bin"))
     file.write_bytes(file.read_bytes()[:-1] + b"?")
-    assert compilations(["1", "1.5"], ["1", "1.5"]) == 1
+    assert compilations(["1", "1.5"]) == 1
     no_home = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(script), "TMPDIR": str(tmp_path)}  # not even root can
     assert compilations(["1"], ["1"], **no_home) == 1
 

@@ -110,9 +110,10 @@ def test_a_terminal_gets_no_binary_and_is_not_waited_for(end, arguments, message
     assert message in done.stderr
 
 
-def test_progress_shows_only_on_a_terminal(monkeypatch, capsys):
+def test_a_progress_bar_shows_only_on_a_terminal(monkeypatch, capsys):
     with progress_bar("sum") as progress:
-        assert progress is None
+        progress(0.5)
+    assert not capsys.readouterr().err
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr("synthseis.cli.progress._DELAY", 0)
     with progress_bar("sum") as progress:
