@@ -50,7 +50,8 @@ def find_set(
         return guides[piece[0]].find(frequencies[piece[1]], int(options.first_mode), options.end_mode)
 
     parts: dict[str, list[Modes]] = {wave: [] for wave in counts}
-    results = parallel_map(find, pieces, threads, shared=True)
+    label = " ".join(f"{value:.10g}" for value in (*frequencies[:1], *frequencies[-1:]))  # a retry has other ones
+    results = parallel_map(find, pieces, threads, shared=label)
     for done, ((wave, _), modes) in enumerate(zip(pieces, results, strict=True), 1):
         parts[wave].append(modes)
         if progress:
