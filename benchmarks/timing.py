@@ -46,5 +46,15 @@ def timed(command: list, folder: Path | None = None, repeats: int = 1, environme
     return min(timings)
 
 
+def best_of(repeats, function, *arguments, **options):
+    """Seconds in this process, without start-up or output."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        function(*arguments, **options)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
 def report(what: str, result: object) -> None:
     print(f"{what:52} {result}", flush=True)

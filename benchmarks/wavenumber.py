@@ -2,28 +2,17 @@
 
 import argparse
 import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
 import peers
-from timing import HERE, SYNTHSEIS, report, timed
+from timing import HERE, SYNTHSEIS, best_of, report, timed
 
 import synthseis
 from synthseis.experiment import Place
 
 REGIONAL, LIBRARY = HERE / "regional.toml", HERE / "library.toml"
 ONE = ("--threads", "1")
-
-
-def best_of(repeats, function, *arguments, **options):
-    """Seconds in this process, without start-up or output."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function(*arguments, **options)
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def regional(folder, options):

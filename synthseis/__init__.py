@@ -1,6 +1,6 @@
 """Synthetic seismograms in a layered Earth.
 
-The names in `__all__`, and those in `synthseis.experiment.__all__`, are the public API. Each is imported at first use,
+The public API is the names in `__all__`, here and in `synthseis.experiment`. Each of these is imported at first use,
 so that a command pays only for what it needs.
 """
 
@@ -18,6 +18,7 @@ _EXPORTS = {
     "api.compare": ("compare",),
     "api.compile": ("compile_solvers",),
     "api.convert": ("convert",),
+    "api.dispersion": ("dispersion",),
     "api.dwn": ("dwn", "dwn_snapshots", "plan_dwn"),
     "api.fd2d": ("fd2d", "fd2d_snapshots", "plan_fd2d"),
     "api.fd2to3": ("fd2to3",),
@@ -27,6 +28,7 @@ _EXPORTS = {
     "api.info": ("info",),
     "api.init": ("init",),
     "api.model": ("model",),
+    "api.modes": ("find_modes", "mode_greens", "mode_table", "read_modes", "sum_modes"),
     "api.plot": ("draw",),
     "api.rays": ("trace_rays",),
 }

@@ -18,21 +18,37 @@ from synthseis.experiment.receiver import Receiver
 from synthseis.experiment.section import Section
 from synthseis.experiment.section_built import BuiltSection
 from synthseis.experiment.section_grid import GriddedSection
-from synthseis.experiment.source import PointSource
+from synthseis.experiment.source import PointSource, double_couple, moment_of
 from synthseis.experiment.time_axis import TimeAxis
+from synthseis.experiment.time_functions import (
+    Boxcar,
+    Brune,
+    Dirac,
+    Gaussian,
+    Ricker,
+    Sampled,
+    Tanh,
+    Trapezoid,
+    Triangle,
+    Yoffe,
+)
 
 __all__ = [
     "AcousticSource",
     "Attenuation",
     "BeamsOptions",
     "Borehole",
+    "Boxcar",
+    "Brune",
     "BuiltSection",
     "ColumnMap",
+    "Dirac",
     "DwnOptions",
     "Experiment",
     "FaultPlane",
     "Fd2dOptions",
     "Fd2to3Options",
+    "Gaussian",
     "GreensOptions",
     "GriddedSection",
     "LayerError",
@@ -45,7 +61,15 @@ __all__ = [
     "PointSource",
     "RaysOptions",
     "Receiver",
+    "Ricker",
+    "Sampled",
     "Section",
     "Shell",
+    "Tanh",
     "TimeAxis",
+    "Trapezoid",
+    "Triangle",
+    "Yoffe",
+    "double_couple",
+    "moment_of",
 ]

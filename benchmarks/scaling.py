@@ -1,0 +1,103 @@
+"""How the cost of `dwn` grows, how near its two hot parts come to the core's peak, and what a pipe stage costs."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+from timing import HERE, SYNTHSEIS, best_of, report, timed
+
+import synthseis
+from synthseis.experiment import Model, Place, Receiver
+from synthseis.numerics.compiler import compiled
+from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.harmonics import Expansion
+from synthseis.synthesis.paths import DepthPair
+from synthseis.wavenumber.column import Column, Kernels
+
+REGIONAL = HERE / "regional.toml"
+SWEEP_OPERATIONS = 355  # multiplications, fused or not, for one wavenumber and solid layer; counted in the assembly
+
+
+def finer(model, parts):
+    """Each layer cut into parts that differ slightly, so that none can be merged."""
+    repeats = np.append(np.full(len(model) - 1, parts), 1)
+    thickness, vp, vs, *rest = (
+        np.repeat(getattr(model, name), repeats) for name in ("thickness", "vp", "vs", "rho", "qp", "qs")
+    )
+    ripple = 1 + 1e-3 * (-1) ** np.arange(len(vp))
+    return Model(thickness / parts, vp * ripple, vs * ripple, *rest)
+
+
+def growth():
+    experiment = synthseis.read_config(REGIONAL)
+    receivers = [Receiver(f"R{n}", Place().toward(n, 30.0)) for n in range(1, 501)]
+    base = best_of(4, synthseis.dwn, experiment, threads=1)
+    report("regional, computing alone", f"{base:.3g} s")
+    changes = {
+        "layers": {"model": finer(experiment.model, 11)},
+        "receivers": {"receivers": receivers},
+        "samples": {"time": replace(experiment.time, npts=10 * experiment.time.npts)},
+    }
+    for name, change in changes.items():
+        seconds = best_of(1, synthseis.dwn, replace(experiment, **change), threads=1)
+        report(f"  ten times the {name}", f"{seconds:.3g} s: {seconds / base:.1f} times as long")
+
+
+@compiled
+def multiply_adds(values, rounds):
+    """Sixteen fused multiply-adds on each value, in eight chains."""
+    for _ in range(rounds):
+        for i in range(len(values)):
+            x = values[i]
+            a, b, c, d, e, f, g, h = (
+                x * x + 0.1,
+                x * x + 0.2,
+                x * x + 0.3,
+                x * x + 0.4,
+                x * x + 0.5,
+                x * x + 0.6,
+                x * x + 0.7,
+                x * x + 0.8,
+            )
+            a, c, e, g = a * x + b, c * x + d, e * x + f, g * x + h
+            values[i] = ((a * x + c) * x + (e * x + g)) * 1e-3 + 0.1
+
+
+def efficiency():
+    values = np.full(1024, 0.1)
+    peak = 2 * 16 * 1024 * 20_000 / best_of(6, multiply_adds, values, 20_000)
+    report("peak of fused multiply-adds", f"{peak / 1e9:.0f} Gflop/s")
+
+    def sweep_seconds(model):
+        column = Column(model, [DepthPair(10.0, 0.0, np.zeros(1))], Expansion(Basis(("displacement",), ("EX",))))
+        kernels, k = Kernels(column, np.linspace(20, 21, 24) - 0.04j, 1e9), np.linspace(0.01, 7, 256)
+        return best_of(50, kernels.fill, kernels.buffer(256), k, np.array([256])) / (24 * 256), column.slabs.shape[1]
+
+    model = synthseis.read_config(REGIONAL).model
+    (few, slabs), (many, more_slabs) = sweep_seconds(model), sweep_seconds(finer(model, 3))
+    per_layer = (many - few) / (more_slabs - slabs)
+    share = SWEEP_OPERATIONS / per_layer / (peak / 2)
+    report(
+        "  the sweep, for a wavenumber and layer", f"{per_layer * 1e9:.1f} ns: {share:.0%} of the peak rate of multiplications"
+    )
+    rows, table = np.ones((4, 48, 256)), np.ones((256, 50))
+    with threadpool_limits(1):
+        rate = 2 * rows.size * 50 / best_of(300, np.matmul, rows, table)
+    report("  the products, at the regional job's shape", f"{rate / 1e9:.0f} Gflop/s: {rate / peak:.0%} of the peak")
+
+
+def stages():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        timed([SYNTHSEIS, "dwn", REGIONAL, "-o", "traces.tar"], folder)
+        report("--help", timed([SYNTHSEIS, "--help"], repeats=5))
+        for stage in ("filter --bandpass 0.05 0.5", "convert -o traces.mseed", "info"):
+            report(f"{stage}, 150 traces", timed([SYNTHSEIS, *stage.split(), "traces.tar"], folder, repeats=5))
+
+
+if __name__ == "__main__":
+    growth()
+    efficiency()
+    stages()
