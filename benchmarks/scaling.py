@@ -80,7 +80,8 @@ def efficiency():
     per_layer = (many - few) / (more_slabs - slabs)
     share = SWEEP_OPERATIONS / per_layer / (peak / 2)
     report(
-        "  the sweep, for a wavenumber and layer", f"{per_layer * 1e9:.1f} ns: {share:.0%} of the peak rate of multiplications"
+        "  the sweep, for a wavenumber and layer",
+        f"{per_layer * 1e9:.1f} ns: {share:.0%} of the peak rate of multiplications",
     )
     rows, table = np.ones((4, 48, 256)), np.ones((256, 50))
     with threadpool_limits(1):
