@@ -8,7 +8,7 @@ import cmath
 
 import numpy as np
 
-from synthseis.modes.arithmetic import size
+from synthseis.modes.arithmetic import size, whole
 from synthseis.modes.layers import CUTOFF, FIELDS, deepest_row, fill_table
 from synthseis.modes.stiffness import RECORD, sweep
 from synthseis.numerics.compiler import compiled, internal
@@ -38,7 +38,7 @@ def _secants(
     bottom = deepest_row(table, np.sqrt(max(anchor, 0.0)))
     nu, step, longest, before, first_growth = guess, complex(probe), np.inf, 0j, 0j
     for turn in range(12 if is_strict else 500):
-        _, value, growth = sweep(table, is_love, nu, bottom, np.int64(0), anchor, record)
+        _, value, growth = sweep(table, is_love, nu, bottom, whole(0), anchor, record)
         if value == 0:
             return nu
         first_growth = growth if turn == 0 else first_growth

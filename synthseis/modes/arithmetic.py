@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import overload
 
@@ -12,6 +13,9 @@ from synthseis.numerics.elementary import EXPREL_RADIUS, decay, exprel, inverse,
 
 Number = Any
 """A float in an elastic model, and a complex in an anelastic one."""
+
+whole: Any = np.int64
+"""Wraps a constant argument, which Numba would otherwise compile the callee once more for."""
 
 FAINTEST = 100.0  # decay across one layer stops at exp(−100)
 

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from synthseis.modes.arithmetic import Number, fade, reciprocal, size, square_root, wave
+from synthseis.modes.arithmetic import Number, fade, reciprocal, size, square_root, wave, whole
 from synthseis.modes.layers import (
     CUTOFF,
     FIELDS,
@@ -236,7 +236,7 @@ def solve_shapes(
     table, up, down = np.zeros((count, FIELDS), kind), np.zeros((count, RECORD), kind), np.zeros((count, RECORD), kind)
     states, parts, taken = np.zeros((count, 4), kind), np.zeros((count, 4), kind), np.zeros(count)
     results = np.zeros((len(roots), 4), kind)
-    ground, roof = 0, np.int64(0)
+    ground, roof = 0, whole(0)
     while ground < count - 2 and vs[0, ground + 1] == 0:
         ground += 1
     for mode in range(len(roots)):
@@ -253,8 +253,8 @@ def solve_shapes(
         sweep(table, is_love, nu, bottom, roof, 0.0, up)
         sweep(table, is_love, nu, roof, bottom, 0.0, down)
         level, u, v = _null_vector(table, is_love, bottom, up, down, taken)
-        _carry(up, level, bottom - 1, np.int64(1), u, v, states)
-        u, v = _carry(down, level, roof, np.int64(-1), u, v, states)
+        _carry(up, level, bottom - 1, whole(1), u, v, states)
+        u, v = _carry(down, level, roof, whole(-1), u, v, states)
         energy, slope = _integrals(table, is_love, nu, bottom, states, parts)
         scale = square_root(omega[index[mode]] ** 2 * reciprocal(energy))
         if ((v if v != 0 else states[ground, 1]) * scale).real < 0:
@@ -265,7 +265,8 @@ def solve_shapes(
             for part in range(4 if len(kernels) else 0):
                 kernels[mode, row, part] = parts[row, part] * over
         results[mode, SLOPE], results[mode, SHIFT] = slope * scale * scale, shift * over
-        results[mode, ELLIPTICITY], results[mode, GROUND_MOTION] = -u * reciprocal(v), states[ground, 1] * scale
+        results[mode, ELLIPTICITY] = -u * reciprocal(v) if v != 0 else v
+        results[mode, GROUND_MOTION] = states[ground, 1] * scale
         for depth in range(len(rows)):
             state = _state_at(table, is_love, nu, states, rows[depth], offsets[depth])
             for part in range(4):

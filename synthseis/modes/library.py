@@ -7,16 +7,18 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
-from synthseis.modes.sampling import Span, hertz
+from synthseis.modes.sampling import Span, hertz, warn_of_wrap
 from synthseis.modes.sets import find_set, select
 from synthseis.modes.summation import ModeSum, check_distances
 from synthseis.parallel import Progress, batch_bytes, parallel_map, require_memory
 from synthseis.synthesis.band import band_filter, reach
+from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.greens_set import Block, Layout
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.mode_set import ModeSet
 
 _BATCH_BYTES = 400e6
+_ADVICE = "use fewer greens.source_depths, or lower time.npts"
 
 
 class ModeLibrary:
@@ -32,24 +34,45 @@ class ModeLibrary:
         self._span = Span(layout.time, layout.start, layout.end - layout.start, reach(layout.time.band_limit, 1e-4))
         self._grid = self._span.grid() if mode_set is None else self._span.grid_of(mode_set.frequencies)
         self._mode_set = mode_set and select(mode_set, layout.model, options, hertz(self._grid))
-        self._distance_bytes = math.prod(layout.shape[1:-1]) * (16.0 * self._grid.count + 12.0 * layout.npts)
-        require_memory(3 * self._distance_bytes, "use fewer greens.source_depths, or lower time.npts")
+        require_memory(3 * self._distance_bytes(self._grid), _ADVICE)
+
+    def _distance_bytes(self, grid: FrequencyGrid) -> float:
+        return math.prod(self.layout.shape[1:-1]) * (16.0 * grid.count + 12.0 * self.layout.npts)
+
+    def _spectra(self, mode_set: ModeSet, grid: FrequencyGrid, some: slice, threads: int | None) -> np.ndarray:
+        """[node, function, frequency] of the band-limited response to an impulse, at `some` distances."""
+        layout = self.layout
+        total = ModeSum(mode_set, Expansion(layout.basis), layout.pairs(some), self._span.late(grid))
+        pulse = band_filter(grid.regular, layout.time.band_limit) * np.exp(1j * grid.regular * grid.begin)
+        spectra = np.empty((len(layout.distances[some]), len(total.pairs), layout.shape[3], grid.count), complex)
+        pieces = total.pieces()
+        results = parallel_map(total.functions, pieces, threads, shared=f"{grid.size} {some.start} {len(spectra)}")
+        for piece, functions in zip(pieces, results, strict=True):
+            spectra[..., piece] = np.stack(functions, axis=1) * pulse[piece]
+        return spectra.reshape(-1, *spectra.shape[2:])
+
+    def _long_enough(self, threads: int | None) -> tuple[ModeSet, FrequencyGrid]:
+        """The modes, on a grid whose period suits the farthest nodes."""
+        layout, grid = self.layout, self._grid
+        while True:
+            require_memory(3 * self._distance_bytes(grid), _ADVICE)
+            mode_set = self._mode_set or find_set(layout.model, hertz(grid), self._options, threads)
+            spectra = self._spectra(mode_set, grid, slice(-1, None), threads)
+            ranges = np.tile(layout.distances[[0, -1]], (len(spectra), 1))
+            error = self._span.wrap_errors(grid, mode_set, spectra, ranges).max()
+            if self._mode_set or not (longer := self._span.longer(grid, error, mode_set)):
+                warn_of_wrap(error, f"{layout.distances[-1]:g} km", bool(self._mode_set))
+                return mode_set, grid
+            grid = longer
 
     def blocks(self, threads: int | None, progress: Progress | None) -> Iterator[Block]:
-        """Errors are given as zero: the sum is exact for its modes, and what they lack is not estimated."""
-        layout, grid = self.layout, self._grid
-        mode_set = self._mode_set or find_set(layout.model, hertz(grid), self._options, threads)
-        expansion, omega = Expansion(layout.basis), grid.regular
-        step = band_filter(omega, layout.time.band_limit) * np.exp(1j * omega * grid.begin) / (1j * omega)
-        at_once = max(1, int(batch_bytes(_BATCH_BYTES) // self._distance_bytes))
+        """Errors are given as zero: what the modes lack is not estimated."""
+        layout, (mode_set, grid) = self.layout, self._long_enough(threads)
+        at_once = max(1, int(batch_bytes(_BATCH_BYTES) // self._distance_bytes(grid)))
         for first in range(0, len(layout.distances), at_once):
-            total = ModeSum(mode_set, expansion, layout.pairs(slice(first, first + at_once)), self._span.late(grid))
-            count, pieces = len(total.pairs[0].distances), total.pieces()
-            spectra = np.empty((count, len(total.pairs), layout.shape[3], grid.count), complex)
-            results = parallel_map(total.functions, pieces, threads, shared=f"{first} {count}")
-            for piece, functions in zip(pieces, results, strict=True):
-                spectra[..., piece] = np.stack(functions, axis=1) * step[piece]
-                if progress:
-                    progress((first + count * piece.stop / grid.count) / len(layout.distances))
-            samples = grid.to_time(spectra.reshape(-1, *spectra.shape[2:]), layout.start, layout.npts)
-            yield samples.reshape(count, *layout.shape[1:]), np.zeros((count, *layout.nodes[1:]))
+            spectra = self._spectra(mode_set, grid, slice(first, first + at_once), threads)
+            spectra /= 1j * grid.regular
+            samples = grid.to_time(spectra, layout.start, layout.npts).reshape(-1, *layout.shape[1:])
+            if progress:
+                progress((first + len(samples)) / len(layout.distances))
+            yield samples, np.zeros(samples.shape[:3])

@@ -1,27 +1,34 @@
 """The frequencies of a mode sum, and which waves come too late to keep.
 
 Trapped modes alone are not causal, so their spectrum cannot be taken at complex frequencies, and damping cannot
-suppress wrap-around. Instead the period is twice the time to the window's end, and each mode is faded out where its
-group velocity would bring it in after the period.
+suppress wrap-around. Instead the period is at least twice the time to the window's end, and each mode is faded out
+where its group velocity would bring it in late in the period. Where that fade is too abrupt it rings through the whole
+period. The last part, which should be quiet, shows how much, and the period is lengthened until that is small.
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from synthseis.errors import InputError
+from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment, PointSource, TimeAxis
 from synthseis.experiment.time_functions import Dirac, TimeFunction
 from synthseis.synthesis.band import highest_needed, reach
 from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
+from synthseis.synthesis.mode_set import Modes, ModeSet
 from synthseis.synthesis.seismograms import onset, window_starts
 
 MOST_SAMPLES = 2**22
 _LEVEL = 1e-4  # of a source's peak, in time and in frequency
 _SPANS, _FEWEST_SPANS = 2.0, 1.5  # in one period: as planned, and as accepted from a mode set
-_KEPT = 0.4  # share of the time between the window's end and the period's in which waves are left whole
+_FADE, _QUIET = (0.25, 0.65), (0.7, 0.85)  # shares of the time between the window's end and the period's
+WRAP_TOLERANCE = 0.01
+_DEAD = 6.0  # γr
+_MOST_SPANS = 100.0
+_AFFORDABLE_ROOTS = 2e7  # beyond which the period is not lengthened
 
 
 @dataclass(frozen=True)
@@ -79,8 +86,50 @@ class Span:
 
     def late(self, grid: FrequencyGrid) -> tuple[float, float]:
         """The travel times (s) between which a wave is faded out."""
-        latest = grid.period - self.source
-        return float(self.length + _KEPT * (latest - self.length)), float(latest)
+        first, last = (float(self.length + share * self._room(grid)) for share in _FADE)
+        return first, last
+
+    def _room(self, grid: FrequencyGrid) -> float:
+        return grid.period - self.length - self.source
+
+    def wrap_errors(
+        self, grid: FrequencyGrid, mode_set: ModeSet, spectra: np.ndarray, ranges: np.ndarray
+    ) -> np.ndarray:
+        """For spectra [record, component, frequency]: the motion where there should be none, over that in the window.
+
+        It is 0 if no mode both outlasts the window and survives the way, whose least and greatest length (km) are in
+        `ranges` [record, 2]. What the quiet part then holds is the modes' own lack of causality.
+        """
+        first, last = (round((self.length + self.source + share * self._room(grid)) / grid.dt) for share in _QUIET)
+        modes = Modes.join(list(mode_set.waves.values()))
+        modes = modes[np.abs(modes.slowness.real) * ranges.max() > self.length]
+        errors = np.zeros(len(spectra))
+        for index, (record, (nearest, farthest)) in enumerate(zip(spectra, ranges, strict=True)):
+            is_late = np.abs(modes.slowness.real) * farthest > self.length
+            if not (modes.attenuation[is_late] * nearest < _DEAD).any():
+                continue
+            power = (grid.to_time(record[None], grid.begin, last + 1)[0] ** 2).sum(axis=0)
+            signal = max(power[: math.ceil(self.length / grid.dt)].mean(), 1e-3 * power.mean())
+            errors[index] = math.sqrt(power[first:].mean() / signal) if signal else 0.0
+        return errors
+
+    def longer(self, grid: FrequencyGrid, error: float, mode_set: ModeSet) -> FrequencyGrid | None:
+        """The whole band of the next grid to try after one with this wrap error; None without need or room."""
+        factor = 3 if error > 3 * WRAP_TOLERANCE else 2
+        is_affordable = factor * sum(map(len, mode_set.waves.values())) <= _AFFORDABLE_ROOTS
+        has_room = factor * grid.size <= MOST_SAMPLES and factor * grid.period <= _MOST_SPANS * self.length
+        return self._grid(factor * grid.size) if error > WRAP_TOLERANCE and is_affordable and has_room else None
+
+
+def warn_of_wrap(error: float, where: str, is_from_set: bool) -> None:
+    if error > 2 * WRAP_TOLERANCE:
+        cure = "make the mode set with a larger time.npts" if is_from_set else "dwn does not suffer from this"
+        warnings.warn(
+            f"waves too slow for the period of the mode sum ring through the window at {where}, with about "
+            f"{error:.0%} of the signal; {cure}",
+            AccuracyWarning,
+            stacklevel=4,
+        )
 
 
 def hertz(grid: FrequencyGrid) -> np.ndarray:

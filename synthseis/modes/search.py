@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from synthseis.modes.arithmetic import whole
 from synthseis.modes.layers import CUTOFF, FIELDS, LIMIT, S_GAP, deepest_row, fill_table
 from synthseis.modes.stiffness import RECORD, ROUNDING, sweep
 from synthseis.numerics.compiler import compiled, internal
@@ -18,6 +19,7 @@ from synthseis.numerics.compiler import compiled, internal
 NEAREST_TO_CUTOFF = 1e-10  # ν/k_c; the phase velocity is then within 1e-20 of the cut-off
 _STRIDE = 1.47  # ratio of wavenumbers among the first samples
 _BEND = 0.35  # a pair hidden among evenly spaced samples bends the logarithm by at least 1.1
+_MOST_SAMPLES = 200  # for each root; more are asked for only where rounding has roughened the function
 _FINEST = 1e-7  # of k: a pair closer than this is within 1e-14 of the frequency at which it is born
 
 # A sample is (ν, count, value, growth, root), where the root, or NaN, lies between it and the next slower sample.
@@ -26,7 +28,7 @@ Sample = tuple[float, int, float, float, float]
 
 @internal
 def _sample(table: np.ndarray, is_love: bool, nu: float, bottom: int, record: np.ndarray) -> Sample:
-    count, value, growth = sweep(table, is_love, nu, bottom, np.int64(0), -np.inf, record)
+    count, value, growth = sweep(table, is_love, nu, bottom, whole(0), -np.inf, record)
     return nu, count, (abs(value) + 1e-300) * (1 - 2 * (count % 2)), growth, np.nan
 
 
@@ -144,7 +146,7 @@ def _roots(table: np.ndarray, is_love: bool, wanted: int, guesses: np.ndarray, r
             for _ in range(abs(samples[index][1] - samples[index - 1][1])):
                 roots[found] = samples[index][4]
                 found += 1
-        if is_love:  # no Love wave runs backward
+        if is_love or len(samples) > _MOST_SAMPLES * (found + 4):  # no Love wave runs backward
             return roots[:wanted]
         bends = _bends(samples, roots, table[0, CUTOFF])
         pending.clear()

@@ -8,11 +8,12 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, PointSource, Receiver
-from synthseis.modes.sampling import Span, hertz, needed_part
+from synthseis.modes.sampling import WRAP_TOLERANCE, Span, hertz, needed_part, warn_of_wrap
 from synthseis.modes.sets import find_set, select
 from synthseis.modes.summation import ModeSum, check_distances
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.mode_set import ModeSet
 from synthseis.synthesis.paths import DepthPair, Paths, offsets, path_weights, source_groups
@@ -46,61 +47,82 @@ class _Rays:
 
 
 def mode_records(
-    experiment: Experiment, mode_set: ModeSet | None, threads: int | None, progress: Progress | None
+    experiment: Experiment, given: ModeSet | None, threads: int | None, progress: Progress | None
 ) -> np.ndarray:
-    """Records [receiver, component, sample] in north, east, down, from `mode_set` or from modes found now."""
+    """Records [receiver, component, sample] in north, east, down, from the `given` set or from modes found now."""
     experiment.require_geometry()
-    time, model, receivers = experiment.require_time(), experiment.layers, experiment.receivers
-    rupture, span = experiment.modes.rupture, Span.of(experiment)
-    expansion = Expansion(Basis.for_sources([experiment.output.field], experiment.sources))
-    groups = source_groups(experiment.sources, 1 if rupture else max(1, _PATHS_AT_ONCE // len(receivers)))
-    if rupture and any(source.line for source in experiment.sources):
+    time, model, options = experiment.require_time(), experiment.layers, experiment.modes
+    if options.rupture and any(source.line for source in experiment.sources):
         raise InputError("modes.rupture applies to point sources, not to line = true")
-    nearest, steepest = _nearness(experiment, groups)
-    grid = needed_part(span.grid() if mode_set is None else span.grid_of(mode_set.frequencies), experiment)
-    shape = len(receivers), len(expansion.basis.components)
-    require_memory(shape[0] * shape[1] * (24.0 * grid.count + 20 * time.npts), "lower time.npts or use fewer receivers")
-    report = progress or (lambda share: None)
-    if mode_set is None:
-        mode_set = find_set(model, hertz(grid), experiment.modes, threads, lambda share: report(_SEARCH_SHARE * share))
-    mode_set = select(mode_set, model, experiment.modes, hertz(grid))
+    ranges, steepest = _nearness(experiment)
+    span, report = Span.of(experiment), progress or (lambda share: None)
+    longer: FrequencyGrid | None = span.grid_of(given.frequencies) if given else span.grid()
+    while longer:
+        grid = needed_part(longer, experiment)
+        size = 6 * len(experiment.receivers) * (24.0 * grid.count + 20 * time.npts)
+        require_memory(size, "lower time.npts or use fewer receivers")
+        if given:
+            mode_set = select(given, model, options, hertz(grid))
+        else:
+            mode_set = find_set(model, hertz(grid), options, threads, lambda share: report(_SEARCH_SHARE * share))
+        spectra = _sum(experiment, mode_set, grid, span.late(grid), threads, report)
+        errors = span.wrap_errors(grid, mode_set, spectra, ranges)
+        longer = None if given else span.longer(grid, errors.max(), mode_set)
+    warn_of_wrap(errors.max(), name_some(experiment.receivers, errors > WRAP_TOLERANCE), bool(given))
+    _warn(experiment, mode_set, spectra, ranges[:, 0], steepest)
+    return grid.to_time(spectra, window_starts(experiment), time.npts)
 
-    spectra = np.zeros((*shape, grid.count), complex)
+
+def _groups(experiment: Experiment) -> list[Sequence[PointSource]]:
+    most = 1 if experiment.modes.rupture else max(1, _PATHS_AT_ONCE // len(experiment.receivers))
+    return source_groups(experiment.sources, most)
+
+
+def _sum(
+    experiment: Experiment,
+    mode_set: ModeSet,
+    grid: FrequencyGrid,
+    late: tuple[float, float],
+    threads: int | None,
+    report: Progress,
+) -> np.ndarray:
+    """Spectra [receiver, component, frequency]."""
+    receivers, rupture, groups = experiment.receivers, experiment.modes.rupture, _groups(experiment)
+    expansion = Expansion(Basis.for_sources([experiment.output.field], experiment.sources))
+    spectra = np.zeros((len(receivers), len(expansion.basis.components), grid.count), complex)
     for done, sources in enumerate(groups):
         paths: Paths | _Rays
         if rupture:
             paths = _Rays(expansion.basis, sources[0], receivers, rupture.direction)
-            total = ModeSum(mode_set, expansion, paths.pairs, span.late(grid), False, rupture, paths.cosines)
+            total = ModeSum(mode_set, expansion, paths.pairs, late, False, rupture, paths.cosines)
         else:
             paths = Paths(expansion.basis, sources, receivers)
-            total = ModeSum(mode_set, expansion, paths.pairs, span.late(grid), sources[0].line)
-        histories = history_spectra(sources, grid.regular, grid.begin, time.band_limit, experiment.output.derivatives)
-        pieces = total.pieces()
-        parts = parallel_map(partial(_spectra, total, paths, histories), pieces, threads, shared=True)
+            total = ModeSum(mode_set, expansion, paths.pairs, late, sources[0].line)
+        fmax, derivatives = experiment.require_time().band_limit, experiment.output.derivatives
+        histories, pieces = history_spectra(sources, grid.regular, grid.begin, fmax, derivatives), total.pieces()
+        parts = parallel_map(partial(_spectra, total, paths, histories), pieces, threads, shared=f"{grid.size}")
         for piece, part in zip(pieces, parts, strict=True):
             spectra[..., piece] += part
             report(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * (done + piece.stop / grid.count) / len(groups))
-    _warn(experiment, mode_set, spectra, nearest, steepest)
-    return grid.to_time(spectra, window_starts(experiment), time.npts)
+    return spectra
 
 
 def _spectra(total: ModeSum, paths: Paths | _Rays, histories: np.ndarray, piece: slice) -> np.ndarray:
     return paths.combine(total.functions(piece), histories[:, piece])
 
 
-def _nearness(experiment: Experiment, groups: Sequence[Sequence[PointSource]]) -> tuple[np.ndarray, np.ndarray]:
-    """For each receiver: the distance (km) of the nearest source, and the greatest ratio of depth to distance."""
+def _nearness(experiment: Experiment) -> tuple[np.ndarray, np.ndarray]:
+    """For each receiver: the least and greatest distance (km) to a source, and the greatest depth over distance."""
     depths = np.array([receiver.place.depth for receiver in experiment.receivers])
-    nearest, steepest = np.full(len(depths), np.inf), np.zeros(len(depths))
-    for sources in groups:
+    ranges, steepest = np.tile([np.inf, 0], (len(depths), 1)), np.zeros(len(depths))
+    for sources in _groups(experiment):
         distance, _ = offsets(sources, experiment.receivers)
         check_distances(experiment.layers, distance.min(), distance.max())
+        ranges[:, 0] = np.minimum(ranges[:, 0], distance.min(axis=0))
+        ranges[:, 1] = np.maximum(ranges[:, 1], distance.max(axis=0))
         drops = np.abs(np.array([[source.place.depth] for source in sources]) - depths)
-        nearest, steepest = (
-            np.minimum(nearest, distance.min(axis=0)),
-            np.maximum(steepest, (drops / distance).max(axis=0)),
-        )
-    return nearest, steepest
+        steepest = np.maximum(steepest, (drops / distance).max(axis=0))
+    return ranges, steepest
 
 
 def _warn(

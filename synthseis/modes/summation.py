@@ -21,6 +21,7 @@ from synthseis.synthesis.paths import DepthPair
 _SLOTS = np.array([0, 1, 2, 3, 1, 3])
 _PARTNERS = np.array([2, 3, 0, 1, 3, 1])
 _PARTNER_SIGNS = np.array([1, 1, -1, -1, 1, -1])
+_EMERGED = 0.5  # share of the way from there to a real ν
 _ROOTS_AT_ONCE = 8000
 _BYTES_AT_ONCE = 50e6
 
@@ -30,6 +31,14 @@ def check_distances(model: Model, nearest: float, farthest: float) -> None:
         raise InputError("a sum of modes has no value at zero distance from a source; use dwn or greens there")
     if model.flatten and farthest > 0.9 * np.pi * EARTH_RADIUS:
         raise InputError(f"model.flatten holds to 162°, but a receiver is {farthest:g} km away")
+
+
+def _emergence(decay: np.ndarray) -> np.ndarray:
+    """A weight that is 0 at the cut-off, where arg ν = 45°, and soon 1.
+
+    An elastic mode is born with no amplitude. A lossy one is not, and that step would ring through the whole trace.
+    """
+    return np.sin(np.pi / 2 * np.clip((1 - np.abs(np.angle(decay)) / (np.pi / 4)) / _EMERGED, 0, 1)) ** 2
 
 
 @dataclass(frozen=True)
@@ -50,10 +59,8 @@ class ModeSum:
     def pieces(self) -> list[slice]:
         """Runs of the set's frequencies, each small enough to be summed at once."""
         frequencies = self.mode_set.frequencies
-        roots = sum(
-            np.bincount(frequencies.searchsorted(modes.frequency), minlength=len(frequencies))
-            for modes in self.mode_set.waves.values()
-        )
+        every = np.concatenate([modes.frequency for modes in self.mode_set.waves.values()])
+        roots = np.bincount(frequencies.searchsorted(every), minlength=len(frequencies))
         depths = len({depth for pair in self.pairs for depth in pair[:2]})
         values = sum(3 * len(pair.distances) + 4 for pair in self.pairs) * len(self.expansion.orders)
         return runs(roots / _ROOTS_AT_ONCE + (64 * depths * roots + 16 * values) / _BYTES_AT_ONCE, 1.0)
@@ -81,6 +88,7 @@ class ModeSum:
         depths, ends = np.unique([pair[:2] for pair in self.pairs], return_inverse=True)
         ends = ends.reshape(-1, 2)
         states, residue = guide.shapes(modes, depths)
+        residue = residue * _emergence(modes.decay)
         layers = guide.flat.layer_at(flat_depth(guide.model, depths))[ends]
         terms = self.expansion.terms(*(Medium.of(guide.flat, layers[:, end], omega) for end in (0, 1)))
         own = (terms.state >= W) == (wave == "love")

@@ -169,7 +169,7 @@ class Waveguide:
         by_row = self._solve(*self._speeds(omega), omega, index, np.array(modes.decay), has_kernels=True)[2]
         model = self.model
         kernels = np.zeros((len(modes), len(model), 4), by_row.dtype)
-        np.add.at(kernels, (slice(None), self._parents()), by_row)
+        np.add.at(kernels.swapaxes(0, 1), self._parents(), by_row.swapaxes(0, 1))
         kernels[..., :3] /= np.stack([model.vp, np.where(model.is_fluid, 1, model.vs), model.rho], axis=-1)
         if model.flatten:
             kernels[..., 3] = self._shell_thickness_kernels(by_row)

@@ -59,7 +59,7 @@ def _some(values: Sequence, most: int, what: str) -> list:
     if len(values) <= most:
         return list(values)
     warnings.warn(
-        f"{most} of {len(values)} {what} are drawn; choose with modes.frequencies, modes.first_mode and modes.max_modes",
+        f"{most} of {len(values)} {what} are drawn; choose with modes.frequencies, first_mode and max_modes",
         SynthseisWarning,
         stacklevel=3,
     )
@@ -73,7 +73,7 @@ def _branches(table: Table) -> tuple[Table, np.ndarray, np.ndarray]:
     """
     table = _where(table, np.lexsort((table["mode"], table["frequency"])))
     frequency, is_backward = table["frequency"], table["group_velocity"] < 0
-    before = np.cumsum(is_backward) - is_backward
+    before: np.ndarray = np.cumsum(is_backward) - is_backward
     branch = table["mode"] - 2 * (before - before[frequency.searchsorted(frequency)]) - is_backward
     order = np.lexsort((frequency / table["phase_velocity"], branch))
     step = np.unique(frequency, return_inverse=True)[1][order]

@@ -1,10 +1,13 @@
 import io
+import re
 import sys
 from typing import NamedTuple
 
 import pytest
 
 from synthseis.cli.main import run
+
+_COMPILING = re.compile(r"^compiling .*\n", re.MULTILINE)  # said by whichever test first needs a solver
 
 
 class Outcome(NamedTuple):
@@ -22,7 +25,7 @@ def synthseis(tmp_path, monkeypatch, capsysbinary):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         status = run([str(argument) for argument in arguments])
         out, err = capsysbinary.readouterr()
-        return Outcome(status, out, err.decode())
+        return Outcome(status, out, _COMPILING.sub("", err.decode()))
 
     return call
 

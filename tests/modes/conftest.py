@@ -1,0 +1,3 @@
+from tests.toolchain.conftest import refused, synthseis
+
+__all__ = ["refused", "synthseis"]
