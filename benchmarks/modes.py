@@ -1,13 +1,10 @@
 """`modes` beside PyGRT and disba: every root as a whole process on one thread, and a warm fundamental-mode call."""
 
-import argparse
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import peers
-from timing import HERE, SYNTHSEIS, report, timed
+from timing import HERE, SYNTHSEIS, report, run_jobs, timed
 
 ALL_MODES, ROOTS = HERE / "all-modes.toml", 32597
 ROUNDS = 5
@@ -59,16 +56,5 @@ def fundamental(folder, options):
 JOBS = {"all-modes": all_modes, "fundamental": fundamental}
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; default all")
-    parser.add_argument("--pygrt", type=Path, help="a Python interpreter that has pygrt-kit")
-    parser.add_argument("--disba", type=Path, help="a Python interpreter that has disba")
-    options = parser.parse_args()
-    for name in options.jobs or JOBS:
-        with tempfile.TemporaryDirectory() as folder:
-            JOBS[name](Path(folder), options)
-
-
 if __name__ == "__main__":
-    main()
+    run_jobs(JOBS, __doc__, pygrt="a Python that has pygrt-kit", disba="a Python that has disba")

@@ -1,5 +1,6 @@
 """Timing of whole processes, for all benchmarks."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -54,6 +55,20 @@ def best_of(repeats, function, *arguments, **options):
         function(*arguments, **options)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def run_jobs(jobs: dict, description: str, **peers: str) -> None:
+    """The command line of a benchmark: any of `jobs`, each in an empty folder, and the paths of its `peers`."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(jobs)}; default all")
+    for name, what in peers.items():
+        parser.add_argument(f"--{name}", type=Path, help=what)
+    options = parser.parse_args()
+    if unknown := set(options.jobs) - set(jobs):
+        parser.error(f"there is no job {min(unknown)!r}")
+    for name in options.jobs or jobs:
+        with tempfile.TemporaryDirectory() as folder:
+            jobs[name](Path(folder), options)
 
 
 def report(what: str, result: object) -> None:

@@ -1,12 +1,9 @@
 """`dwn`, `greens` and `synth` beside AXITRA and PyGRT: whole processes on one thread, with a warm compile cache."""
 
-import argparse
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import peers
-from timing import HERE, SYNTHSEIS, best_of, report, timed
+from timing import HERE, SYNTHSEIS, best_of, report, run_jobs, timed
 
 import synthseis
 from synthseis.experiment import Place
@@ -76,16 +73,5 @@ def library(folder, options):
 JOBS = {"regional": regional, "equal-depths": equal_depths, "library": library}
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; default all")
-    parser.add_argument("--axitra", type=Path, help="AXITRA's program, moment version")
-    parser.add_argument("--pygrt", type=Path, help="a Python interpreter that has pygrt-kit")
-    options = parser.parse_args()
-    for name in options.jobs or JOBS:
-        with tempfile.TemporaryDirectory() as folder:
-            JOBS[name](Path(folder), options)
-
-
 if __name__ == "__main__":
-    main()
+    run_jobs(JOBS, __doc__, axitra="AXITRA's program, moment version", pygrt="a Python that has pygrt-kit")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.api.inputs import as_experiment
+from synthseis.api.modes import as_mode_set
 from synthseis.beams.solver import beam_records, checked, harmonic_field
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
@@ -24,11 +25,7 @@ def _inputs(
     config: Experiment | str | os.PathLike, overrides: Sequence[str], mode_set: ModeSet | str | os.PathLike | None
 ) -> tuple[Experiment, ModeSet | None]:
     experiment = checked(as_experiment(config, overrides, takes_acoustic=True), mode_set is not None)
-    if mode_set is None or isinstance(mode_set, ModeSet):
-        return experiment, mode_set
-    from synthseis.api.modes import read_modes
-
-    return experiment, read_modes(mode_set)
+    return experiment, as_mode_set(mode_set)
 
 
 def sum_beams(

@@ -35,7 +35,7 @@ def read_modes(path: str | os.PathLike) -> ModeSet:
         return read_mode_set(file, input_name(path))
 
 
-def _as_mode_set(mode_set: ModeSet | str | os.PathLike | None) -> ModeSet | None:
+def as_mode_set(mode_set: ModeSet | str | os.PathLike | None) -> ModeSet | None:
     return mode_set if mode_set is None or isinstance(mode_set, ModeSet) else read_modes(mode_set)
 
 
@@ -51,7 +51,7 @@ def mode_table(
     """The columns of the "dispersion", "eigenfunctions" or "kernels" table. NaN marks a value with no meaning."""
     require_choice("emit", emit, TABLES)
     experiment = as_experiment(config, overrides)
-    model, options, given = experiment.layers, experiment.modes, _as_mode_set(mode_set)
+    model, options, given = experiment.layers, experiment.modes, as_mode_set(mode_set)
     if given is None:
         found = find_set(model, tables.table_frequencies(experiment), options, threads, progress)
     else:
@@ -101,7 +101,7 @@ def sum_modes(
     from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
 
     experiment = as_experiment(config, overrides)
-    records = mode_records(experiment, _as_mode_set(mode_set), threads, progress)
+    records = mode_records(experiment, as_mode_set(mode_set), threads, progress)
     warn_of_sampling(experiment)
     return to_stream(experiment, records)
 
@@ -121,7 +121,7 @@ def mode_greens(
     from synthseis.modes.library import ModeLibrary
     from synthseis.synthesis.greens_set import GreensSet
 
-    library = ModeLibrary(as_experiment(config, overrides), _as_mode_set(mode_set))
+    library = ModeLibrary(as_experiment(config, overrides), as_mode_set(mode_set))
     blocks = library.blocks(threads, progress)
     if output is None:
         require_memory(library.layout.nbytes + 1e9, "give an output, so that the set need not be held")

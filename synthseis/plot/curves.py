@@ -51,7 +51,7 @@ def make_curves(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> list[C
     if choices.stack:
         names, layers = _row_names(names, layers, choices.labels or choices.names), [0] * len(traces)
     components = headers.components_of(traces)
-    wanted = _wanted(choices.components, components)
+    wanted = wanted_components(choices.components, components)
     geometry = [headers.geometry_of(trace)[0] for trace in traces]
     distances = {name: distance for name, distance in zip(names, geometry, strict=True) if distance is not None}
     curves = []
@@ -104,7 +104,7 @@ def _row_names(receivers: Sequence[str], inputs: Sequence[int], labels: Sequence
     return [f"{labels[i]}: {name}" if has_many else labels[i] for name, i in zip(receivers, inputs, strict=True)]
 
 
-def _wanted(text: str | None, components: Sequence[str]) -> set[str]:
+def wanted_components(text: str | None, components: Sequence[str]) -> set[str]:
     present = dict.fromkeys(components)
     if text is None:
         return set(present)

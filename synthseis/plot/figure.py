@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 COLOURS = ("#1a1a1a", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
 """Near-black, then Okabe and Ito's colours, which colour-blind readers can tell apart."""
 
+_SMALLEST_TEXT = 5.0  # points
 _ENDINGS = {".png": "png", ".pdf": "pdf", ".svg": "svg"}
 _UNDATED: dict[str, dict] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _STYLE: dict[Any, Any] = {
@@ -79,6 +80,7 @@ def save_figure(figure: "Figure", path: PathName | None, format: str | None = No
     _plain_log_labels(figure)
     with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        _fit_legends(figure)
         figure.savefig(image, format=format, metadata=_UNDATED[format])
     for message in dict.fromkeys(
         "the font lacks some letters of the labels" if "Glyph" in str(item.message) else str(item.message)
@@ -88,6 +90,16 @@ def save_figure(figure: "Figure", path: PathName | None, format: str | None = No
         warnings.warn(message, SynthseisWarning, stacklevel=2)
     with open_output(path, binary=True) as file:
         file.write(image.getbuffer())
+
+
+def _fit_legends(figure: "Figure") -> None:
+    """Shrink the text of a legend that is wider than the figure."""
+    for legend in figure.legends:
+        size = legend.get_texts()[0].get_fontsize() if legend.get_texts() else 0.0
+        while float(size) > _SMALLEST_TEXT and legend.get_window_extent().width > 0.98 * figure.bbox.width:
+            size = 0.95 * float(size)
+            for text in legend.get_texts():
+                text.set_fontsize(size)
 
 
 def _plain_log_labels(figure: "Figure") -> None:

@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm, Normalize
 
 from synthseis.errors import InputError
 from synthseis.plot.choices import Choices
-from synthseis.plot.curves import _wanted
+from synthseis.plot.curves import wanted_components
 from synthseis.plot.figure import new_figure
 from synthseis.synthesis import headers
 
@@ -28,7 +28,7 @@ _RAISED = str.maketrans("234*", "²³⁴·")
 def peak_motion(traces: Sequence["Trace"], choices: Choices) -> dict[str, dict[headers.Code, float]]:
     """By component and receiver. Unless components are chosen, two horizontals count as one vector."""
     components = headers.components_of(traces)
-    wanted = _wanted(choices.components, components)
+    wanted = wanted_components(choices.components, components)
     low, high = choices.window or (-np.inf, np.inf)
     series: dict[headers.Code, dict[str, tuple[float, np.ndarray]]] = defaultdict(dict)
     for trace, component, start in zip(traces, components, headers.start_times(traces), strict=True):

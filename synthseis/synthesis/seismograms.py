@@ -128,6 +128,8 @@ def warn_of_undersampling(experiment: Experiment) -> None:
     time, described = experiment.require_time(), described_sources(experiment.sources)
     for rupture in ruptures_of(experiment.sources):
         warn_of_rupture(rupture, experiment, seismogram_demand(rupture, experiment))
+    if time.band_limit < 0.5 / time.dt:  # the band was chosen, and a shorter dt would not widen it
+        return
     numbers: dict[TimeFunction, int] = {}
     for number, source in enumerate(described, 1):
         numbers.setdefault(source.typical_stf if isinstance(source, Rupture) else source.stf, number)

@@ -11,7 +11,8 @@ from synthseis.experiment import Experiment, Model, PointSource, Receiver
 from synthseis.synthesis.arrivals import first_arrival
 from synthseis.synthesis.seismograms import history_spectra
 from synthseis.wavenumber.borehole_sum import BoreholeSum
-from synthseis.wavenumber.periodic import Cost, PeriodicJob, PeriodicRun, already_reduced
+from synthseis.wavenumber.cost import Cost
+from synthseis.wavenumber.periodic import PeriodicJob, PeriodicRun, already_reduced
 from synthseis.wavenumber.sampling import Sampling
 
 if TYPE_CHECKING:

@@ -20,8 +20,9 @@ from synthseis.errors import InputError
 from synthseis.experiment import Model, PointSource, Receiver
 from synthseis.synthesis.paths import COINCIDENT
 from synthseis.wavenumber.borehole_walls import Echo
+from synthseis.wavenumber.cost import Cost
 from synthseis.wavenumber.limits import pole_limit, shear_wavenumbers
-from synthseis.wavenumber.periodic import Cost, Limit, PeriodicSum, Run, frequency_runs
+from synthseis.wavenumber.periodic import Limit, PeriodicSum, Run, frequency_runs
 from synthseis.wavenumber.sampling import Sampling
 
 # How often a field is differentiated by radius, by angle and along the axis; and the field with its gradient.

@@ -11,8 +11,9 @@ from synthseis.experiment.flattening import spreading_factor
 from synthseis.synthesis.paths import DepthPair, offsets
 from synthseis.synthesis.seismograms import history_spectra
 from synthseis.wavenumber.column import Column, Kernels
+from synthseis.wavenumber.cost import Cost
 from synthseis.wavenumber.lattice import Band, Lattice, Ring, band_rows, plan_bands, sweep_seconds, wave_weights
-from synthseis.wavenumber.periodic import Cost, PeriodicJob, PeriodicRun, PeriodicSum, already_reduced
+from synthseis.wavenumber.periodic import PeriodicJob, PeriodicRun, PeriodicSum, already_reduced
 from synthseis.wavenumber.sampling import Sampling
 
 _RING_BYTES = 150e6  # of a ring's tables, if each node were a shell

@@ -1,14 +1,17 @@
 """What a run will do and roughly cost, for `--dry-run`."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from synthseis.parallel import default_threads
 from synthseis.parallel.resources import PROCESS_BYTES
 from synthseis.wavenumber.control import Job
-from synthseis.wavenumber.sampling import Precision, choose_sampling
+from synthseis.wavenumber.hankel import HankelSum
+from synthseis.wavenumber.sampling import Precision, Sampling, choose_sampling
 
 # Seconds on one core of a current server.
 _START_UP = 0.6
@@ -17,6 +20,15 @@ _PER_ROW = 1.5e-9
 _PER_PRODUCT = 0.12e-9  # for one row and distance
 _PER_BESSEL = 90e-9
 _PER_SAMPLE = 30e-9
+
+
+class Cost(NamedTuple):
+    """Of a sum: the most wavenumbers along one axis, kernel values, seconds of one core, and working bytes."""
+
+    wavenumbers: float
+    points: float
+    seconds: float
+    memory: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +48,28 @@ class Plan:
     seconds: float
     memory: float  # bytes
     output_size: float = 0.0  # bytes, of a set
+
+    @classmethod
+    def of(
+        cls, samplings: Sequence[Sampling], costs: Sequence[Cost], tolerance: float, threads: int | None, kept: float
+    ) -> "Plan":
+        """`kept` is the memory (bytes) that outlasts a sum: the results."""
+        threads = threads or default_threads()
+        grid = max((sampling.grid for sampling in samplings), key=lambda grid: grid.count)
+        return cls(
+            tolerance=tolerance,
+            frequencies=grid.count,
+            highest_frequency=grid.regular[-1].real / (2 * np.pi),
+            period=grid.period,
+            damping=grid.damping,
+            ring_spacing=max(sampling.period for sampling in samplings),
+            wavenumbers=math.ceil(max(cost.wavenumbers for cost in costs)),
+            points=int(sum(cost.points for cost in costs)),
+            batches=len(costs),
+            threads=threads,
+            seconds=_START_UP + sum(cost.seconds for cost in costs) / min(threads, default_threads()),
+            memory=PROCESS_BYTES + kept + max(cost.memory for cost in costs),
+        )
 
     def __str__(self) -> str:
         lines = {
@@ -59,37 +93,21 @@ def pairs_worth_a_sweep(layers: int, rows: int, distances: float) -> float:
 
 
 def plan_jobs(jobs: Iterable[Job], tolerance: float, threads: int | None, kept_bytes: float) -> Plan:
-    """`kept_bytes` is the memory that outlasts a job: the results."""
-    threads = threads or default_threads()
-    seconds, working, points, batches, wavenumbers, samplings = 0.0, 0.0, 0, 0, 0, []
+    """The plan of cylindrical sums. `kept_bytes` is the memory of the results."""
+    samplings, costs = [], []
     for job in jobs:
-        sampling = choose_sampling(job.model, job.extent, Precision.of(tolerance))
-        samplings.append(sampling)
-        channels = len(job.starts) * job.groups.shape[1]
-        seconds += _PER_SAMPLE * channels * sampling.grid.size
-        for hankel, _ in job.sums(sampling):
-            distances = np.array([len(pair.distances) for pair in hankel.pairs])
-            per_point = len(job.expansion.orders) * (_PER_ROW + _PER_PRODUCT * distances)
-            for piece in hankel.pieces:
-                seconds += _PER_SLAB * hankel.column.slabs.shape[1] * piece.points
-                seconds += len(piece.frequencies) * (piece.head_counts + piece.tail_counts) @ per_point
-                points += piece.points
-            seconds += _PER_BESSEL * hankel.table_size
-            tables = 8 * len(job.expansion.order_slices) * hankel.table_size
-            working = max(working, tables + 16 * channels * len(sampling.omega))
-            wavenumbers, batches = max(wavenumbers, hankel.most_wavenumbers), batches + 1
-    grid = max((sampling.grid for sampling in samplings), key=lambda grid: grid.count)
-    return Plan(
-        tolerance=tolerance,
-        frequencies=grid.count,
-        highest_frequency=grid.regular[-1].real / (2 * np.pi),
-        period=grid.period,
-        damping=grid.damping,
-        ring_spacing=max(sampling.period for sampling in samplings),
-        wavenumbers=wavenumbers,
-        points=points,
-        batches=batches,
-        threads=threads,
-        seconds=_START_UP + seconds / min(threads, default_threads()),
-        memory=PROCESS_BYTES + kept_bytes + working,
-    )
+        samplings.append(sampling := choose_sampling(job.model, job.extent, Precision.of(tolerance)))
+        costs += [_cost(job, sampling, hankel) for hankel, _ in job.sums(sampling)]
+    return Plan.of(samplings, costs, tolerance, threads, kept_bytes)
+
+
+def _cost(job: Job, sampling: Sampling, hankel: HankelSum) -> Cost:
+    """Of one sum, with its share of the job's transforms."""
+    channels, points = len(job.starts) * job.groups.shape[1], sum(piece.points for piece in hankel.pieces)
+    distances = np.array([len(pair.distances) for pair in hankel.pairs])
+    per_point = len(job.expansion.orders) * (_PER_ROW + _PER_PRODUCT * distances)
+    seconds = _PER_SLAB * hankel.column.slabs.shape[1] * points + _PER_BESSEL * hankel.table_size
+    seconds += sum(len(p.frequencies) * (p.head_counts + p.tail_counts) @ per_point for p in hankel.pieces)
+    seconds += _PER_SAMPLE * channels * sampling.grid.size / job.sum_count(sampling)
+    tables = 8 * len(job.expansion.order_slices) * hankel.table_size
+    return Cost(hankel.most_wavenumbers, points, seconds, tables + 16 * channels * len(sampling.omega))

@@ -14,8 +14,8 @@ from scipy import special
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
-from synthseis.parallel import default_threads, require_memory
-from synthseis.wavenumber.cost import PROCESS_BYTES, Plan
+from synthseis.parallel import require_memory
+from synthseis.wavenumber.cost import PROCESS_BYTES, Cost, Plan
 from synthseis.wavenumber.sampling import Precision, Sampling, choose_sampling
 from synthseis.wavenumber.seismograms import ReceiverJob, SeismogramRun
 
@@ -23,7 +23,6 @@ MOST_SECONDS = 86400.0  # of one core
 STRICTER = 1.25  # for the frequencies that are done twice
 _GROWTH = 6.0  # the logarithm of what powers of k add to the far end of a kernel
 _POLE_CLEARANCE = 1.1
-_START_UP = 0.6  # s
 
 
 class Limit(NamedTuple):
@@ -67,15 +66,6 @@ def frequency_runs(omega: np.ndarray, checks: int, size: int) -> list[Run]:
     ]
 
 
-class Cost(NamedTuple):
-    """Of some sums: the most wavenumbers along one axis, kernel values, seconds of one core, and working bytes."""
-
-    wavenumbers: float
-    points: float
-    seconds: float
-    memory: float
-
-
 class PeriodicSum(ABC):
     """A sum that `run_job` drives as it does a HankelSum. A piece has `frequencies` (indices) and a size, `points`."""
 
@@ -109,27 +99,6 @@ class PeriodicPlan(Plan):
 
     def __str__(self) -> str:
         return super().__str__().replace("ring spacing  ", "source spacing")
-
-
-def plan_of(
-    samplings: Sequence[Sampling], costs: Sequence[Cost], tolerance: float, threads: int | None, kept_bytes: float
-) -> Plan:
-    threads = threads or default_threads()
-    grid = max((sampling.grid for sampling in samplings), key=lambda grid: grid.count)
-    return PeriodicPlan(
-        tolerance=tolerance,
-        frequencies=grid.count,
-        highest_frequency=grid.regular[-1].real / (2 * np.pi),
-        period=grid.period,
-        damping=grid.damping,
-        ring_spacing=max(sampling.period for sampling in samplings),
-        wavenumbers=math.ceil(max(cost.wavenumbers for cost in costs)),
-        points=int(sum(cost.points for cost in costs)),
-        batches=len(costs),
-        threads=threads,
-        seconds=_START_UP + sum(cost.seconds for cost in costs) / min(threads, default_threads()),
-        memory=PROCESS_BYTES + kept_bytes + max(cost.memory for cost in costs),
-    )
 
 
 def affordable(costs: Iterator[Cost], advice: str) -> list[Cost]:
@@ -167,4 +136,4 @@ class PeriodicRun(SeismogramRun, ABC):
         return (self._job(dict(vars(job))) for job in super().jobs())
 
     def plan(self, threads: int | None) -> Plan:
-        return plan_of(self._samplings, self._costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)
+        return PeriodicPlan.of(self._samplings, self._costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)

@@ -19,7 +19,7 @@ from synthseis.synthesis.seismograms import onset, silent_receivers, warn_of_und
 from synthseis.synthesis.snapshots import Snapshots
 from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan
-from synthseis.wavenumber.periodic import affordable, plan_of
+from synthseis.wavenumber.periodic import PeriodicPlan, affordable
 from synthseis.wavenumber.sampling import Precision, choose_sampling
 from synthseis.wavenumber.seismograms import SeismogramRun, extent_of
 from synthseis.wavenumber.surface import Canvas, SurfaceSum
@@ -81,7 +81,7 @@ class SnapshotRun:
         self._sampling, self._sums = sampling, list(kept)
 
     def plan(self, threads: int | None) -> Plan:
-        return plan_of([self._sampling], self._costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)
+        return PeriodicPlan.of([self._sampling], self._costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)
 
     def compute(self, threads: int | None, progress: Progress | None) -> Snapshots:
         tolerance = self.experiment.dwn.tolerance

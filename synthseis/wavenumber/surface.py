@@ -19,8 +19,8 @@ from synthseis.synthesis.paths import DepthPair
 from synthseis.synthesis.seismograms import history_spectra
 from synthseis.wavenumber.column import Column, Kernels
 from synthseis.wavenumber.control import share_of
+from synthseis.wavenumber.cost import Cost
 from synthseis.wavenumber.lattice import Band, Lattice, Ring, band_rows, plan_bands, sweep_seconds, wave_weights
-from synthseis.wavenumber.periodic import Cost
 from synthseis.wavenumber.sampling import Sampling
 
 _RING_NODES = 3e4

@@ -1,5 +1,7 @@
 """`synthseis dwn`."""
 
+from typing import Any
+
 import click
 
 from synthseis.cli.cluster import cluster_options
@@ -11,33 +13,19 @@ from synthseis.cli.options import (
     set_option,
     threads_option,
 )
-from synthseis.cli.progress import progress_bar
+from synthseis.cli.waves import Solver, emit_option
 
 
 @click.command("dwn", short_help="Complete seismograms in flat layers or a borehole.")
 @config_argument
-@click.option(
-    "--emit",
-    type=click.Choice(["traces", "snapshots"]),
-    default="traces",
-    show_default=True,
-    help="Snapshots are maps of the motion at dwn.snapshot_times, as an .npz that plot draws.",
-)
+@emit_option("maps of the motion at dwn.snapshot_times")
 @set_option
 @threads_option
 @dry_run_option
 @output_option
 @format_option
 @cluster_options
-def command(
-    config: str,
-    emit: str,
-    overrides: tuple[str, ...],
-    threads: int | None,
-    dry_run: bool,
-    output: str | None,
-    format: str | None,
-) -> None:
+def command(config: str, overrides: tuple[str, ...], **options: Any) -> None:
     """Compute every wave, from the static offset to fmax, by discrete wavenumber summation.
 
     dwn.tolerance (default 1e-3) is the only accuracy setting; a run that misses it says so.
@@ -50,21 +38,5 @@ def command(
     """
     from synthseis.api.dwn import dwn, dwn_snapshots, plan_dwn
     from synthseis.api.inputs import as_experiment
-    from synthseis.formats.traces import check_destination, write_traces
 
-    experiment = as_experiment(config, overrides, takes_borehole=True)
-    if dry_run:
-        click.echo(plan_dwn(experiment, threads=threads, snapshots=emit == "snapshots"))
-        return
-    if emit == "snapshots":
-        from synthseis.formats.snapshots import check_snapshot_destination, save_snapshots
-
-        check_snapshot_destination(output, format)
-        with progress_bar("dwn") as progress:
-            snapshots = dwn_snapshots(experiment, threads=threads, progress=progress)
-        save_snapshots(snapshots, output)
-        return
-    check_destination(output, format, (receiver.code for receiver in experiment.receivers))
-    with progress_bar("dwn") as progress:
-        stream = dwn(experiment, threads=threads, progress=progress)
-    write_traces(stream, output, format)
+    Solver(dwn, dwn_snapshots, plan_dwn).run(as_experiment(config, overrides, takes_borehole=True), **options)

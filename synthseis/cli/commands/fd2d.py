@@ -1,5 +1,7 @@
 """`synthseis fd2d`."""
 
+from typing import Any
+
 import click
 
 from synthseis.cli.cluster import cluster_options
@@ -11,33 +13,19 @@ from synthseis.cli.options import (
     set_option,
     threads_option,
 )
-from synthseis.cli.progress import progress_bar
+from synthseis.cli.waves import Solver, emit_option
 
 
 @click.command("fd2d", short_help="Seismograms by finite differences in a 2-D section.")
 @config_argument
-@click.option(
-    "--emit",
-    type=click.Choice(["traces", "snapshots"]),
-    default="traces",
-    show_default=True,
-    help="Snapshots are the wavefield at fd2d.snapshot_times, as an .npz that plot draws.",
-)
+@emit_option("the wavefield at fd2d.snapshot_times")
 @set_option
 @threads_option
 @dry_run_option
 @output_option
 @format_option
 @cluster_options
-def command(
-    config: str,
-    emit: str,
-    overrides: tuple[str, ...],
-    threads: int | None,
-    dry_run: bool,
-    output: str | None,
-    format: str | None,
-) -> None:
+def command(config: str, overrides: tuple[str, ...], **options: Any) -> None:
     """Compute the waves of line sources along east, in a section or in flat layers.
 
     With fd2d.spreading = "point" a sum of many runs gives the exact waves of point sources instead.
@@ -49,20 +37,5 @@ def command(
     """
     from synthseis.api.fd2d import fd2d, fd2d_snapshots, plan_fd2d
     from synthseis.api.inputs import as_experiment
-    from synthseis.formats.snapshots import check_snapshot_destination, save_snapshots
-    from synthseis.formats.traces import check_destination, write_traces
 
-    experiment = as_experiment(config, overrides)
-    if dry_run:
-        click.echo(plan_fd2d(experiment, threads=threads, snapshots=emit == "snapshots"))
-        return
-    if emit == "snapshots":
-        check_snapshot_destination(output, format)
-        with progress_bar("fd2d") as progress:
-            snapshots = fd2d_snapshots(experiment, threads=threads, progress=progress)
-        save_snapshots(snapshots, output)
-        return
-    check_destination(output, format, (receiver.code for receiver in experiment.receivers))
-    with progress_bar("fd2d") as progress:
-        stream = fd2d(experiment, threads=threads, progress=progress)
-    write_traces(stream, output, format)
+    Solver(fd2d, fd2d_snapshots, plan_fd2d).run(as_experiment(config, overrides), **options)
