@@ -54,7 +54,7 @@ def run(folder: Path, receivers: int, npts: int, threads: int = 1) -> float:
     config.write_text(CONFIG.format(model=(HERE / "crust10.txt").as_posix(), npts=npts))
     experiment = read_config(config)
     count = needed_part(Span.of(experiment).grid(), experiment).count
-    timing = timed([SYNTHSEIS, "beams", config, "--threads", threads, "-o", folder / "out.npz"], repeats=2)
+    timing = timed([SYNTHSEIS, "beams", config, "--threads", threads, "-o", folder / "out.npz"], repeats=3)
     report(f"beams: {receivers} receivers, {count} frequencies, {threads} thread{'s' * (threads > 1)}", timing)
     return timing.seconds
 
@@ -64,7 +64,7 @@ def main() -> None:
         folder = Path(name)
         write_map(folder)
         regional = timed(
-            [SYNTHSEIS, "dwn", HERE / "regional.toml", "--threads", 1, "-o", folder / "dwn.npz"], repeats=2
+            [SYNTHSEIS, "dwn", HERE / "regional.toml", "--threads", 1, "-o", folder / "dwn.npz"], repeats=3
         )
         report("dwn: the regional job", regional)
         usual = run(folder, 100, 156)

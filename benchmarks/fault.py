@@ -18,10 +18,10 @@ MAP = (
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder, is_met = Path(name), True
-        regional = timed([SYNTHSEIS, "dwn", HERE / "regional.toml", "--threads", 1, "-o", "sac/"], folder, repeats=4)
+        regional = timed([SYNTHSEIS, "dwn", HERE / "regional.toml", "--threads", 1, "-o", "sac/"], folder, repeats=5)
         report("dwn regional", regional)
         for what, options in (("10,800 even points", ["--set", "source.spacing=0.5"]), ("automatic points", [])):
-            ours = timed([SYNTHSEIS, "dwn", IZMIT, *options, "--threads", 1, "-o", "izmit.tar"], folder, repeats=2)
+            ours = timed([SYNTHSEIS, "dwn", IZMIT, *options, "--threads", 1, "-o", "izmit.tar"], folder, repeats=3)
             times = ours.seconds / regional.seconds
             report(f"dwn Izmit, {what}", f"{ours}: {times:.1f} times the regional job")
             is_met &= times <= MOST_TIMES and ours.megabytes < MOST_MEGABYTES

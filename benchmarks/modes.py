@@ -25,7 +25,7 @@ def all_modes(folder, options):
     command = [SYNTHSEIS, "modes", ALL_MODES, "--emit", "dispersion", "--threads", "1", "-o", "modes.csv"]
     first = timed(command, folder, environment={"NUMBA_CACHE_DIR": str(folder)})
     report("all modes, first run with compilation", first)
-    ours = timed(command, folder, repeats=6)
+    ours = timed(command, folder, repeats=7)
     roots = len((folder / "modes.csv").read_text().splitlines()) - 1
     if roots != ROOTS:
         sys.exit(f"there are {ROOTS} roots, but {roots} were found")

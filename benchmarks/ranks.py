@@ -7,11 +7,12 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from timing import HERE, SYNTHSEIS, report, timed
+from timing import HERE, SYNTHSEIS, in_turn, report, timed
 
 import synthseis
 from synthseis.api.greens import _library_run
@@ -78,12 +79,13 @@ def estimates(name, alone, seconds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=7)
     repeats = parser.parse_args().repeats
     with tempfile.TemporaryDirectory() as folder:
         synthseis.compile_solvers("dwn")
         command = [SYNTHSEIS, "greens", LIBRARY, "-o", "set.npz"]
-        one, two = (timed([*MPIEXEC, count, *command], folder, repeats, ON_THIS_MACHINE).seconds for count in (1, 2))
+        runs = [partial(timed, [*MPIEXEC, count, *command], folder, 1, ON_THIS_MACHINE) for count in (1, 2)]
+        one, two = in_turn(repeats, *runs)
         report("greens library, one and two ranks", f"{one:.3g} s, {two:.3g} s: {one / two:.2f} times faster")
         before = os.times()
         timed([*command, "--dry-run"], folder)

@@ -6,7 +6,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from statistics import median, median_high
 from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
@@ -23,7 +25,7 @@ class Timing(NamedTuple):
 
 
 def timed(command: list, folder: Path | None = None, repeats: int = 1, environment: dict | None = None) -> Timing:
-    """The least wall time of some runs, and that run's peak memory. Libraries are held to one thread."""
+    """The median wall time of some runs, and that run's peak memory. Libraries are held to one thread."""
     timings = []
     for _ in range(repeats):
         with tempfile.TemporaryFile() as log:
@@ -44,17 +46,34 @@ def timed(command: list, folder: Path | None = None, repeats: int = 1, environme
             if process.returncode:
                 log.seek(0)
                 sys.exit(f"{command[0]} failed: {log.read().decode(errors='replace')[-500:]}")
-    return min(timings)
+    return median_high(timings)
 
 
-def best_of(repeats, function, *arguments, **options):
-    """Seconds in this process, without start-up or output."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function(*arguments, **options)
-        times.append(time.perf_counter() - start)
-    return min(times)
+def _seconds(function) -> float:
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def best_of(repeats, function, *arguments, **options) -> float:
+    """The least seconds of some calls in this process."""
+    return min(_seconds(partial(function, *arguments, **options)) for _ in range(repeats))
+
+
+def in_turn(rounds, *functions) -> list[float]:
+    """The median seconds of each function. They take turns, so that all meet the same drift of a shared machine."""
+    times = [[_seconds(function) for function in functions] for _ in range(rounds)]
+    return [median(own) for own in zip(*times, strict=True)]
+
+
+def around(ours, theirs) -> tuple[Timing, Timing]:
+    """A peer's long run, and the median of our short ones just before and after it."""
+    before, peer = [ours() for _ in range(4)], theirs()
+    return median_high(before + [ours() for _ in range(3)]), peer
+
+
+def beside(ours: Timing, theirs: Timing) -> str:
+    return f"{theirs} against {ours.seconds:.3g} s: {theirs.seconds / ours.seconds:.1f} times as long"
 
 
 def run_jobs(jobs: dict, description: str, **peers: str) -> None:

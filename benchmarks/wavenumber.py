@@ -1,9 +1,10 @@
 """`dwn`, `greens` and `synth` beside AXITRA and PyGRT: whole processes on one thread, with a warm compile cache."""
 
 from dataclasses import replace
+from functools import partial
 
 import peers
-from timing import HERE, SYNTHSEIS, best_of, report, run_jobs, timed
+from timing import HERE, SYNTHSEIS, around, beside, in_turn, report, run_jobs, timed
 
 import synthseis
 from synthseis.experiment import Place
@@ -17,17 +18,17 @@ def regional(folder, options):
     report(
         "dwn regional, first run with compilation", timed(command, folder, environment={"NUMBA_CACHE_DIR": str(folder)})
     )
-    ours = timed(command, folder, repeats=6)
-    report("dwn regional", ours)
+    ours = partial(timed, command, folder)
+    report("dwn regional", ours(repeats=7))
     experiment = synthseis.read_config(REGIONAL)
     if options.axitra:
         distances = [abs(complex(r.place.north, r.place.east)) for r in experiment.receivers]
-        theirs = peers.axitra(options.axitra, folder, experiment.model, experiment.time, 10.0, distances)
-        report("  AXITRA", f"{theirs}: {theirs.seconds / ours.seconds:.1f} times as long")
+        theirs = partial(peers.axitra, options.axitra, folder, experiment.model, experiment.time, 10.0, distances)
+        report("  AXITRA", beside(*around(ours, theirs)))
     if options.pygrt:
-        theirs = peers.pygrt_regional(options.pygrt, folder, HERE / "crust10.txt")
-        report("  PyGRT on the matched grid", f"{theirs}: {theirs.seconds / ours.seconds:.1f} times as long")
-    one, two = (best_of(5, synthseis.dwn, experiment, threads=threads) for threads in (1, 2))
+        theirs = partial(peers.pygrt_regional, options.pygrt, folder, HERE / "crust10.txt")
+        report("  PyGRT on the matched grid", beside(*around(ours, theirs)))
+    one, two = in_turn(21, *(partial(synthseis.dwn, experiment, threads=threads) for threads in (1, 2)))
     report("  computing alone, one and two threads", f"{one:.3g} s, {two:.3g} s: {one / two:.2f} times faster")
 
 
@@ -35,10 +36,9 @@ def equal_depths(folder, options):
     experiment = synthseis.read_config(REGIONAL)
     for depth in (0.0, 10.0):
         receivers = [replace(r, place=replace(r.place, depth=depth)) for r in experiment.receivers]
-        level, deeper = (
-            best_of(3, synthseis.dwn, replace(experiment, sources=[source], receivers=receivers), threads=1)
-            for source in (replace(experiment.sources[0], place=Place(depth=depth + gap)) for gap in (0, 5))
-        )
+        sources = [replace(experiment.sources[0], place=Place(depth=depth + gap)) for gap in (0, 5)]
+        jobs = [replace(experiment, sources=[source], receivers=receivers) for source in sources]
+        level, deeper = in_turn(5, *(partial(synthseis.dwn, job, threads=1) for job in jobs))
         report(
             f"equal depths of {depth:g} km; source 5 km deeper",
             f"{level:.3g} s; {deeper:.3g} s: {level / deeper:.2f} times",
@@ -46,7 +46,7 @@ def equal_depths(folder, options):
 
 
 def library(folder, options):
-    ours = timed([SYNTHSEIS, "greens", LIBRARY, *ONE, "-o", "library.npz"], folder, repeats=2)
+    ours = timed([SYNTHSEIS, "greens", LIBRARY, *ONE, "-o", "library.npz"], folder, repeats=3)
     report("greens library", ours)
     experiment = synthseis.read_config(LIBRARY)
     if options.axitra:

@@ -144,7 +144,7 @@ class Model:
 def _problem(values: tuple[float, ...], depth: float, is_last: bool) -> str | None:
     thickness, vp, vs, rho, qp, qs = values
     for name, value in zip(COLUMNS, values, strict=True):
-        if np.isnan(value) or (np.isinf(value) and name not in ("qp", "qs")):
+        if math.isnan(value) or (math.isinf(value) and name not in ("qp", "qs")):
             return f"{name} is {value}, which is not a finite number"
     if thickness <= 0 and not is_last:
         return f"thickness must be positive, not {thickness:g}; only the last row is the half-space"

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.synthesis.headers import current_header, reference_ns
+from synthseis.synthesis.headers import as_attributes, current_header, reference_ns
 
 if TYPE_CHECKING:
     from obspy import Trace
@@ -121,7 +121,7 @@ def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str)
         raise InputError(f"{name} has a damaged header: its times are not dates") from None
     with np.errstate(invalid="ignore"):
         data = samples.astype(float)
-    return Trace(data, stats | {"delta": header["delta"], "starttime": start, "sac": header})
+    return Trace(data, stats | {"delta": header["delta"], "starttime": start, "sac": as_attributes(header)})
 
 
 def _unpack(content: bytes, order: str) -> dict[str, Any]:

@@ -14,7 +14,8 @@ EXPREL_RADIUS = 0.1
 
 
 @inline
-def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+def polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """The highest power comes first."""
     total = 0.0
     for coefficient in coefficients:
         total = total * x + coefficient
@@ -32,13 +33,11 @@ def decay(z: complex) -> complex:
     """exp(−z) for Re z ≥ 0. Its size never falls below exp(−100), so that products of a few stay normal numbers."""
     x = -min(z.real, 100.0)
     doublings = np.rint(x * (1 / math.log(2)))
-    size = _polynomial(_EXP, x - doublings * math.log(2)) * np.int64((np.int32(doublings) + 1023) << 52).view(
-        np.float64
-    )
+    size = polynomial(_EXP, x - doublings * math.log(2)) * np.int64((np.int32(doublings) + 1023) << 52).view(np.float64)
     half_turns = np.rint(z.imag * (1 / math.pi))
     y = z.imag - half_turns * math.pi
     size *= 1.0 - 2.0 * (half_turns - 2.0 * np.floor(0.5 * half_turns))
-    return complex(size * _polynomial(_COS, y * y), -size * y * _polynomial(_SIN, y * y))
+    return complex(size * polynomial(_COS, y * y), -size * y * polynomial(_SIN, y * y))
 
 
 @inline

@@ -1,18 +1,26 @@
 """A map over threads. The work is compiled code and matrix products, which release the interpreter lock."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 _QUEUED_PER_THREAD = 4
 
 
+@lru_cache(maxsize=1)
+def _libraries(modules: int) -> ThreadpoolController:
+    """The search for them takes milliseconds, so it is repeated only when more `modules` have been imported."""
+    return ThreadpoolController()
+
+
 def thread_map(work: Callable[[Any], Any], pieces: Sequence, threads: int) -> Iterator:
     """Yield `work(piece)` in order, holding only a few results at a time. BLAS is held to one thread meanwhile."""
-    with threadpool_limits(1, user_api="blas"):
+    with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
         if threads == 1 or len(pieces) < 2:
             yield from map(work, pieces)
             return

@@ -28,6 +28,15 @@ def sac_of(trace: "Trace") -> Mapping[str, Any]:
     return trace.stats.get("sac") or {}
 
 
+def as_attributes(header: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A SAC header as `stats.sac` holds it. ObsPy's own conversion checks every field, and is slow."""
+    from obspy.core import AttribDict
+
+    attributes = AttribDict()
+    vars(attributes).update(header)
+    return attributes
+
+
 def code_of(trace: "Trace") -> Code:
     return trace.stats.network, trace.stats.station, trace.stats.location
 

@@ -17,6 +17,7 @@ from synthseis.experiment.source import fault_vectors
 from synthseis.experiment.time_functions import Dirac, TimeFunction, pulse_centre
 from synthseis.synthesis.arrivals import first_arrival
 from synthseis.synthesis.band import band_filter, reach, share_beyond
+from synthseis.synthesis.headers import SAC_QUANTITIES, SAC_UNKNOWN, as_attributes
 from synthseis.synthesis.paths import by_depth, offsets, reference_source
 
 if TYPE_CHECKING:
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
 TENSOR_AXES = ("nn", "ee", "dd", "ne", "nd", "ed")
 _UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
 _MOST_SHAPES, _ARRIVAL_NODES = 64, 400
-_SAC_KINDS = {"displacement": 6, "velocity": 7, "acceleration": 8}
-_SAC_UNKNOWN, _SAC_ORIGIN_TIME = 5, 11
+_SAC_KINDS = {quantity: code for code, quantity in SAC_QUANTITIES.items()}
+_SAC_ORIGIN_TIME = 11
 _BAND_CODES = ((1000, "F"), (250, "C"), (80, "H"), (10, "B"), (1.5, "M"), (0.3, "L"), (0.03, "V"), (0, "U"))
 
 
@@ -210,8 +211,8 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
         if errors is not None:
             timing["estimated_error"] = float(errors[index])
         for channel, data, orientation in _channels(output, band, records[index], azimuth - place.meridian):
-            data = data[: receiver.npts]
-            traces.append(Trace(data, stats | timing | {"channel": channel, "sac": header | orientation}))
+            own = {"channel": channel, "sac": as_attributes(header | orientation)}
+            traces.append(Trace(data[: receiver.npts], stats | timing | own))
     return Stream(traces)
 
 
@@ -223,7 +224,7 @@ def _event_header(experiment: Experiment) -> dict:
     header["kuser1"] = "line" if all(source.line for source in experiment.sources) else "point"
     if source.line:  # what fd2to3 needs to time the rays
         header |= {"user0": source.delay, "user1": source.delay + pulse_centre(source.stf)}
-    header |= {"idep": _SAC_KINDS.get(output.quantity, _SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
+    header |= {"idep": _SAC_KINDS.get(output.quantity, SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
     if place.latitude is not None:
         header |= {"evla": place.latitude, "evlo": place.longitude}
     return header

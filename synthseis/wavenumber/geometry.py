@@ -5,18 +5,17 @@ Both use the same rows. Adding point sources along a line turns J_n(kr) k dk int
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from functools import cache
 
 import numpy as np
-from scipy import special
 
 from synthseis.experiment import Model
 from synthseis.experiment.flattening import spreading_factor
+from synthseis.wavenumber.bessel import bessel_table
 
 Tables = dict[int, np.ndarray]
 """For each order n, an array [distance, node]."""
 
-_EXACT_ZEROS = 40
+_INEXACT_ZEROS = 40  # by McMahon's series
 
 
 class Geometry(ABC):
@@ -45,35 +44,21 @@ class _Point(Geometry):
         beta = (np.arange(first, first + count) + 0.75) * np.pi
         x = 1 / (8 * beta)
         zeros = beta + x * (1 - x**2 * (124 / 3 - x**2 * (120928 / 15 - x**2 * 401743168 / 105)))  # McMahon's series
-        exact = _first_zeros()[first : first + count]
-        zeros[: len(exact)] = exact
-        return 2 * zeros / period, 8 / (period * special.j1(zeros)) ** 2
+        inexact, one = zeros[: max(_INEXACT_ZEROS - first, 0)], np.ones(1)
+        for _ in range(3):  # Newton's steps
+            inexact += np.divide(*bessel_table(1, one, inexact, one)[:, 0])
+        return 2 * zeros / period, 8 / (period * bessel_table(1, one, zeros, one)[1, 0]) ** 2
 
     def measure(self, k: np.ndarray) -> np.ndarray:
         return k
 
     def tables(self, orders: Iterable[int], distances: np.ndarray, nodes: np.ndarray, weights: np.ndarray) -> Tables:
         orders = list(orders)
-        x = np.outer(distances, nodes)
-        values = [special.j0(x), special.j1(x)]
-        is_small = x < 2  # where the upward recurrence loses digits
-        half = x[is_small] / 2
-        np.divide(2, x, out=x, where=~is_small)
-        for n in range(2, max(orders) + 1):
-            values.append((n - 1) * x * values[-1] - values[-2])
-            series = np.ones_like(half)
-            for term in range(11, 0, -1):
-                series = 1 - series * half**2 / (term * (term + n))
-            values[-1][is_small] = series * half**n / special.gamma(n + 1)
-        return {n: np.multiply(values[n], weights, out=values[n]) for n in orders}
+        table = bessel_table(max(orders), distances, nodes, weights)
+        return {n: table[n] for n in orders}
 
     def spreading(self, model: Model, distances: np.ndarray) -> np.ndarray:
         return spreading_factor(model, distances)
-
-
-@cache
-def _first_zeros() -> np.ndarray:
-    return special.jn_zeros(0, _EXACT_ZEROS)
 
 
 class _Line(Geometry):
