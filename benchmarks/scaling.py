@@ -2,11 +2,12 @@
 
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
-from timing import HERE, SYNTHSEIS, best_of, report, timed
+from timing import HERE, SYNTHSEIS, best_of, in_turn, report, timed
 
 import synthseis
 from synthseis.experiment import Model, Place, Receiver
@@ -33,7 +34,7 @@ def finer(model, parts):
 def growth():
     experiment = synthseis.read_config(REGIONAL)
     receivers = [Receiver(f"R{n}", Place().toward(n, 30.0)) for n in range(1, 501)]
-    base = best_of(4, synthseis.dwn, experiment, threads=1)
+    (base,) = in_turn(7, partial(synthseis.dwn, experiment, threads=1))
     report("regional, computing alone", f"{base:.3g} s")
     changes = {
         "layers": {"model": finer(experiment.model, 11)},

@@ -3,11 +3,17 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import peers
 from timing import HERE, SYNTHSEIS, around, beside, in_turn, report, run_jobs, timed
 
 import synthseis
 from synthseis.experiment import Place
+from synthseis.parallel import parallel_map
+from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.harmonics import Expansion
+from synthseis.synthesis.paths import DepthPair
+from synthseis.wavenumber.column import Column, Kernels
 
 REGIONAL, LIBRARY = HERE / "regional.toml", HERE / "library.toml"
 ONE = ("--threads", "1")
@@ -28,8 +34,22 @@ def regional(folder, options):
     if options.pygrt:
         theirs = partial(peers.pygrt_regional, options.pygrt, folder, HERE / "crust10.txt")
         report("  PyGRT on the matched grid", beside(*around(ours, theirs)))
-    one, two = in_turn(21, *(partial(synthseis.dwn, experiment, threads=threads) for threads in (1, 2)))
+    jobs = [partial(synthseis.dwn, experiment, threads=threads) for threads in (1, 2)]
+    one, two, *ideal = in_turn(21, *jobs, *(partial(bare_sweeps, experiment.model, threads) for threads in (1, 2)))
     report("  computing alone, one and two threads", f"{one:.3g} s, {two:.3g} s: {one / two:.2f} times faster")
+    report("    the machine's best, with no serial work", f"{ideal[0] / ideal[1]:.2f} times faster")
+
+
+def bare_sweeps(model, threads):
+    """Two long compiled calls, which never wait for each other."""
+    column = Column(model, [DepthPair(10.0, 0.0, np.zeros(1))], Expansion(Basis(("displacement",), ("EX",))))
+    kernels, k = Kernels(column, np.linspace(20, 21, 200) - 0.04j, 1e9), np.linspace(0.01, 7, 512)
+
+    def sweep(rows):
+        for _ in range(12):
+            kernels.fill(rows, k, np.array([len(k)]))
+
+    list(parallel_map(sweep, [kernels.buffer(len(k)) for _ in range(2)], threads))
 
 
 def equal_depths(folder, options):

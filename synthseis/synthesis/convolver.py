@@ -11,6 +11,7 @@ from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.band import PASS_BAND, STOP_BAND, band_filter, highest_needed
 from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.filters import fourier_series
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet
 from synthseis.synthesis.interpolation import Window, interpolate, stencil
@@ -112,9 +113,7 @@ class Convolver:
         damped = held * self.damping
         if math.isclose(self.layout.time.dt, self.time.dt, rel_tol=1e-12):
             return np.fft.fft(damped, self.grid.size)[..., : self.grid.count]
-        from scipy.signal import czt
-
-        return czt(damped, self.grid.count, np.exp(-2j * np.pi * self.layout.time.dt / self.grid.period))
+        return fourier_series(damped, -self.layout.time.dt / self.grid.period, self.grid.count)
 
     def receiver(self, index: int) -> tuple[np.ndarray, np.ndarray]:
         """One receiver's records, and their relative errors from each of the causes."""

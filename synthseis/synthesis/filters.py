@@ -88,7 +88,7 @@ def sample_at(samples: np.ndarray, delta: float, first: float, new_delta: float,
         spectrum = spectrum[:, : math.ceil(STOP_BAND * length / (2 * ratio)) + 1]
         spectrum = spectrum * band_filter(2 * np.pi * np.arange(spectrum.shape[1]) / length, 0.5 / ratio)
     delays = np.exp(2j * np.pi * first / (delta * length) * np.arange(spectrum.shape[1]))
-    return _fourier_series(spectrum * delays / length, ratio / length, new_count)
+    return fourier_series(spectrum * delays / length, ratio / length, new_count).real
 
 
 def filter_from_rest(
@@ -106,15 +106,15 @@ def _fade(count: int) -> np.ndarray:
     return np.array([math.erfc(x) / 2 for x in np.linspace(-4.5, 4.5, count)])
 
 
-def _fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
-    """Re Σ_k terms[k] exp(2πi k j step) for j < count, as a convolution with a chirp (Bluestein's method)."""
-    size = terms.shape[1]
+def fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
+    """Σ_k terms[..., k] exp(2πi k j step) for j < count, as a convolution with a chirp (Bluestein's method)."""
+    size = terms.shape[-1]
     length = _fast_length(size + count)
     chirp = np.exp(1j * np.pi * step * np.arange(max(size, count), dtype=float) ** 2)
     kernel = np.zeros(length, complex)
     kernel[:count], kernel[length - size + 1 :] = chirp[:count].conj(), chirp[1:size][::-1].conj()
     sums = np.fft.ifft(np.fft.fft(terms * chirp[:size], length) * np.fft.fft(kernel))
-    return (sums[:, :count] * chirp[:count]).real
+    return sums[..., :count] * chirp[:count]
 
 
 def _periodic_spectrum(samples: np.ndarray, bridge: int) -> tuple[np.ndarray, int]:

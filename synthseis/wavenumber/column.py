@@ -1,5 +1,6 @@
 """A model cut at the depths of sources and receivers, laid out for the compiled sweep."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -62,6 +63,13 @@ class Kernels:
         self._coefficients = terms.coefficient * np.where(column.is_mirrored[:, None], mirror, 1)
         self._has_tractions = bool({TRACTION_U, TRACTION_V, TRACTION_W} & set(terms.state))
 
+    def only(self, frequencies: np.ndarray, cutoff: float) -> "Kernels":
+        """The kernels at some of these frequencies, given by their indices."""
+        some = copy.copy(self)
+        some.cutoff, some._materials = float(cutoff), self._materials[frequencies]
+        some._coefficients = self._coefficients[frequencies]
+        return some
+
     def buffer(self, width: int) -> np.ndarray:
         """Room for the rows at `width` wavenumbers: [pair, row, frequency, real or imaginary, wavenumber]."""
         return np.empty((len(self.column.pairs), len(self.column.expansion.orders), len(self._materials), 2, width))
@@ -72,9 +80,10 @@ class Kernels:
         The width of `rows` must be a multiple of LANES.
         """
         column = self.column
-        padded = np.concatenate([wavenumbers, np.full(-len(wavenumbers) % LANES, wavenumbers[-1])])
+        if lacking := -len(wavenumbers) % LANES:
+            wavenumbers = np.concatenate([wavenumbers, np.full(lacking, wavenumbers[-1])])
         sweep(
-            padded,
+            np.ascontiguousarray(wavenumbers),
             counts,
             column.slabs,
             column.thickness,

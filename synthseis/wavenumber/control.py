@@ -17,7 +17,7 @@ from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sa
 
 _TRIES = 3
 _TRUSTED_SHARE = 0.3  # of the tolerance; the estimates come from samples
-_ELEMENTS_AT_ONCE = 1 << 18
+_ELEMENTS_AT_ONCE = 1 << 16
 
 Reduction = Callable[[list[np.ndarray], np.ndarray], np.ndarray]
 """From each pair's functions at some frequencies, and the indices of those, to spectra [record, channel, frequency]."""

@@ -24,6 +24,7 @@ _TAIL_NODES, _TAIL_TABLES = 150, 350  # what a tail's nodes and its tables cost,
 _LADDER = 1.2  # ratio of the wavenumbers at which tails may start; each start needs its own tables
 _STRICTER = 1.25
 _DISTANCES_AT_ONCE = 16
+_KERNELS_AT_ONCE = 10_000  # frequencies × pairs; set up piece by piece, they would keep threads waiting for each other
 
 
 @dataclass(frozen=True)
@@ -141,8 +142,10 @@ class HankelSum:
         return max(int(piece.head_counts.max()) for piece in self.pieces)
 
     def prepare(self, threads: int | None) -> None:
-        """Compute the Bessel tables, which all frequencies share."""
+        """Compute what all pieces share: the Bessel tables above all."""
         orders = list(self.column.expansion.order_slices)
+        is_small = len(self.omega) * (len(self.pairs) + len(self.column.model) / 10) <= _KERNELS_AT_ONCE
+        self._kernels = Kernels(self.column, self.omega, 0.0) if is_small else None
         self._nodes, weights = self.geometry.head_rule(self.period, self.most_wavenumbers)
         shelf, kind, widths = self._shelf, (type(self.geometry), self.period, orders), self._table_widths()
         self._tables = shelf.tables = {
@@ -175,7 +178,10 @@ class HankelSum:
     def functions(self, piece: Piece) -> list[np.ndarray]:
         """For each depth pair, the functions [distance, function, frequency] at the piece's frequencies."""
         expansion = self.column.expansion
-        kernels = Kernels(self.column, self.omega[piece.frequencies], piece.cutoff)
+        if self._kernels:
+            kernels = self._kernels.only(piece.frequencies, piece.cutoff)
+        else:
+            kernels = Kernels(self.column, self.omega[piece.frequencies], piece.cutoff)
         shape = len(expansion.orders), 2 * len(piece.frequencies)
         sums = [np.zeros((*shape, len(pair.distances))) for pair in self.pairs]
         self._add(kernels, self._nodes, piece.head_counts, 0, sums)
@@ -194,14 +200,20 @@ class HankelSum:
         buffer = kernels.buffer(_TILE_WIDTH)
         rows = buffer.reshape(*buffer.shape[:2], -1, _TILE_WIDTH)
         runs = self.column.expansion.order_slices.items()
-        for first in range(0, counts.max(), _TILE_WIDTH):
-            widths = np.clip(counts - first, 0, _TILE_WIDTH)
-            kernels.fill(buffer, nodes[first : first + widths.max()], widths)
-            for pair in np.flatnonzero(widths).tolist():
-                tables, width = self._tables[start, self._keys[pair]], widths[pair]
+        firsts, products = np.arange(0, counts.max(), _TILE_WIDTH), np.empty(max(total.size for total in sums))
+        for first, widths in zip(firsts.tolist(), np.clip(counts - firsts[:, None], 0, _TILE_WIDTH), strict=True):
+            listed = widths.tolist()
+            kernels.fill(buffer, nodes[first : first + max(listed)], widths)
+            for pair, width in enumerate(listed):
+                if not width:
+                    continue
+                tables, product = (
+                    self._tables[start, self._keys[pair]],
+                    products[: sums[pair].size].reshape(sums[pair].shape),
+                )
                 for order, run in runs:
-                    values, total = rows[pair, run, :, :width], sums[pair][run]
-                    table = tables[order][first : first + width]
+                    values, out, table = rows[pair, run, :, :width], product[run], tables[order][first : first + width]
                     if len(values[0]) * table.size > _UNPACKED_PRODUCT:
-                        values, total = values.reshape(-1, width), total.reshape(-1, table.shape[1])
-                    total += values @ table
+                        values, out = values.reshape(-1, width), out.reshape(-1, table.shape[1])
+                    np.matmul(values, table, out=out)
+                sums[pair] += product
