@@ -54,7 +54,7 @@ pyrocko: $(READY) .venv-pyrocko/.ready  ## Pyrocko itself reads an exported stor
 	$(PYROCKO) tests/interchange/pyrocko_client.py $(BIN)/synthseis
 
 peers_PACKAGES := pygrt-kit==0.18.0 disba
-devito_PACKAGES := devito
+devito_PACKAGES := devito matplotlib scipy pytest
 pyrocko_PACKAGES := 'numpy<2' pyrocko
 
 .venv-%/.ready:

@@ -94,9 +94,9 @@ def stages():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         timed([SYNTHSEIS, "dwn", REGIONAL, "-o", "traces.tar"], folder)
-        report("--help", timed([SYNTHSEIS, "--help"], repeats=5))
-        for stage in ("filter --bandpass 0.05 0.5", "convert -o traces.mseed", "info"):
-            report(f"{stage}, 150 traces", timed([SYNTHSEIS, *stage.split(), "traces.tar"], folder, repeats=5))
+        for stage in ("--help", "filter --bandpass 0.05 0.5", "convert -o traces.mseed", "info"):
+            seconds = timed([SYNTHSEIS, *stage.split(), "traces.tar"], folder, repeats=9).seconds
+            report(f"{stage}{', 150 traces' * (stage != '--help')}", f"{seconds:.2f} s")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from synthseis.synthesis.band import STOP_BAND, band_filter
+from synthseis.synthesis.frequencies import fast_size
+
 _BRIDGE = 384  # samples between the end of a record and its periodic start
 _FITTED = 256  # the most samples that a prediction is fitted to
 _HELD_OUT = 4  # samples on which the fits compete
@@ -28,7 +31,7 @@ def butterworth(
     scipy.signal, which takes longer than all the rest of a command. `zerophase` runs it forward and then backward.
     """
     count = samples.shape[-1]
-    length = _fast_length(_PADDING * count)
+    length = fast_size(_PADDING * count)
     damping = -math.log(_WRAP_AROUND) / length
     s = np.tanh(damping / 2 + 1j * np.pi * np.fft.rfftfreq(length))
     lower, upper = (math.tan(math.pi * (corner or 0) * delta) for corner in (low, high))
@@ -83,8 +86,6 @@ def sample_at(samples: np.ndarray, delta: float, first: float, new_delta: float,
     spectrum, length = _periodic_spectrum(samples, math.ceil(_BRIDGE * max(1, min(ratio, count / 64))))
     spectrum[:, 1 : (length + 1) // 2] *= 2
     if ratio > 1 + 1e-6:
-        from synthseis.synthesis.band import STOP_BAND, band_filter
-
         spectrum = spectrum[:, : math.ceil(STOP_BAND * length / (2 * ratio)) + 1]
         spectrum = spectrum * band_filter(2 * np.pi * np.arange(spectrum.shape[1]) / length, 0.5 / ratio)
     delays = np.exp(2j * np.pi * first / (delta * length) * np.arange(spectrum.shape[1]))
@@ -96,7 +97,7 @@ def filter_from_rest(
 ) -> np.ndarray:
     """Records that start from rest, times a `response` of frequency (Hz) that rings for `padding` samples."""
     count = samples.shape[1]
-    length = _fast_length(count + 2 * _BRIDGE + padding)
+    length = fast_size(count + 2 * _BRIDGE + padding)
     ending = _predict(samples[:, -(_FITTED + _HELD_OUT + 1) :], _BRIDGE) * _fade(_BRIDGE)
     spectrum = np.fft.rfft(np.concatenate([samples, ending], axis=1), length)
     return np.fft.irfft(spectrum * response(np.fft.rfftfreq(length, delta)), length)[:, :count]
@@ -109,7 +110,7 @@ def _fade(count: int) -> np.ndarray:
 def fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
     """Σ_k terms[..., k] exp(2πi k j step) for j < count, as a convolution with a chirp (Bluestein's method)."""
     size = terms.shape[-1]
-    length = _fast_length(size + count)
+    length = fast_size(size + count)
     chirp = np.exp(1j * np.pi * step * np.arange(max(size, count), dtype=float) ** 2)
     kernel = np.zeros(length, complex)
     kernel[:count], kernel[length - size + 1 :] = chirp[:count].conj(), chirp[1:size][::-1].conj()
@@ -120,7 +121,7 @@ def fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
 def _periodic_spectrum(samples: np.ndarray, bridge: int) -> tuple[np.ndarray, int]:
     """The spectrum and length of the record followed by at least `bridge` samples that lead back to its start."""
     rows, count = samples.shape
-    length = _fast_length(count + bridge)
+    length = fast_size(count + bridge)
     fitted = _FITTED + _HELD_OUT + 1
     ends = _predict(np.concatenate([samples[:, -fitted:], samples[:, :fitted][:, ::-1]]), bridge)
     after, before = (np.pad(end, ((0, 0), (0, length - count - bridge)), "edge") for end in (ends[:rows], ends[rows:]))
@@ -182,8 +183,3 @@ def _burg(series: np.ndarray, order: int) -> np.ndarray:
         polynomial[:, : stage + 1] += reflection * polynomial[:, stage::-1]
         forward, backward = (forward + reflection * backward)[:, 1:], (backward + reflection * forward)[:, :-1]
     return -polynomial[:, :0:-1]
-
-
-def _fast_length(least: int) -> int:
-    """The least product of 2s and a small odd factor that reaches `least`."""
-    return min(odd << max(0, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5, 9, 15, 25, 27, 45))
