@@ -68,7 +68,7 @@ $(FIG)/hisada-07.png: $(call config,$(CFG)/hisada-near-interface) | $(READY)
 	$(SS) greens $< $(INTEGRAND) 120 \
 	  | $(SS) plot --components V4x --title "Hisada, Fig. 7: stress, source 50 m above an interface" -o $@
 $(FIG)/hisada-08.png: $(call config,$(CFG)/hisada-interface) | $(READY)
-	$(SS) greens $< $(INTEGRAND) 20 | $(SS) plot --components V3x --title "Hisada, Fig. 8: stress, source on an interface" -o $@
+	$(SS) greens $< $(INTEGRAND) 20 | $(SS) plot --components V3x --size 9.5 5 --title "Hisada, Fig. 8: stress, source on an interface" -o $@
 $(FIG)/hisada-09.png: $(call config,$(CFG)/hisada-middle) | $(READY)
 	$(SS) greens $< $(INTEGRAND) 20 --set source.force=0,0,1 \
 	  | $(SS) plot --components ud,integrand --title "Hisada, Fig. 9: displacement from a vertical force at 500 m" -o $@
@@ -149,7 +149,7 @@ $(FIG)/panza-12.png $(FIG)/panza-13.png $(FIG)/panza-14.png $(FIG)/panza-15.png:
 
 IRPI := $(call config,$(CFG)/panza-irpi)
 $(RUN)/irpi.npz: $(IRPI) | $(READY)
-	$(SS) modes $< --emit modes -o $@
+	$(SS) modes $< --emit modes --set time.duration=150 -o $@
 $(RUN)/irpi.tar: $(IRPI) $(RUN)/irpi.npz
 	$(SS) modes $< $(RUN)/irpi.npz -o $@
 $(RUN)/irpinia.tar: $(call config,$(CFG)/panza-irpinia) $(RUN)/irpi.npz
@@ -200,21 +200,28 @@ $(FIG)/feskova-08.png: $(call config,configs/feskova-basin) | $(READY)
 $(FIG)/feskova-09.png: $(call overlaid,basin)
 	$(SS) plot $^ $(LEGEND) --window 16 38 --title "Feskova et al., Fig. 9: P and S in the basin" -o $@
 
-# $(call errors,FIGURE,SETTING,RECEIVER,COMPONENTS,T0 T1): CSV rows of each trace's peak error (their eq 14), for each factor.
-errors = for factor in $(FACTORS); do \
+# $(call errors,FIGURE,SETTING,RECEIVER,COMPONENT,T0 T1,TRACED STRAIGHT): a CSV row of peak errors in % (their eq 14),
+# for each of our factors and then as the paper prints them.
+errors = { printf $1,$3,$4; for factor in $(FACTORS); do \
   $(SS) -q compare $(RUN)/feskova-$2-{$$factor,point}.tar --each-trace --window $5 \
-  | awk -F, -v OFS=, -v factor=$$factor '$$1 == "$3" && $$2 ~ /[$4]/ {print $1, factor, $$1, $$2, $$4}'; done
-HEADINGS := figure,factor,receiver,component,peak_error
+  | awk -F, '$$1 == "$3" && $$2 == "$4" {printf ",%.1f", 100 * $$4}'; done; echo ,$(word 1,$6),$(word 2,$6); }
+HEADINGS := figure,receiver,component,sigma,traced,straight,paper_traced,paper_straight
 
 $(FIG)/feskova-errors.csv: $(foreach setting,$(FLAT),$(call converted,$(setting)) $(RUN)/feskova-$(setting)-point.tar)
 	echo $(HEADINGS) > $@
-	$(call errors,2,uniform,A,ZNE,10 29.9) >> $@
-	$(call errors,4,channel,A,E,44.3 48.3) >> $@
-	$(call errors,5,channel,B,ZNE,51.1 55.1) >> $@
+	$(call errors,2,uniform,A,N,10 29.9,2 2) >> $@
+	$(call errors,2,uniform,A,E,10 29.9,1.2 1.2) >> $@
+	$(call errors,2,uniform,A,Z,10 29.9,5.3 5.3) >> $@
+	$(call errors,4,channel,A,E,44.3 48.3,1.7 2.2) >> $@
+	$(call errors,5,channel,B,N,51.1 55.1,3.4) >> $@
+	$(call errors,5,channel,B,E,51.1 55.1,11) >> $@
 $(FIG)/feskova-errors-dear.csv: $(foreach setting,$(CURVED),$(call converted,$(setting)) $(RUN)/feskova-$(setting)-point.tar)
 	echo $(HEADINGS) > $@
-	$(call errors,7,lens,A,ZN,20.4 24.4) >> $@
-	$(call errors,9,basin,A,ZNE,16 37.9) >> $@
+	$(call errors,7,lens,A,N,20.4 24.4,2 13) >> $@
+	$(call errors,7,lens,A,Z,20.4 24.4,3 7.8) >> $@
+	$(call errors,9,basin,A,N,16 37.9,3.8) >> $@
+	$(call errors,9,basin,A,E,16 37.9,5.7) >> $@
+	$(call errors,9,basin,A,Z,16 37.9,6.0) >> $@
 
 # Lokchtanov
 
@@ -233,8 +240,8 @@ $(FIG)/lokchtanov-caustic.png: $(CAUSTIC) $(RUN)/caustic-beams.csv
 $(FIG)/lokchtanov-basin-rays.png: $(BASIN) | $(READY)
 	$(SS) beams $< --frequency 0.1 --emit rays < /dev/null | $(SS) plot --title "Lokchtanov: a slow region as a lens" -o $@
 $(FIG)/lokchtanov-basin-field.png: $(BASIN) | $(READY)
-	$(SS) beams $< --frequency 0.1 --set modes.wave=love --set "receivers.north={start=100,stop=1500,step=10}" \
-	  --set "receivers.east={start=-300,stop=300,step=20}" < /dev/null \
+	$(SS) beams $< --frequency 0.1 --set modes.wave=love --set "receivers.north={start=100,stop=1500,step=5}" \
+	  --set "receivers.east={start=-300,stop=300,step=10}" < /dev/null \
 	  | $(SS) plot --components ue --size 7 7 --title "Lokchtanov: focused Love waves, 0.1 Hz" -o $@
 $(RUN)/unfocused.tar: $(BASIN) | $(READY)
 	$(SS) modes $< -o $@
@@ -249,7 +256,7 @@ $(FIG)/section.png: $(call config,configs/regional) | $(READY)
 	$(SS) dwn $< | $(SS) plot --section --size 12 6 -o $@
 
 SHRINK := import sys; from PIL import Image; picture = Image.open(sys.argv[1]).convert("RGB"); \
-  picture.thumbnail((1200, 620), Image.LANCZOS); picture.quantize(48, Image.MAXCOVERAGE).save(sys.argv[2], optimize=True)
+  picture.thumbnail((1200, 620), Image.LANCZOS); picture.quantize(160, Image.MAXCOVERAGE).save(sys.argv[2], optimize=True)
 PICTURES := section bouchon-04 hisada-10 panza-08 panza-irpi feskova-05 lokchtanov-caustic
 gallery: $(PICTURES:%=$(FIG)/%.png)
 	mkdir -p docs/images

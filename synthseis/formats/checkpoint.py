@@ -1,4 +1,7 @@
-"""A checkpoint: a folder that says which run it belongs to, and holds a file for each finished piece of work."""
+"""A checkpoint: a folder that says which run it belongs to, and holds a file for each finished piece of work.
+
+A later release goes on from it. So a release that changes what a piece holds must change that map's label, too.
+"""
 
 import contextlib
 import json
@@ -37,7 +40,7 @@ class Checkpoint:
         with label.open("rb") as file:
             archive = Archive(file, str(label), KIND, VERSION)
             with archive.checking():
-                unlike = difference(archive.header["run"], record)
+                unlike = difference(archive.header["run"] | {"version": record["version"]}, record)
         if unlike:
             raise InputError(f"{folder} is the checkpoint of another run: here {unlike}; remove it, or name another")
         self._folder = Path(folder, "shard-{}-of-{}".format(*shard) if shard else "pieces")

@@ -14,6 +14,7 @@ Lengths are in km and moduli in GPa; the coefficients carry the factors that mak
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -185,7 +186,7 @@ class Expansion:
             ]
         )
 
-    @property
+    @cached_property
     def order_slices(self) -> dict[int, slice]:
         """The run of rows that goes with each Bessel order."""
         return {int(n): slice(*np.searchsorted(self.orders, [n, n + 1])) for n in sorted(set(self.orders))}

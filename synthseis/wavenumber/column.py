@@ -21,6 +21,7 @@ class Column:
     def __init__(self, model: Model, pairs: Sequence[DepthPair], expansion: Expansion) -> None:
         self.expansion = expansion
         self.model = flat = flat_model(model)
+        self.is_fluid = flat.is_fluid
         self.source_depths = flat.snap(flat_depth(model, np.array([pair.source_depth for pair in pairs], float)))
         self.receiver_depths = flat.snap(flat_depth(model, np.array([pair.receiver_depth for pair in pairs], float)))
         self.scales = np.array([expansion.basis.flattening_factors(model, *pair[:2]) for pair in pairs])
@@ -87,7 +88,7 @@ class Kernels:
             counts,
             column.slabs,
             column.thickness,
-            column.model.is_fluid,
+            column.is_fluid,
             self._materials,
             column.pairs,
             self._terms,

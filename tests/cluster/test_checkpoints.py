@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import time
 from pathlib import Path
@@ -70,6 +71,20 @@ def test_less_memory_on_resuming_takes_no_batch_of_another_size(synthseis, inter
     assert synthseis(*words, "-o", "alone.npz").status == 0
     assert synthseis(*JOBS["dwn in batches"][0], "--checkpoint", "kept", "-o", "out.npz").status == 0
     assert synthseis(*words, "--checkpoint", "kept", "-o", "out.npz").status == 0
+    assert_same("out.npz", "alone.npz")
+
+
+@pytest.mark.parametrize(
+    "stored", sorted(Path(__file__).with_name("data").glob("version-*")), ids=lambda path: path.name
+)
+def test_a_later_release_goes_on_from_a_stored_checkpoint(synthseis, monkeypatch, stored):
+    monkeypatch.setattr("synthseis.formats.run_record.__version__", "99.0")
+    config, loaded, load = Path(__file__).parents[1] / "greens/data/small.toml", set(), Checkpoint.load
+    monkeypatch.setattr(Checkpoint, "load", lambda self, key: (load(self, key), loaded.add(key))[0])
+    shutil.copytree(stored, "kept")
+    assert synthseis("dwn", config, "--checkpoint", "kept", "-o", "out.npz").status == 0
+    assert len(loaded) == len(list((stored / "pieces").rglob("*.npz"))) > 0
+    assert synthseis("dwn", config, "-o", "alone.npz").status == 0
     assert_same("out.npz", "alone.npz")
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from synthseis.api.modes import read_modes
 from synthseis.formats.config import read_config
+from synthseis.formats.mode_set import VERSION
 from synthseis.formats.table import parse_table
 from synthseis.formats.traces import read_traces
 
@@ -105,6 +106,17 @@ def test_a_mode_set_goes_through_a_pipe(synthseis, model):
     arrays = np.load(io.BytesIO(mode_set))
     assert len(listed["mode"]) == len(arrays["love_number"]) + len(arrays["rayleigh_number"])
     assert f"{len(arrays['love_number'])}".encode() in synthseis("info", stdin=mode_set).out
+
+
+@pytest.mark.parametrize(
+    "stored", sorted(Path(__file__).with_name("data").glob("version-*")), ids=lambda path: path.stem
+)
+def test_every_released_version_of_a_set_still_gives_the_seismograms(synthseis, stored):
+    job = "modes", ROOT / "tests/greens/data/small.toml"
+    assert synthseis(*job, stored, "-o", "read.npz").status == synthseis(*job, "-o", "own.npz").status == 0
+    read, own = (np.array([trace.data for trace in read_traces(name)]) for name in ("read.npz", "own.npz"))
+    assert np.linalg.norm(read - own) < 0.02 * np.linalg.norm(own)
+    assert (stored.parent / f"version-{VERSION}.npz").exists()
 
 
 def test_greens_functions_feed_synth(synthseis):

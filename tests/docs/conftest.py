@@ -1,0 +1,3 @@
+from tests.toolchain.conftest import synthseis
+
+__all__ = ["synthseis"]
