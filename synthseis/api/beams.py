@@ -40,7 +40,8 @@ def sum_beams(
 
     An `AccuracyWarning` names receivers that are too near, in a shadow, or behind a cut-off or a sudden change.
     """
-    from synthseis.synthesis.seismograms import to_stream, warn_of_undersampling
+    from synthseis.synthesis.cautions import warn_of_undersampling
+    from synthseis.synthesis.stream import to_stream
 
     experiment, modes = _inputs(config, overrides, mode_set)
     records = beam_records(experiment, modes, threads, progress)

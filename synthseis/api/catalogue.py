@@ -7,7 +7,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+# Not lazily: under MPI one thread would import ObsPy to compute, while another imports it to receive.
+from obspy import Stream
 
 from synthseis.api.greens import read_greens, synth
 from synthseis.errors import InputError, SynthseisWarning
@@ -16,9 +19,6 @@ from synthseis.formats.destination import PathName, is_stream
 from synthseis.formats.text import display_name, read_text
 from synthseis.parallel import Progress, batch_map
 from synthseis.synthesis.greens_set import GreensSet
-
-if TYPE_CHECKING:
-    from obspy import Stream
 
 _HOPELESS = 5  # events; if so many fail before any succeeds, the fault is not theirs
 
@@ -38,7 +38,7 @@ def synth_catalogue(
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
-) -> Iterator[tuple[str, "Stream"]]:
+) -> Iterator[tuple[str, Stream]]:
     """Yield the name and the traces of each event, as `synth` gives them.
 
     The events are the `configs`, named by their file names; or those of the CMTSOLUTION or QuakeML file `events`, each
@@ -112,7 +112,7 @@ class _Worker:
     def greens(self) -> GreensSet:
         return self._source if isinstance(self._source, GreensSet) else read_greens(self._source)
 
-    def run(self, event: _Event) -> tuple["Stream | str", list[tuple[type[Warning], str]]]:
+    def run(self, event: _Event) -> tuple[Stream | str, list[tuple[type[Warning], str]]]:
         """The traces or what is wrong, and the warnings."""
         with warnings.catch_warnings(record=True) as warned:
             warnings.simplefilter("always", SynthseisWarning)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
-from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
+from synthseis.synthesis.cautions import warn_of_sampling
+from synthseis.synthesis.stream import to_stream
 from synthseis.wavenumber.cost import Plan
 from synthseis.wavenumber.seismograms import SeismogramRun
 

@@ -11,9 +11,10 @@ from synthseis.fd.refinement import checked_traces
 from synthseis.fd.seismograms import TraceRun
 from synthseis.fd.simulation import as_spread
 from synthseis.fd.snapshots import SnapshotRun
-from synthseis.parallel import Progress
-from synthseis.synthesis.seismograms import to_stream, warn_of_sampling, warn_of_undersampling
+from synthseis.parallel import Progress, refuse_shard
+from synthseis.synthesis.cautions import warn_of_sampling, warn_of_undersampling
 from synthseis.synthesis.snapshots import Snapshots
+from synthseis.synthesis.stream import to_stream
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -31,7 +32,7 @@ def fd2d(
     Every source is a line along east, or with `fd2d.spreading = "point"` a point. An `AccuracyWarning` is issued if the
     grid is too coarse for `fd2d.tolerance`.
     """
-    run = _trace_run(as_experiment(config, overrides), threads)
+    run = _trace_run(_as_experiment(config, overrides), threads)
     return to_stream(run.experiment, checked_traces(run, progress))
 
 
@@ -43,7 +44,7 @@ def fd2d_snapshots(
     progress: Progress | None = None,
 ) -> Snapshots:
     """The wavefield of `fd2d` at `fd2d.snapshot_times`, or else at six times that divide the window evenly."""
-    return SnapshotRun(as_spread(as_experiment(config, overrides)), threads).compute(progress)
+    return SnapshotRun(as_spread(_as_experiment(config, overrides)), threads).compute(progress)
 
 
 def plan_fd2d(
@@ -57,6 +58,13 @@ def plan_fd2d(
     experiment = as_experiment(config, overrides)
     run = SnapshotRun(as_spread(experiment), threads) if snapshots else _trace_run(experiment, threads)
     return plan_of(run.simulation, run.pieces)
+
+
+def _as_experiment(config: Experiment | str | os.PathLike, overrides: Sequence[str]) -> Experiment:
+    experiment = as_experiment(config, overrides)
+    if experiment.fd2d.spreading == "line":
+        refuse_shard()
+    return experiment
 
 
 def _trace_run(experiment: Experiment, threads: int | None) -> TraceRun:

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.formats.archive import check_archive_destination
-from synthseis.formats.destination import input_name, open_input, open_output, require_space
+from synthseis.formats.destination import open_output, require_space
 from synthseis.formats.greens_set import read_greens_set, write_greens_set
+from synthseis.formats.input_file import input_name, open_input
 from synthseis.parallel import Progress, require_memory
+from synthseis.synthesis.cautions import warn_of_sampling
 from synthseis.synthesis.from_set import synthesize
 from synthseis.synthesis.greens_set import GreensSet, Layout
-from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
+from synthseis.synthesis.stream import to_stream
 
 if TYPE_CHECKING:
     from obspy import Stream

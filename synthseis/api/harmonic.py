@@ -8,7 +8,7 @@ import numpy as np
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
-from synthseis.synthesis.seismograms import TENSOR_AXES, coulomb_weights
+from synthseis.synthesis.stream import TENSOR_AXES, coulomb_weights
 from synthseis.wavenumber.diagnosis import FIELDS, diagnose
 from synthseis.wavenumber.harmonic import harmonic_fields
 

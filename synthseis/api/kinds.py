@@ -16,7 +16,8 @@ from synthseis.errors import InputError
 from synthseis.formats import greens_set, mode_set, snapshots
 from synthseis.formats.archive import archive_kind
 from synthseis.formats.description import Description, describe_table, describe_traces
-from synthseis.formats.destination import is_folder, is_standard, open_input
+from synthseis.formats.destination import is_folder, is_standard
+from synthseis.formats.input_file import open_input
 from synthseis.formats.source_description import describe_events
 from synthseis.formats.table import parse_table
 from synthseis.formats.trace_arrays import is_trace_csv

@@ -13,7 +13,8 @@ import numpy as np
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_choice
-from synthseis.formats.destination import input_name, open_input, open_output, require_space
+from synthseis.formats.destination import open_output, require_space
+from synthseis.formats.input_file import input_name, open_input
 from synthseis.modes import tables
 from synthseis.modes.sets import find_set, select
 from synthseis.parallel import Progress, require_memory
@@ -98,7 +99,8 @@ def sum_modes(
 ) -> "Stream":
     """The traces of the trapped modes, in SI units. An `AccuracyWarning` names receivers that are too near."""
     from synthseis.modes.seismograms import mode_records
-    from synthseis.synthesis.seismograms import to_stream, warn_of_sampling
+    from synthseis.synthesis.cautions import warn_of_sampling
+    from synthseis.synthesis.stream import to_stream
 
     experiment = as_experiment(config, overrides)
     records = mode_records(experiment, as_mode_set(mode_set), threads, progress)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from synthseis.formats.destination import input_name
+from synthseis.formats.input_file import input_name
 from synthseis.formats.traces import check_samples, input_paths, read_traces
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from synthseis.experiment.acoustic_source import AcousticSource
 from synthseis.rays.spline import fit_spline, spline_values
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.paths import refuse_receivers_at_sources
-from synthseis.synthesis.seismograms import history_spectra, window_starts
+from synthseis.synthesis.timing import history_spectra, window_starts
 
 _NODES = 257, 2049  # along each axis of a model that is not a grid
 _NODES_PER_ANOMALY = 12

@@ -12,7 +12,7 @@ from synthseis.beams.fan import Sums
 from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Receiver
 from synthseis.experiment.beam_options import BeamsOptions
-from synthseis.synthesis.seismograms import name_some
+from synthseis.synthesis.cautions import name_some
 
 FAR_FIELD = 10.0  # kr
 _DARK = math.exp(-4)  # two half-widths from the nearest beam

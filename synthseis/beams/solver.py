@@ -19,7 +19,7 @@ from synthseis.modes.sampling import Span, hertz, needed_part
 from synthseis.modes.sets import find_set, select
 from synthseis.parallel import Progress, in_every_shard, require_memory
 from synthseis.synthesis.mode_set import ModeSet
-from synthseis.synthesis.seismograms import history_spectra, window_starts
+from synthseis.synthesis.timing import history_spectra, window_starts
 
 _WRAP = 7.0  # a causal field is damped by exp(−7) in a period
 

@@ -16,7 +16,8 @@ from synthseis.fd import layout
 from synthseis.fd.seismograms import TraceRun
 from synthseis.fd.simulation import as_spread
 from synthseis.parallel import Progress
-from synthseis.synthesis.seismograms import name_some, onset, window_starts
+from synthseis.synthesis.cautions import name_some
+from synthseis.synthesis.timing import onset, window_starts
 
 _COARSER = (1.75, 1.45)  # two, since where an interface falls in its cell may make one grid agree by chance
 _ORDERS = (1.7, 3.3)  # of convergence, a little below those seen at strong contrasts and in a uniform half-space

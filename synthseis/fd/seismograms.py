@@ -12,8 +12,9 @@ from synthseis.fd.points import receiver_patches
 from synthseis.fd.quantities import COMPONENTS, output_spectra
 from synthseis.fd.simulation import Runner, Simulation
 from synthseis.parallel import Progress
+from synthseis.synthesis.cautions import name_some
 from synthseis.synthesis.paths import refuse_receivers_at_sources
-from synthseis.synthesis.seismograms import name_some, window_starts
+from synthseis.synthesis.timing import window_starts
 
 _SPECTRA_AT_ONCE = 1 << 21
 _BYTES_PER_SERIES = 6e3  # of its taps and headers

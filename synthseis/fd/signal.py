@@ -13,7 +13,7 @@ import numpy as np
 from synthseis.experiment import Experiment, PointSource
 from synthseis.synthesis.band import STOP_BAND, band_filter, reach
 from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
-from synthseis.synthesis.seismograms import history_spectra, onset
+from synthseis.synthesis.timing import history_spectra, onset
 
 _FAINT = 1e-4  # of a spectrum's peak
 _RINGING = 3e-3  # envelope of the band filter's ringing at which a run may start

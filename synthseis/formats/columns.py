@@ -4,7 +4,7 @@ import csv
 import logging
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,7 +17,6 @@ _BRACKETS = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
 _SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])|,[^\s,]*,")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _DELIMITERS = (";", "|", ",", "\t", " ")
-_MOST_COLUMNS = 100
 _SPELLINGS = {
     "km": ("km",),
     "km/s": ("km/s", "km/sec", "kms", "km_s", "kms-1"),
@@ -97,15 +96,15 @@ def parse_sheet(text: str, columns: Mapping[str, Column], name: str) -> Sheet:
     sheet = Sheet()
     titles: list[Row] = []
     for line, raw in enumerate(text.split("\n"), 1):
-        content = _strip_comment(raw)
+        content = strip_comment(raw)
         if not content.replace(",", "").replace(";", "").replace('"', "").strip():
             if not sheet.rows and (sheet.header_is_comment or not sheet.names):
                 _take_header(sheet, raw.lstrip().lstrip("#").partition("#")[0], line, columns, is_comment=True)
             continue
-        cells = _cells(content, sheet, line)
+        cells = row_cells(content, sheet, line)
         if _may_all_be_titles(sheet, len(cells)) and _take_header(sheet, content, line, columns, is_comment=False):
             titles, sheet.rows = titles + sheet.rows, []
-        elif sheet.rows or _looks_like_data(cells, sheet):
+        elif sheet.rows or looks_like_data(cells, sheet):
             sheet.delimiter = ";" if ";" in content and not sheet.names else sheet.delimiter
             sheet.rows.append(Row(line, cells))
         elif sheet.names and (units := _units(cells)):
@@ -125,71 +124,12 @@ def parse_sheet(text: str, columns: Mapping[str, Column], name: str) -> Sheet:
     return sheet
 
 
-class Numbers(NamedTuple):
-    line: int
-    values: list[float]
-
-
-def split_rows(text: str, first_line: int = 1) -> list[Row]:
-    """The rows of a layout that has no header, each split as it looks. Comments (# or !) and blank rows are dropped."""
-    rows = []
-    for line, raw in enumerate(text.split("\n")[first_line - 1 :], first_line):
-        cells = _cells(_strip_comment(re.sub(r"(^|\s)!.*", "", raw)), Sheet(), line)
-        if cells:
-            rows.append(Row(line, cells))
-    return rows
-
-
-def without_titles(rows: list[Row], name: str) -> list[Row]:
-    """The rows from the first that looks like numbers."""
-    for index, (line, cells) in enumerate(rows):
-        if _looks_like_data(cells, Sheet()):
-            return rows[index:]
-        logging.getLogger("synthseis").info("%s: line %d is taken as a title: %s", name, line, excerpt(" ".join(cells)))
-    raise InputError("has no rows of numbers")
-
-
-def as_numbers(rows: Sequence[Row], text: str) -> list[Numbers]:
-    """The values of some rows of `text`, which may differ in length. Every cell must be a finite number."""
-    names = [f"column {number + 1}" for number in range(max((len(row.cells) for row in rows), default=0))]
-    for line, cells in rows:
-        if "" in cells:
-            raise InputError(f"line {line}: column {cells.index('') + 1} is empty")
-    if len(names) > _MOST_COLUMNS:
-        raise InputError(f"line {max(rows, key=lambda row: len(row.cells)).line} has {len(names)} columns")
-    lines = text.split("\n")
-    delimiter = ";" if any(";" in lines[row.line - 1] for row in rows) else " "
-    padded = [Row(line, cells + [""] * (len(names) - len(cells))) for line, cells in rows]
-    columns = Sheet(names, delimiter=delimiter, rows=padded).numbers(names).values()
-    return [
-        Numbers(row.line, [value for value in values if value is not None])
-        for row, *values in zip(rows, *columns, strict=True)
-    ]
-
-
-def number_rows(text: str, name: str, widths: Collection[int], layout: str, first_line: int = 1) -> list[Numbers]:
-    """The rows of numbers under any titles, all of one of these `widths`. `layout` names the columns for a message."""
-    rows = as_numbers(without_titles(split_rows(text, first_line), name), text)
-    check_widths(rows, widths, layout)
-    return rows
-
-
-def check_widths(rows: Sequence[Numbers], widths: Collection[int], layout: str) -> None:
-    for line, values in rows:
-        if len(values) not in widths:
-            raise InputError(f"line {line} has {len(values)} columns, but a row is {layout}")
-        if len(values) != len(rows[0].values):
-            raise InputError(
-                f"line {line} has {len(values)} columns, but line {rows[0].line} has {len(rows[0].values)}"
-            )
-
-
 def _may_all_be_titles(sheet: Sheet, width: int) -> bool:
     """Whether the rows so far, such as a date, are too few and too narrow to be part of a table of this width."""
     return not sheet.names and 0 < len(sheet.rows) <= 3 and all(len(row.cells) < width for row in sheet.rows)
 
 
-def _strip_comment(line: str) -> str:
+def strip_comment(line: str) -> str:
     """A `#` inside a word, as in the station `W#2`, is part of it, unless the word is a number."""
     if "#" not in line:
         return line
@@ -210,7 +150,7 @@ def _split(content: str, delimiter: str, line: int) -> list[str]:
         raise InputError(f"line {line}: {error}") from None
 
 
-def _cells(content: str, sheet: Sheet, line: int) -> list[str]:
+def row_cells(content: str, sheet: Sheet, line: int) -> list[str]:
     """A row split as its header is, or failing that, as it looks itself."""
     if sheet.names:
         cells = _trim(_split(content, sheet.delimiter, line), len(sheet.names))
@@ -229,7 +169,7 @@ def _trim(cells: list[str], width: int) -> list[str]:
     return cells
 
 
-def _looks_like_data(cells: list[str], sheet: Sheet) -> bool:
+def looks_like_data(cells: list[str], sheet: Sheet) -> bool:
     """Generous, since a first row with a slip in it must not pass for a title."""
     words = " ".join(cells).split()
     numbers = [parse_number(word.replace(",", ".")) is not None for word in words]

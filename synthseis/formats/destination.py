@@ -1,4 +1,4 @@
-"""The two ends of a command: outputs that appear whole or not at all, and inputs that may be pipes."""
+"""Outputs that appear whole or not at all."""
 
 import contextlib
 import os
@@ -7,14 +7,13 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any, BinaryIO, cast
+from typing import IO, Any
 
 from synthseis.errors import InputError
 
 PathName = str | os.PathLike[str]
 
 _LONGEST_NAME = 255  # bytes
-_SPOOL_IN_MEMORY = 1 << 27  # bytes of a pipe that are held before it moves to a temporary file
 
 
 def is_standard(path: PathName | None) -> bool:
@@ -132,42 +131,6 @@ def write_folder(path: PathName, files: Iterable[tuple[str, bytes]]) -> None:
                     file.replace(target / file.name)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
-
-
-def input_name(path: PathName | None) -> str:
-    """What a message calls this input."""
-    return "stdin" if path is None or is_standard(path) else os.fspath(path)
-
-
-@contextlib.contextmanager
-def open_input(path: PathName | None) -> Iterator[BinaryIO]:
-    """A binary file that can seek, at its start; stdin for None or "-". A pipe is read to its end first.
-
-    A missing or empty input, and a terminal, are an `InputError`.
-    """
-    name = input_name(path)
-    with contextlib.ExitStack() as stack:
-        file: BinaryIO
-        if path is None or is_standard(path):
-            if sys.stdin is None or sys.stdin.isatty():
-                raise InputError("there is no input: name a file, or pipe one in")
-            file = sys.stdin.buffer
-        else:
-            try:
-                file = stack.enter_context(Path(path).open("rb"))
-            except OSError as error:
-                raise InputError(f"cannot read {name}: {(error.strerror or 'failed').lower()}") from None
-        if not file.seekable() or file.tell():
-            import tempfile
-
-            spool = stack.enter_context(tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY))
-            shutil.copyfileobj(file, spool)
-            spool.seek(0)
-            file = cast(BinaryIO, spool if sys.version_info >= (3, 11) else spool._file)
-        if not file.read(1):
-            raise InputError(f"{name} is empty" + (": did the command before it fail?" if is_standard(path) else ""))
-        file.seek(0)
-        yield file
 
 
 def _mode(path: PathName) -> int:

@@ -12,7 +12,7 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, GriddedSection
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.section import PROPERTIES
-from synthseis.formats.destination import input_name, open_input
+from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.text import blame
 
 ARRAYS = ("north", "depth", *PROPERTIES, "interfaces")

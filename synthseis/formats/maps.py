@@ -13,8 +13,8 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.maps import CHANGES, ColumnMap, MapGrid
 from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.destination import open_input
 from synthseis.formats.grid_model import LARGEST_ARRAY
+from synthseis.formats.input_file import open_input
 from synthseis.formats.text import blame, display_name, excerpt, read_text
 
 MOST_NODES, MOST_LAYERS = 2**22, 1000

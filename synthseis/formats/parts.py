@@ -12,7 +12,8 @@ import numpy as np
 from synthseis._version import __version__
 from synthseis.errors import InputError
 from synthseis.formats.archive import Archive, write_archive
-from synthseis.formats.destination import PathName, input_name, is_folder, open_input
+from synthseis.formats.destination import PathName, is_folder
+from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.pieces import read_piece, write_piece
 from synthseis.formats.run_record import Record, difference, files_in
 

@@ -2,14 +2,13 @@
 
 import difflib
 import math
-import os
 import warnings
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
 from synthseis.formats.placing import CODE_KEYS, PLACE_KEYS, WAYS, Site, check_count, place_of, way_of
-from synthseis.formats.text import blame, display_name, excerpt, read_text
+from synthseis.formats.text import blame, excerpt
 
 _COLUMNS = {
     "name": Column(None, ("station", "sta", "receiver", "code", "station_name", "station_code")),
@@ -28,13 +27,8 @@ _COLUMNS = {
 }
 
 
-def read_sites(path: str | os.PathLike, origin: Place, depth: float | None = None) -> list[Site]:
-    """The receivers in a file, placed about the first source `origin`. `depth` (km) stands in for that column."""
-    return parse_sites(read_text(path), display_name(path), origin, depth)
-
-
 def parse_sites(text: str, name: str, origin: Place, depth: float | None = None) -> list[Site]:
-    """Likewise for the text of the file `name`."""
+    """The receivers in the file `name`, about the first source `origin`. `depth` (km) stands in for that column."""
     with blame(name):
         sheet = parse_sheet(text, _COLUMNS, name)
         check_count(len(sheet.rows))

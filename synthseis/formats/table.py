@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.destination import PathName, check_output, input_name, is_stream, open_input, open_output
+from synthseis.formats.destination import PathName, check_output, is_stream, open_output
+from synthseis.formats.input_file import input_name, open_input
 
 Columns = Mapping[str, Sequence | np.ndarray]
 

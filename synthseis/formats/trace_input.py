@@ -12,7 +12,8 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, BinaryIO
 
 from synthseis.errors import InputError
-from synthseis.formats.destination import PathName, input_name, is_standard, open_input
+from synthseis.formats.destination import PathName, is_standard
+from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.miniseed import decode_miniseed, is_miniseed
 from synthseis.formats.sac import decode_sac, is_sac
 from synthseis.formats.specfem import decode_specfem, is_specfem

@@ -19,7 +19,7 @@ from synthseis.experiment.time_functions import Dirac, TimeFunction
 from synthseis.synthesis.band import highest_needed, reach
 from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
 from synthseis.synthesis.mode_set import Modes, ModeSet
-from synthseis.synthesis.seismograms import onset, window_starts
+from synthseis.synthesis.timing import onset, window_starts
 
 MOST_SAMPLES = 2**22
 _LEVEL = 1e-4  # of a source's peak, in time and in frequency

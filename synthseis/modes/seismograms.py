@@ -13,11 +13,12 @@ from synthseis.modes.sets import find_set, select
 from synthseis.modes.summation import ModeSum, check_distances
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.cautions import name_some
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.mode_set import ModeSet
 from synthseis.synthesis.paths import DepthPair, Paths, offsets, path_weights, source_groups
-from synthseis.synthesis.seismograms import history_spectra, name_some, window_starts
+from synthseis.synthesis.timing import history_spectra, window_starts
 
 FAR_FIELD = 10.0  # Panza's least kr
 _NEAR_SHARE = 0.2  # of a receiver's energy that may lie below that

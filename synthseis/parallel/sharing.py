@@ -23,6 +23,7 @@ from synthseis.parallel.threads import thread_map
 if TYPE_CHECKING:
     from synthseis.parallel.ranks import Ranks
 
+ONE_PIECE = "this job is one piece of work, which shards cannot share; run it without --shard"
 _ENOUGH_BATCHES = 8  # with fewer batches than this and than ranks, the ranks share the inside of each
 
 
@@ -158,6 +159,12 @@ def in_every_shard() -> Iterator[None]:
         yield
     finally:
         shard.does_all = before
+
+
+def refuse_shard() -> None:
+    """For a job that has no shared map, before it starts."""
+    if (sharing := _CURRENT.get()) and sharing.shard:
+        raise InputError(ONE_PIECE)
 
 
 def run_with(sharing: Sharing | None, work: Callable[[Any], Any], piece: Any) -> Any:

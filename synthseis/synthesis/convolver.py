@@ -16,7 +16,7 @@ from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet
 from synthseis.synthesis.interpolation import Window, interpolate, stencil
 from synthseis.synthesis.paths import offsets, path_weights
-from synthseis.synthesis.seismograms import (
+from synthseis.synthesis.timing import (
     earliest_pulses,
     history_spectra,
     onset,

@@ -10,14 +10,11 @@ from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.cautions import warn_of_misses
 from synthseis.synthesis.convolver import CAUSES, Convolver
 from synthseis.synthesis.greens_set import AXES, GreensSet, Layout, refuse_lines
 from synthseis.synthesis.paths import refuse_receivers_at_sources
-from synthseis.synthesis.seismograms import (
-    silent_receivers,
-    warn_of_misses,
-    window_starts,
-)
+from synthseis.synthesis.timing import silent_receivers, window_starts
 
 WORST_INTERPOLATION = 0.05
 _FEW_SOURCES, _FEW_PATHS = 16, 100  # up to either, each path is interpolated by itself, along its moveout

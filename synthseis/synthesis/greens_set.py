@@ -12,7 +12,7 @@ from synthseis.experiment.output import QUANTITIES
 from synthseis.synthesis.band import reach
 from synthseis.synthesis.basis import COMPONENTS, Basis
 from synthseis.synthesis.paths import COINCIDENT, DepthPair, distinct, offsets, refuse_receivers_at_sources
-from synthseis.synthesis.seismograms import onset
+from synthseis.synthesis.timing import onset
 
 AXES = ("distances", "source_depths", "receiver_depths")
 END_MARGIN = 64.0  # periods of fmax that a record goes on after the window, for filters and shifts to work on

@@ -9,7 +9,7 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, PointSource, Receiver
 from synthseis.synthesis.arrivals import first_arrival
-from synthseis.synthesis.seismograms import history_spectra
+from synthseis.synthesis.timing import history_spectra
 from synthseis.wavenumber.borehole_sum import BoreholeSum
 from synthseis.wavenumber.cost import Cost
 from synthseis.wavenumber.periodic import PeriodicJob, PeriodicRun, already_reduced

@@ -9,7 +9,7 @@ import numpy as np
 from synthseis.experiment import PointSource
 from synthseis.experiment.flattening import spreading_factor
 from synthseis.synthesis.paths import DepthPair, offsets
-from synthseis.synthesis.seismograms import history_spectra
+from synthseis.synthesis.timing import history_spectra
 from synthseis.wavenumber.column import Column, Kernels
 from synthseis.wavenumber.cost import Cost
 from synthseis.wavenumber.lattice import Band, Lattice, Ring, band_rows, plan_bands, sweep_seconds, wave_weights

@@ -12,9 +12,9 @@ from synthseis.experiment.fault_points import described_sources, ruptures_of
 from synthseis.experiment.rupture import Rupture, SubSource
 from synthseis.parallel import Progress, batch_map, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.cautions import warn_of_misses
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import Paths, refuse_receivers_at_sources, source_groups
-from synthseis.synthesis.seismograms import warn_of_misses
 from synthseis.wavenumber.adaptive import Effort, Integrand
 from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.fault_fields import rupture_field

@@ -13,7 +13,7 @@ from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.time_functions import TimeFunction
 from synthseis.synthesis.band import highest_needed, reach
 from synthseis.synthesis.frequencies import FrequencyGrid
-from synthseis.synthesis.seismograms import rest_time
+from synthseis.synthesis.timing import rest_time
 from synthseis.wavenumber.hankel import wavenumber_bound
 from synthseis.wavenumber.limits import farthest_reach
 

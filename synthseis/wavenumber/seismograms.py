@@ -9,17 +9,12 @@ from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
 from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.cautions import warn_of_misses
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.nodes import ORDER, TIGHTEST_TOLERANCE
 from synthseis.synthesis.path_sum import bytes_per_path
 from synthseis.synthesis.paths import Paths, offsets, reference_source, refuse_receivers_at_sources, source_groups
-from synthseis.synthesis.seismograms import (
-    earliest_pulses,
-    history_spectra,
-    silent_receivers,
-    warn_of_misses,
-    window_starts,
-)
+from synthseis.synthesis.timing import earliest_pulses, history_spectra, silent_receivers, window_starts
 from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
 from synthseis.wavenumber.geometry import geometry_of

@@ -13,10 +13,11 @@ from synthseis.experiment import Experiment, Place, Receiver
 from synthseis.experiment.fault_points import fit_to_band, ruptures_of
 from synthseis.experiment.options import TIGHTEST_TOLERANCE
 from synthseis.parallel import Progress, require_memory
+from synthseis.synthesis.cautions import warn_of_undersampling
 from synthseis.synthesis.frequencies import fast_size
 from synthseis.synthesis.paths import reference_source, source_groups
-from synthseis.synthesis.seismograms import onset, silent_receivers, warn_of_undersampling
 from synthseis.synthesis.snapshots import Snapshots
+from synthseis.synthesis.timing import onset, silent_receivers
 from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan
 from synthseis.wavenumber.periodic import PeriodicPlan, affordable

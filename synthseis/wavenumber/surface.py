@@ -16,7 +16,7 @@ from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
-from synthseis.synthesis.seismograms import history_spectra
+from synthseis.synthesis.timing import history_spectra
 from synthseis.wavenumber.column import Column, Kernels
 from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.cost import Cost

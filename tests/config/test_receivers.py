@@ -12,12 +12,17 @@ from hypothesis import strategies as st
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.formats.config.receivers import _serial_names
-from synthseis.formats.receiver_table import read_sites
+from synthseis.formats.receiver_table import parse_sites
+from synthseis.formats.text import read_text
 from tests.config.samples import GEOGRAPHIC_SOURCE, RECEIVER, SOURCE, STATIONS
 
 OFFSET_SOURCE = SOURCE + "north = 10\n"
 FILE = '[receivers]\nfile = "stations.csv"\n'
 DEGREE = 111.319491  # km, along the equator
+
+
+def read_sites(path, origin):
+    return parse_sites(read_text(path), path.name, origin)
 
 
 def assert_places(experiment, expected):

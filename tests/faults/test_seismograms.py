@@ -11,7 +11,7 @@ from synthseis.api.harmonic import harmonic
 from synthseis.api.modes import sum_modes
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import GreensOptions, PointSource
-from synthseis.synthesis.seismograms import warn_of_sampling
+from synthseis.synthesis.cautions import warn_of_sampling
 from synthseis.wavenumber.many_paths import NodePlan
 
 from .conftest import CRUST, by_receiver, misfit, receivers

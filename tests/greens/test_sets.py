@@ -23,7 +23,7 @@ from synthseis.experiment import (
 )
 from synthseis.experiment.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Tanh, Triangle, Yoffe
 from synthseis.synthesis.from_set import synthesize
-from synthseis.synthesis.seismograms import silent_receivers
+from synthseis.synthesis.timing import silent_receivers
 from synthseis.wavenumber import library
 from tests.wavenumber.helpers import (
     CRUST,

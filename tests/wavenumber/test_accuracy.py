@@ -8,7 +8,7 @@ import pytest
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, TimeAxis
 from synthseis.experiment.time_functions import Gaussian, Triangle
-from synthseis.synthesis.seismograms import silent_receivers
+from synthseis.synthesis.timing import silent_receivers
 from synthseis.wavenumber import seismograms
 from synthseis.wavenumber.seismograms import SeismogramRun
 from tests.wavenumber.helpers import (

@@ -92,6 +92,11 @@ def test_warnings(setting, message, capsys, folder):
     assert (folder / "out.tar").exists()
 
 
+def test_a_chosen_band_is_not_called_undersampled(capsys, folder):
+    assert run(["dwn", "quake.toml", "--set", "source.stf.sigma=0.03", "--set", "time.fmax=1", "-o", "out.tar"]) == 0
+    assert "undersamples" not in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -9,9 +9,10 @@ from typing import Any
 
 import click
 
-from synthseis.cli.cluster import cluster_options, from_stdin
+from synthseis.cli.cluster import cluster_options
 from synthseis.cli.options import config_argument, format_option, output_option_for, set_option, threads_option
 from synthseis.cli.progress import progress_bar
+from synthseis.cli.solver_run import from_stdin
 
 _PATIENCE = 5.0  # s
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from synthseis.cli.cluster import INCIDENTAL, Run, file_arguments
 from synthseis.cli.options import format_option, output_option_for, threads_option
+from synthseis.cli.solver_run import INCIDENTAL, Run, file_arguments
 from synthseis.errors import InputError
 
 

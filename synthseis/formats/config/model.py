@@ -143,7 +143,7 @@ def _reach(profile: Profile, experiment: Experiment | None) -> float | None:
     if experiment is None or experiment.time is None or experiment.modes.frequencies or experiment.modes.periods:
         return None
     from synthseis.synthesis.paths import offsets
-    from synthseis.synthesis.seismograms import onset
+    from synthseis.synthesis.timing import onset
 
     time, sources, receivers, nodes = experiment.time, experiment.sources, experiment.receivers, experiment.greens
     distances = [

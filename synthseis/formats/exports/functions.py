@@ -13,7 +13,7 @@ from synthseis.formats.sac import encode_sac
 from synthseis.synthesis import filters
 from synthseis.synthesis.basis import FORCES
 from synthseis.synthesis.greens_set import GreensSet
-from synthseis.synthesis.seismograms import rest_time
+from synthseis.synthesis.timing import rest_time
 
 PER_MOMENT, PER_FORCE = 1e15, 1e12
 """cm for 1e20 dyn·cm over m for 1 N·m; cm for 1e15 dyn over m for 1 N."""

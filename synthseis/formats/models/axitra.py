@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Model
-from synthseis.formats.columns import Numbers, number_rows
 from synthseis.formats.models.layers import build_model, in_our_units, quality_columns, table_text, with_thicknesses
+from synthseis.formats.number_rows import Numbers, number_rows
 from synthseis.formats.text import excerpt, parse_number
 
 _START = re.compile(r"^[ \t]*[&$]input\b", re.IGNORECASE | re.MULTILINE)

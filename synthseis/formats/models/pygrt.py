@@ -1,8 +1,8 @@
 """PyGRT's model: our columns and units, but column 1 is the depth to each top if it starts at 0."""
 
 from synthseis.experiment import Model
-from synthseis.formats.columns import number_rows
 from synthseis.formats.models.layers import build_model, quality_columns, table_text, with_thicknesses
+from synthseis.formats.number_rows import number_rows
 
 
 def parse_pygrt(text: str, name: str) -> Model:

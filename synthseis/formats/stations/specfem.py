@@ -5,7 +5,8 @@ from pathlib import Path
 
 from synthseis.errors import InputError
 from synthseis.experiment import Place
-from synthseis.formats.columns import Numbers, Row, as_numbers, split_rows
+from synthseis.formats.columns import Row
+from synthseis.formats.number_rows import Numbers, as_numbers, split_rows
 from synthseis.formats.placing import Site, check_count
 from synthseis.formats.stations.epochs import Epoch
 from synthseis.formats.text import excerpt, parse_number

@@ -1,0 +1,74 @@
+"""The warnings that all solvers share: of a short window, a long time step, and a missed tolerance."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from synthseis.errors import AccuracyWarning, SynthseisWarning
+from synthseis.experiment import Experiment, Receiver
+from synthseis.experiment.fault_points import described_sources, ruptures_of, seismogram_demand, warn_of_rupture
+from synthseis.experiment.rupture import Rupture
+from synthseis.experiment.time_functions import Dirac, TimeFunction
+from synthseis.synthesis.band import share_beyond
+from synthseis.synthesis.timing import arrival_times, earliest_rise, silent_receivers, window_starts
+
+_UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
+
+
+def warn_of_sampling(experiment: Experiment) -> None:
+    """Warn if the window ends before the waves arrive, or if `dt` is too long for a source."""
+    time = experiment.require_time()
+    ends = window_starts(experiment) + (time.npts - 1) * time.dt
+    silent = silent_receivers(experiment)
+    for wave, missed in (("P", silent), ("S", ~silent)):
+        arrivals = arrival_times(experiment, wave, experiment.sources) + earliest_rise(experiment)
+        missed = missed & (ends < arrivals)
+        if missed.any():
+            worst = int(np.argmax(np.where(missed, arrivals - ends, -np.inf)))
+            warnings.warn(
+                f"the window ends before the {wave} wave arrives at {name_some(experiment.receivers, missed)}: at "
+                f"{experiment.receivers[worst].name!r} it ends at {ends[worst]:.4g} s and {wave} comes at "
+                f"{arrivals[worst]:.4g} s; raise time.npts to see it",
+                SynthseisWarning,
+                stacklevel=2,
+            )
+    warn_of_undersampling(experiment)
+
+
+def warn_of_undersampling(experiment: Experiment) -> None:
+    """The part of `warn_of_sampling` that concerns only the sources."""
+    time, described = experiment.require_time(), described_sources(experiment.sources)
+    for rupture in ruptures_of(experiment.sources):
+        warn_of_rupture(rupture, experiment, seismogram_demand(rupture, experiment))
+    if time.band_limit < 0.5 / time.dt:  # the band was chosen, and a shorter dt would not widen it
+        return
+    numbers: dict[TimeFunction, int] = {}
+    for number, source in enumerate(described, 1):
+        numbers.setdefault(source.typical_stf if isinstance(source, Rupture) else source.stf, number)
+    for stf, number in numbers.items():
+        if not isinstance(stf, Dirac) and (share := share_beyond(stf, 0.5 / time.dt)) > _UNDERSAMPLED:
+            warnings.warn(
+                f"time.dt = {time.dt:g} s undersamples source {number}: {share:.0%} of the energy of its time "
+                "function lies above the Nyquist frequency and is filtered out",
+                SynthseisWarning,
+                stacklevel=2,
+            )
+            break
+
+
+def warn_of_misses(receivers: Sequence[Receiver], errors: np.ndarray, tolerance: float, cause: str) -> None:
+    """Say which receivers' estimated relative errors exceed the tolerance, if any do."""
+    if errors.max() > tolerance:
+        warnings.warn(
+            f"tolerance {tolerance:g} was not met at {name_some(receivers, errors > tolerance)}: the error may reach "
+            f"{errors.max():.1e}, because {cause}",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+
+
+def name_some(receivers: Sequence[Receiver], chosen: np.ndarray) -> str:
+    """The chosen receivers in a few words, for a message."""
+    names = [repr(receivers[index].name) for index in np.flatnonzero(chosen).tolist()]
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
