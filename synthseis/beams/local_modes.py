@@ -141,7 +141,7 @@ def sampled(solve: Callable[[np.ndarray], np.ndarray], count: int, tolerance: fl
     solved = solve(first)
     values, is_known = np.full((len(solved), count, solved.shape[2]), np.nan, complex), np.isin(every, first)
     values[:, first] = solved
-    trials = first[1:-1:2]
+    trials = first[-2:0:-2][::-1]  # from the end, so that the last interval is tried
     while len(trials):
         knots = np.setdiff1d(every[is_known], trials)
         guess, truth = _cubic(knots, values[:, knots], trials), values[:, trials]

@@ -48,5 +48,5 @@ def _direct(slowness: np.ndarray, thickness: np.ndarray, distance: np.ndarray) -
     """max over p of (p x + τ(p)), from a fan of rays: the time is stationary in p, so a near ray is near enough."""
     horizontal = slowness.min() * np.sin(_RAY_ANGLES)
     vertical = np.sqrt(slowness**2 - horizontal[:, None] ** 2)
-    ray = np.interp(distance, horizontal * (thickness / vertical).sum(axis=1), horizontal)
+    ray = np.fmin(np.interp(distance, horizontal * (thickness / vertical).sum(axis=1), horizontal), horizontal[-1])
     return ray * distance + np.sqrt(slowness**2 - ray[..., None] ** 2) @ thickness

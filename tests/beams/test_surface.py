@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from synthseis import AccuracyWarning, SynthseisWarning, sum_beams
@@ -180,6 +180,7 @@ def test_destination_undoes_locate(latitude, longitude, north, east):
 
 
 @given(st.integers(1, 400), st.integers(0, 400), st.floats(0.001, 0.1))
+@example(78, 0, 0.09375)
 def test_sampling_in_frequency_keeps_its_tolerance_and_finds_the_cut_off(count, cut_off, rate):
     exact = np.where(np.arange(count) < cut_off, np.nan, np.exp(1j * rate * np.arange(count)))[None, :, None]
     np.testing.assert_allclose(sampled(lambda chosen: exact[:, chosen], count, 1e-4), exact, atol=2e-4)

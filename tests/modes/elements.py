@@ -7,7 +7,7 @@ from scipy import linalg
 from synthseis.experiment import Model
 
 ORDER = 10
-_NODES = np.concatenate([[-1], legendre.Legendre.basis(ORDER).deriv().roots(), [1]])
+_NODES = np.concatenate([[-1], legendre.Legendre.basis(ORDER).deriv().roots().real, [1]])
 _POINTS, _WEIGHTS = legendre.leggauss(ORDER + 1)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, ORDER))
 _VALUES = legendre.legval(_POINTS, _TO_SERIES)

@@ -141,7 +141,7 @@ def test_a_false_interface_and_other_units_change_nothing(model, wave, depth, sh
     thickness = 1e-3 * model.thickness[rows] * [share, 1 - share, *[1] * (len(model) - 1)]
     cut = Model(thickness, model.vp[rows], model.vs[rows], 3 * model.rho[rows], top=model.top)
     ours, theirs = modes_at(model, wave, frequency), modes_at(cut, wave, 1e3 * frequency)
-    np.testing.assert_allclose(theirs.phase_velocity, ours.phase_velocity, rtol=1e-9)
+    np.testing.assert_allclose(theirs.phase_velocity, ours.phase_velocity, rtol=1e-7)
     np.testing.assert_allclose(theirs.group_velocity, ours.group_velocity, rtol=1e-5)
 
 

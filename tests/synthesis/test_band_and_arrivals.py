@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 from scipy.special import erf
@@ -34,6 +34,7 @@ def test_fast_sizes_waste_little(least):
 
 
 @given(st.floats(0, 300), st.floats(0, 9.9))
+@example(2e-313, 2e-313)
 def test_direct_and_head_waves(distance, depth):
     direct = np.hypot(distance, depth) / 5
     is_beyond_critical = distance >= (20 - depth) * 5 / np.sqrt(39)
