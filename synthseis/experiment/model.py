@@ -15,6 +15,7 @@ COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
 EARTH_RADIUS = 6371.0  # km
 _FASTEST_SPEED = 30.0  # km/s; diamond has 18
 _GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6
+_SLOWEST_SPEED, _LEAST_DENSITY = 1e-9, 1e-30  # flattening makes deep layers very light
 _ROUNDING = 1e-12
 
 
@@ -150,6 +151,8 @@ def _problem(values: tuple[float, ...], depth: float, is_last: bool) -> str | No
         return f"thickness must be positive, not {thickness:g}; only the last row is the half-space"
     if vp <= 0 or vs < 0 or rho <= 0:
         return f"vp and rho must be positive and vs must not be negative, but they are {vp:g}, {rho:g} and {vs:g}"
+    if min(vp, vs or vp) < _SLOWEST_SPEED or rho < _LEAST_DENSITY:
+        return f"vp = {vp:g}, vs = {vs:g} and rho = {rho:g} are not all of a physical size; a fluid has vs = 0"
     if max(vp, vs) > _FASTEST_SPEED * math.exp(min(depth / EARTH_RADIUS, 10)):  # as flattening raises it
         return f"a speed of {max(vp, vs):g} looks like m/s; speeds are in km/s and thickness is in km"
     if rho > _GREATEST_DENSITY:

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,10 +37,16 @@ def parse_events(text: str, name: str) -> list[SourceEvent]:
             raise InputError(f"is not a source file; the formats are {', '.join(_SIGNS)}")
         if kind in ("SRF", "FSP"):
             return (srf.parse_srf if kind == "SRF" else fsp.parse_fsp)(text, name)
-        events = (quakeml.parse_quakeml if kind == "QuakeML" else cmtsolution.parse_cmtsolution)(text)
-        if not events:
-            raise InputError("holds no event")
-    return [replace(event, facts={"format": kind, **event.facts}) for event in events]
+        return list(_catalogue(kind, text))
+
+
+@lru_cache(maxsize=1)
+def _catalogue(kind: str, text: str) -> tuple[SourceEvent, ...]:
+    """Kept, because `synth --events` reads the config, and so this file, again for each event."""
+    events = (quakeml.parse_quakeml if kind == "QuakeML" else cmtsolution.parse_cmtsolution)(text)
+    if not events:
+        raise InputError("holds no event")
+    return tuple(replace(event, facts={"format": kind, **event.facts}) for event in events)
 
 
 def choose_event(events: Sequence[SourceEvent], choice: str | None) -> SourceEvent:

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from synthseis.experiment import Attenuation, Model, TimeAxis
+from synthseis.experiment import Attenuation, LayerError, Model, TimeAxis
 
 COLUMNS = [0.1, 0.2, 99], [1.5, 3, 6], [0, 1.5, 3.5], [1, 2, 2.7]
 
@@ -20,6 +20,12 @@ def test_a_model_survives_json():
     model = Model(*COLUMNS, [np.inf, 80, 200], [0, 40, 100], attenuation=Attenuation("power-law", 2.0, 0.3))
     assert model.difference(Model.from_dict(json.loads(json.dumps(model.as_dict(), allow_nan=False)))) is None
     assert "qp of layer 2" in model.difference(Model(*COLUMNS))
+
+
+@pytest.mark.parametrize("row", [([4], [1e-320], [2]), ([1e-12], [0], [2]), ([4], [2], [1e-300])])
+def test_values_that_would_underflow_are_refused(row):
+    with pytest.raises(LayerError, match="physical size"):
+        Model([0], *row)
 
 
 def test_reduced_time():

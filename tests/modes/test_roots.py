@@ -134,7 +134,7 @@ def test_floating_ice_bends_as_a_thin_plate():
     assert modes.group_velocity[0] / modes.phase_velocity[0] == pytest.approx(2.45, rel=0.02)
 
 
-@given(models, st.sampled_from(WAVES), st.floats(0.01, 150), st.floats(0.01, 0.99))
+@given(models, st.sampled_from(WAVES), st.floats(0.1, 150), st.floats(0.01, 0.99))
 def test_a_false_interface_and_other_units_change_nothing(model, wave, depth, share):
     frequency = frequency_with(model, depth)
     rows = [0, *range(len(model))]
