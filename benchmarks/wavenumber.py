@@ -37,19 +37,18 @@ def regional(folder, options):
     jobs = [partial(synthseis.dwn, experiment, threads=threads) for threads in (1, 2)]
     one, two, *ideal = in_turn(21, *jobs, *(partial(bare_sweeps, experiment.model, threads) for threads in (1, 2)))
     report("  computing alone, one and two threads", f"{one:.3g} s, {two:.3g} s: {one / two:.2f} times faster")
-    report("    the machine's best, with no serial work", f"{ideal[0] / ideal[1]:.2f} times faster")
+    report("    the bare sweep, with no serial work", f"{ideal[0] / ideal[1]:.2f} times faster")
 
 
 def bare_sweeps(model, threads):
-    """Two long compiled calls, which never wait for each other."""
+    """Nothing but long compiled calls, which never wait for each other."""
     column = Column(model, [DepthPair(10.0, 0.0, np.zeros(1))], Expansion(Basis(("displacement",), ("EX",))))
-    kernels, k = Kernels(column, np.linspace(20, 21, 200) - 0.04j, 1e9), np.linspace(0.01, 7, 512)
+    kernels, k = Kernels(column, np.linspace(20, 21, 400) - 0.04j, 1e9), np.linspace(0.01, 7, 128)
 
-    def sweep(rows):
-        for _ in range(12):
-            kernels.fill(rows, k, np.array([len(k)]))
+    def sweep(_):
+        kernels.fill(kernels.buffer(len(k)), k, np.array([len(k)]))
 
-    list(parallel_map(sweep, [kernels.buffer(len(k)) for _ in range(2)], threads))
+    list(parallel_map(sweep, range(48), threads))
 
 
 def equal_depths(folder, options):

@@ -9,11 +9,13 @@ damping is undone.
 
 import math
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
 
-from synthseis.experiment.time_functions import TimeFunction
+if TYPE_CHECKING:  # `filter` is spared the import of all that an experiment is made of
+    from synthseis.experiment.time_functions import TimeFunction
 
 PASS_BAND = 0.8
 STOP_BAND = 1.08  # H is below 1e-18 from here on
@@ -40,7 +42,7 @@ def reach(fmax: float, level: float) -> float:
 
 
 def highest_needed(
-    time_functions: Iterable[TimeFunction], omega: np.ndarray, fmax: float, power: float, level: float
+    time_functions: Iterable["TimeFunction"], omega: np.ndarray, fmax: float, power: float, level: float
 ) -> int:
     """How many of the rising frequencies `omega` it takes to bring every |S H| ω^power below `level` × its peak."""
     gain = np.abs(band_filter(omega, fmax)) * np.abs(omega / omega[-1]) ** power
@@ -51,7 +53,7 @@ def highest_needed(
     return count
 
 
-def share_beyond(stf: TimeFunction, frequency: float) -> float:
+def share_beyond(stf: "TimeFunction", frequency: float) -> float:
     """The share of a time function's energy that lies above `frequency` (Hz); near 1 for an impulse."""
     omega = 2 * np.pi * frequency * np.geomspace(1e-6, 1e2, 2000)
     energy = np.abs(stf.spectrum(omega)) ** 2 * omega

@@ -25,7 +25,8 @@ _DAY = 86_400 * 10**9  # ns
 
 def sac_of(trace: "Trace") -> Mapping[str, Any]:
     """The trace's SAC header; empty if it has none."""
-    return trace.stats.get("sac") or {}
+    header = trace.stats.get("sac") or {}
+    return getattr(header, "__dict__", header)  # ObsPy's wrapper is slow to read
 
 
 def as_attributes(header: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -80,8 +81,8 @@ def with_samples(
     start = type(stats.starttime)(ns=stats.starttime.ns + round(skipped * stats.delta * 1e9))
     codes = {key: stats[key] for key in ("network", "station", "location", "channel")}
     result = type(trace)(np.array(samples, float), codes | {"delta": delta or stats.delta, "starttime": start})
-    result.stats.sac = header
-    result.stats.sac = current_header(result)
+    result.stats.sac = as_attributes(header)
+    result.stats.sac = as_attributes(current_header(result))
     return result
 
 
