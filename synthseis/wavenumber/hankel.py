@@ -7,6 +7,7 @@ import numpy as np
 
 from synthseis.experiment import Model
 from synthseis.experiment.flattening import flat_model
+from synthseis.numerics.blas import dgemm_address
 from synthseis.numerics.lanes import LANES
 from synthseis.parallel import parallel_map
 from synthseis.synthesis.harmonics import Expansion
@@ -14,11 +15,11 @@ from synthseis.synthesis.paths import DepthPair
 from synthseis.wavenumber.column import Column, Kernels
 from synthseis.wavenumber.geometry import Geometry, Tables
 from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
+from synthseis.wavenumber.products import add_products
 from synthseis.wavenumber.quadrature import PANEL_NODES, POLE_CLEARANCE, Tail
 
 _TILE_WIDTH = 256  # wavenumbers in one matrix product
 _TILE_BYTES = 16e6
-_UNPACKED_PRODUCT = 1e6  # multiplications up to which OpenBLAS works in place, and half as fast again
 _MOST_FREQUENCIES = 24  # in one piece of work
 _TAIL_NODES, _TAIL_TABLES = 150, 350  # what a tail's nodes and its tables cost, in nodes of the head
 _LADDER = 1.2  # ratio of the wavenumbers at which tails may start; each start needs its own tables
@@ -173,7 +174,12 @@ class HankelSum:
                 self._tables[start, key][order][:, some] = part[order].T
 
         list(parallel_map(fill, jobs, threads))
-        shelf.kind = kind
+        shelf.kind, self._dgemm = kind, dgemm_address()
+        self._addresses = {start: np.zeros((len(self.pairs), len(orders)), np.int64) for start, _ in widths}
+        for start, addresses in self._addresses.items():
+            for pair, key in enumerate(self._keys):
+                if (start, key) in widths:
+                    addresses[pair] = [self._tables[start, key][order].ctypes.data for order in orders]
 
     def functions(self, piece: Piece) -> list[np.ndarray]:
         """For each depth pair, the functions [distance, function, frequency] at the piece's frequencies."""
@@ -197,23 +203,10 @@ class HankelSum:
         return results
 
     def _add(self, kernels: Kernels, nodes: np.ndarray, counts: np.ndarray, start: int, sums: list[np.ndarray]) -> None:
-        buffer = kernels.buffer(_TILE_WIDTH)
-        rows = buffer.reshape(*buffer.shape[:2], -1, _TILE_WIDTH)
-        runs = self.column.expansion.order_slices.items()
-        firsts, products = np.arange(0, counts.max(), _TILE_WIDTH), np.empty(max(total.size for total in sums))
+        rows, firsts = kernels.buffer(_TILE_WIDTH), np.arange(0, counts.max(), _TILE_WIDTH)
+        runs = np.array([(run.start, run.stop) for run in self.column.expansion.order_slices.values()], np.int64)
+        distances, totals = np.array([(total.shape[-1], total.ctypes.data) for total in sums], np.int64).T.copy()
+        end = int(counts.max())
         for first, widths in zip(firsts.tolist(), np.clip(counts - firsts[:, None], 0, _TILE_WIDTH), strict=True):
-            listed = widths.tolist()
-            kernels.fill(buffer, nodes[first : first + max(listed)], widths)
-            for pair, width in enumerate(listed):
-                if not width:
-                    continue
-                tables, product = (
-                    self._tables[start, self._keys[pair]],
-                    products[: sums[pair].size].reshape(sums[pair].shape),
-                )
-                for order, run in runs:
-                    values, out, table = rows[pair, run, :, :width], product[run], tables[order][first : first + width]
-                    if len(values[0]) * table.size > _UNPACKED_PRODUCT:
-                        values, out = values.reshape(-1, width), out.reshape(-1, table.shape[1])
-                    np.matmul(values, table, out=out)
-                sums[pair] += product
+            kernels.fill(rows, nodes[first : min(first + _TILE_WIDTH, end)], widths)
+            add_products(self._dgemm, rows, widths, first, runs, distances, self._addresses[start], totals)
