@@ -6,16 +6,15 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from sweeps import bare_kernels
 from threadpoolctl import threadpool_limits
 from timing import HERE, SYNTHSEIS, best_of, in_turn, report, timed
 
 import synthseis
 from synthseis.experiment import Model, Place, Receiver
+from synthseis.numerics.blas import dgemm_address
 from synthseis.numerics.compiler import compiled
-from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.harmonics import Expansion
-from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
+from synthseis.wavenumber.products import add_products
 
 REGIONAL = HERE / "regional.toml"
 SWEEP_OPERATIONS = 355  # multiplications, fused or not, for one wavenumber and solid layer; counted in the assembly
@@ -72,9 +71,9 @@ def efficiency():
     report("peak of fused multiply-adds", f"{peak / 1e9:.0f} Gflop/s")
 
     def sweep_seconds(model):
-        column = Column(model, [DepthPair(10.0, 0.0, np.zeros(1))], Expansion(Basis(("displacement",), ("EX",))))
-        kernels, k = Kernels(column, np.linspace(20, 21, 24) - 0.04j, 1e9), np.linspace(0.01, 7, 256)
-        return best_of(50, kernels.fill, kernels.buffer(256), k, np.array([256])) / (24 * 256), column.slabs.shape[1]
+        kernels, k = bare_kernels(model, 24), np.linspace(0.01, 7, 256)
+        seconds = best_of(50, kernels.fill, kernels.buffer(256), k, np.array([256]))
+        return seconds / (24 * 256), kernels.column.slabs.shape[1]
 
     model = synthseis.read_config(REGIONAL).model
     (few, slabs), (many, more_slabs) = sweep_seconds(model), sweep_seconds(finer(model, 3))
@@ -84,9 +83,11 @@ def efficiency():
         "  the sweep, for a wavenumber and layer",
         f"{per_layer * 1e9:.1f} ns: {share:.0%} of the peak rate of multiplications",
     )
-    rows, table = np.ones((4, 48, 256)), np.ones((256, 50))
+    rows, table, total = np.ones((1, 4, 24, 2, 256)), np.ones((256, 50)), np.zeros((4, 48, 50))
+    addresses = np.array([[table.ctypes.data]]), np.array([total.ctypes.data])
+    arguments = dgemm_address(), rows, np.array([256]), 0, np.array([[0, 4]]), np.array([50]), *addresses
     with threadpool_limits(1):
-        rate = 2 * rows.size * 50 / best_of(300, np.matmul, rows, table)
+        rate = 2 * rows.size * 50 / best_of(300, add_products, *arguments)
     report("  the products, at the regional job's shape", f"{rate / 1e9:.0f} Gflop/s: {rate / peak:.0%} of the peak")
 
 

@@ -5,15 +5,12 @@ from functools import partial
 
 import numpy as np
 import peers
+from sweeps import bare_kernels
 from timing import HERE, SYNTHSEIS, around, beside, in_turn, report, run_jobs, timed
 
 import synthseis
 from synthseis.experiment import Place
 from synthseis.parallel import parallel_map
-from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.harmonics import Expansion
-from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
 
 REGIONAL, LIBRARY = HERE / "regional.toml", HERE / "library.toml"
 ONE = ("--threads", "1")
@@ -42,8 +39,7 @@ def regional(folder, options):
 
 def bare_sweeps(model, threads):
     """Nothing but long compiled calls, which never wait for each other."""
-    column = Column(model, [DepthPair(10.0, 0.0, np.zeros(1))], Expansion(Basis(("displacement",), ("EX",))))
-    kernels, k = Kernels(column, np.linspace(20, 21, 400) - 0.04j, 1e9), np.linspace(0.01, 7, 128)
+    kernels, k = bare_kernels(model, 400), np.linspace(0.01, 7, 128)
 
     def sweep(_):
         kernels.fill(kernels.buffer(len(k)), k, np.array([len(k)]))

@@ -1,7 +1,6 @@
 """BLAS's matrix product for compiled code, so that a thread's many small products need no interpreter lock."""
 
 import ctypes
-import importlib
 import importlib.machinery
 import importlib.util
 import sys

@@ -25,6 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "nogil": True}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parent.parent
+_COMPILED_CODE = re.compile(rb"synthseis\.numerics\.compiler|numba\.extending")
 _OWN_IMPORT = re.compile(rb"^from synthseis\.([\w.]+) import", re.MULTILINE)
 
 
@@ -62,6 +63,6 @@ def _reach(path: Path) -> frozenset[Path]:
         other = _PACKAGE / f"{module.decode().replace('.', '/')}.py"
         if other == Path(__file__):
             files.add(other)
-        elif other.is_file() and __name__.encode() in other.read_bytes():
+        elif other.is_file() and _COMPILED_CODE.search(other.read_bytes()):
             files |= _reach(other)
     return frozenset(files)

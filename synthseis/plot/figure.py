@@ -95,9 +95,9 @@ def save_figure(figure: "Figure", path: PathName | None, format: str | None = No
 def _fit_legends(figure: "Figure") -> None:
     """Shrink the text of a legend that is wider than the figure."""
     for legend in figure.legends:
-        size = legend.get_texts()[0].get_fontsize() if legend.get_texts() else 0.0
-        while float(size) > _SMALLEST_TEXT and legend.get_window_extent().width > 0.98 * figure.bbox.width:
-            size = 0.95 * float(size)
+        size = max((float(text.get_fontsize()) for text in legend.get_texts()), default=0.0)
+        while size > _SMALLEST_TEXT and legend.get_window_extent().width > 0.98 * figure.bbox.width:
+            size *= 0.95
             for text in legend.get_texts():
                 text.set_fontsize(size)
 

@@ -145,6 +145,7 @@ class HankelSum:
     def prepare(self, threads: int | None) -> None:
         """Compute what all pieces share: the Bessel tables above all."""
         orders = list(self.column.expansion.order_slices)
+        # At one frequency, ten layers take about the memory of one pair.
         is_small = len(self.omega) * (len(self.pairs) + len(self.column.model) / 10) <= _KERNELS_AT_ONCE
         self._kernels = Kernels(self.column, self.omega, 0.0) if is_small else None
         self._nodes, weights = self.geometry.head_rule(self.period, self.most_wavenumbers)
@@ -203,10 +204,10 @@ class HankelSum:
         return results
 
     def _add(self, kernels: Kernels, nodes: np.ndarray, counts: np.ndarray, start: int, sums: list[np.ndarray]) -> None:
-        rows, firsts = kernels.buffer(_TILE_WIDTH), np.arange(0, counts.max(), _TILE_WIDTH)
+        end = int(counts.max())
+        rows, firsts = kernels.buffer(_TILE_WIDTH), np.arange(0, end, _TILE_WIDTH)
         runs = np.array([(run.start, run.stop) for run in self.column.expansion.order_slices.values()], np.int64)
         distances, totals = np.array([(total.shape[-1], total.ctypes.data) for total in sums], np.int64).T.copy()
-        end = int(counts.max())
         for first, widths in zip(firsts.tolist(), np.clip(counts - firsts[:, None], 0, _TILE_WIDTH), strict=True):
             kernels.fill(rows, nodes[first : min(first + _TILE_WIDTH, end)], widths)
             add_products(self._dgemm, rows, widths, first, runs, distances, self._addresses[start], totals)

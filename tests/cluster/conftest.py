@@ -2,7 +2,6 @@ import pytest
 
 from synthseis.cli.main import run
 from tests.cluster.jobs import JOBS
-from tests.toolchain.conftest import refused, synthseis  # noqa: F401
 
 
 @pytest.fixture(scope="session")

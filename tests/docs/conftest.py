@@ -1,3 +1,0 @@
-from tests.toolchain.conftest import synthseis
-
-__all__ = ["synthseis"]

@@ -1,3 +1,0 @@
-from tests.toolchain.conftest import refused, synthseis
-
-__all__ = ["refused", "synthseis"]
