@@ -14,10 +14,12 @@ import synthseis
 from synthseis.experiment import Model, Place, Receiver
 from synthseis.numerics.blas import dgemm_address
 from synthseis.numerics.compiler import compiled
+from synthseis.numerics.elementary import polynomial
 from synthseis.wavenumber.products import add_products
 
 REGIONAL = HERE / "regional.toml"
 SWEEP_OPERATIONS = 355  # multiplications, fused or not, for one wavenumber and solid layer; counted in the assembly
+FIRST, SECOND = (tuple(start + 0.1 * n for n in range(7)) for start in (0.11, 0.23))
 
 
 def finer(model, parts):
@@ -47,27 +49,17 @@ def growth():
 
 @compiled
 def multiply_adds(values, rounds):
-    """Sixteen fused multiply-adds on each value, in eight chains."""
+    """Fifteen multiplications, nearly all fused, on each value. They all differ, so the compiler can drop none."""
     for _ in range(rounds):
         for i in range(len(values)):
             x = values[i]
-            a, b, c, d, e, f, g, h = (
-                x * x + 0.1,
-                x * x + 0.2,
-                x * x + 0.3,
-                x * x + 0.4,
-                x * x + 0.5,
-                x * x + 0.6,
-                x * x + 0.7,
-                x * x + 0.8,
-            )
-            a, c, e, g = a * x + b, c * x + d, e * x + f, g * x + h
-            values[i] = ((a * x + c) * x + (e * x + g)) * 1e-3 + 0.1
+            a, b = polynomial(FIRST, x), polynomial(SECOND, x)
+            values[i] = (a * x + b) * 1e-3 + 0.1
 
 
 def efficiency():
     values = np.full(1024, 0.1)
-    peak = 2 * 16 * 1024 * 20_000 / best_of(6, multiply_adds, values, 20_000)
+    peak = 2 * 15 * 1024 * 20_000 / best_of(60, multiply_adds, values, 20_000)
     report("peak of fused multiply-adds", f"{peak / 1e9:.0f} Gflop/s")
 
     def sweep_seconds(model):
