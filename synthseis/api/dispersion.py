@@ -11,6 +11,7 @@ from synthseis.experiment import Model
 from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.checks import require_choice
 from synthseis.experiment.mode_options import FREQUENCY_RANGE, WAVES
+from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.modes.tables import ellipticity
 from synthseis.modes.waveguide import MOST_AT_ONE_FREQUENCY, Waveguide
 from synthseis.synthesis.mode_set import Modes
@@ -72,6 +73,7 @@ def dispersion(
     qs: ArrayLike | None = None,
     attenuation: Attenuation | None = None,
     flatten: bool = False,
+    radius: float = EARTH_RADIUS,
 ) -> Dispersion:
     """One or more modes of "love" or "rayleigh" waves, at `frequencies` (Hz) or `periods` (s) in any order.
 
@@ -90,5 +92,5 @@ def dispersion(
         raise InputError(f"mode must be a whole number or a list of them, not {mode!r}")
     if not all(0 <= number < MOST_AT_ONE_FREQUENCY for number in numbers.ravel().tolist()):
         raise InputError(f"mode must lie between 0, the fundamental, and {MOST_AT_ONE_FREQUENCY - 1}, not {mode!r}")
-    model = Model(thickness, vp, vs, rho, qp, qs, attenuation=attenuation, flatten=flatten)
+    model = Model(thickness, vp, vs, rho, qp, qs, attenuation=attenuation, flatten=flatten, radius=radius)
     return Dispersion(Waveguide(model, wave), 1 / values if frequencies is None else values, numbers)

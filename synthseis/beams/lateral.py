@@ -60,7 +60,7 @@ class Earth:
         table[self._properties, self._layers] += changes
         vp, vs, rho, thickness = table
         columns = np.maximum(thickness, _THINNEST), vp, vs, rho, model.qp, model.qs
-        return Model(*columns, attenuation=model.attenuation, top=model.top, flatten=model.flatten)
+        return Model(*columns, attenuation=model.attenuation, top=model.top, flatten=model.flatten, radius=model.radius)
 
     def anomalies(self, reference: Reference, threads: int | None) -> Anomalies:
         if self.options.phase_map:

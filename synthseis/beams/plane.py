@@ -13,7 +13,6 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place
 from synthseis.experiment.maps import MapGrid
-from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.rays.spline import fit_spline, spline_values
 
 FARTHEST = 120.0  # degrees
@@ -27,6 +26,7 @@ class Plane:
 
     def __init__(self, experiment: Experiment, grids: Sequence[MapGrid]) -> None:
         self._origin, self._is_sphere = experiment.sources[0].place, experiment.layers.flatten
+        self._radius = experiment.layers.radius
         self._centre = complex(self._origin.north, self._origin.east)
         named = [(f"source {number}", source.place) for number, source in enumerate(experiment.sources, 1)]
         named += [(f"receiver {receiver.name!r}", receiver.place) for receiver in experiment.receivers]
@@ -49,12 +49,12 @@ class Plane:
 
     def scale_at(self, points: np.ndarray) -> np.ndarray:
         """Length in the plane over true length, at `points` north + i east."""
-        return np.asarray(1 + self._is_sphere * np.abs((points - self._centre) / (2 * EARTH_RADIUS)) ** 2)
+        return np.asarray(1 + self._is_sphere * np.abs((points - self._centre) / (2 * self._radius)) ** 2)
 
     def _projected(self, places: np.ndarray) -> np.ndarray:
         if not self._is_sphere:
             return places
-        half_angle = np.abs(places - self._centre) / (2 * EARTH_RADIUS)
+        half_angle = np.abs(places - self._centre) / (2 * self._radius)
         if np.degrees(2 * half_angle.max()) > FARTHEST:
             raise InputError(f"beams reach {FARTHEST:g}° on a sphere, not {np.degrees(2 * half_angle.max()):.4g}°")
         return self._centre + (places - self._centre) * np.sinc(half_angle / np.pi) / np.cos(half_angle)
@@ -63,7 +63,7 @@ class Plane:
         """north + i east (km), as a config has them, of `points` of the plane."""
         if not self._is_sphere:
             return points
-        tangent = np.maximum(np.abs(points - self._centre) / (2 * EARTH_RADIUS), 1e-30)
+        tangent = np.maximum(np.abs(points - self._centre) / (2 * self._radius), 1e-30)
         return np.asarray(self._centre + (points - self._centre) * np.arctan(tangent) / tangent)
 
     def _coordinates(self, places: np.ndarray, is_geographic: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -90,7 +90,7 @@ class Plane:
         if not grid.is_geographic:
             return float(min(steps))
         narrowing = max(math.cos(math.radians(self._origin.latitude or 0.0)), 0.5)
-        return EARTH_RADIUS * math.radians(min(steps[0], steps[1] * narrowing))
+        return self._radius * math.radians(min(steps[0], steps[1] * narrowing))
 
     def laid(self, grid: MapGrid, values: np.ndarray) -> np.ndarray:
         """`values` [north, east] of a map at the plane's nodes, [east, north]. Beyond its edges they stay the same."""

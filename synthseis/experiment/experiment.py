@@ -10,7 +10,7 @@ from synthseis.experiment.borehole import Borehole
 from synthseis.experiment.conversion_options import Fd2to3Options
 from synthseis.experiment.fd_options import Fd2dOptions
 from synthseis.experiment.mode_options import ModesOptions
-from synthseis.experiment.model import EARTH_RADIUS, Model
+from synthseis.experiment.model import Model
 from synthseis.experiment.options import DwnOptions, GreensOptions
 from synthseis.experiment.output import Output
 from synthseis.experiment.place import Place
@@ -91,8 +91,10 @@ class Experiment:
     def _check_depth(self, subject: str, depth: float) -> None:
         if depth < 0 and self.model.top == "free":
             raise InputError(f"{subject} {depth:g} km is above the free surface; depth is positive down")
-        if abs(depth) >= EARTH_RADIUS:
-            raise InputError(f"{subject} {depth:g} is beyond the Earth's radius; depths are in km")
+        if abs(depth) >= self.model.radius:
+            raise InputError(
+                f"{subject} {depth:g} is beyond the planet's radius, {self.model.radius:g} km; depths are in km"
+            )
 
     def require_time(self) -> TimeAxis:
         if self.time is None:

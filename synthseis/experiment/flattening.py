@@ -1,6 +1,6 @@
 """Earth flattening: a flat model whose waves mimic those of spherical shells.
 
-With a the Earth's radius and s = (a − depth)/a, the flat model has depth −a ln s, speeds v/s and density ρ sⁿ.
+With a the model's radius and s = (a − depth)/a, the flat model has depth −a ln s, speeds v/s and density ρ sⁿ.
 n = 5 is exact for SH waves, and n = 2.275 is Biswas's best fit for Rayleigh waves. The complete wavefield needs one
 medium for both, and takes n = 3. Equal kinetic energy in the two media makes true motion s^((n − 3)/2) times flat.
 """
@@ -8,15 +8,15 @@ medium for both, and takes n = 3. Equal kinetic energy in the two media makes tr
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synthseis.experiment.model import EARTH_RADIUS, Model
+from synthseis.experiment.model import Model
 
 DENSITY_EXPONENTS = {"love": 5.0, "rayleigh": 2.275, "both": 3.0}
-_THICKEST_SHELL = 20.0  # km; a uniform shell becomes a gradient, which is followed in steps of 0.3 %
+_THICKEST_SHELL = 20.0 / 6371  # radii; a uniform shell becomes a gradient, which is followed in steps of 0.3 %
 
 
 def shells(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """For each layer of the flattened model: the layer of `model` that it is cut from, and its true top depth (km)."""
-    cuts = np.maximum(np.ceil(model.thickness / _THICKEST_SHELL), 1).astype(int)
+    cuts = np.maximum(np.ceil(model.thickness / (_THICKEST_SHELL * model.radius) - 1e-12), 1).astype(int)
     parent = np.repeat(np.arange(len(model)), cuts)
     share = np.concatenate([np.arange(count) / count for count in cuts])
     return parent, model.tops[parent] + share * model.thickness[parent]
@@ -29,16 +29,17 @@ def flat_model(model: Model, wave: str = "both") -> Model:
     parent, tops = shells(model)
     depths = flat_depth(model, tops)
     thickness = np.append(np.diff(depths), 0.0)
-    shrink = np.exp(-(depths + thickness / 2) / EARTH_RADIUS)
+    shrink = np.exp(-(depths + thickness / 2) / model.radius)
     density = model.rho[parent] * shrink ** DENSITY_EXPONENTS[wave]
     columns = thickness, model.vp[parent] / shrink, model.vs[parent] / shrink, density
-    return Model(*columns, model.qp[parent], model.qs[parent], attenuation=model.attenuation, top=model.top)
+    quality = model.qp[parent], model.qs[parent]
+    return Model(*columns, *quality, attenuation=model.attenuation, top=model.top, radius=model.radius)
 
 
 def flat_depth(model: Model, depth: ArrayLike) -> np.ndarray:
     """Where true depths (km) lie in `flat_model(model)`."""
     depth = model.snap(depth)
-    return -EARTH_RADIUS * np.log1p(-depth / EARTH_RADIUS) if model.flatten else depth
+    return -model.radius * np.log1p(-depth / model.radius) if model.flatten else depth
 
 
 def amplitude_factor(model: Model, depth: float, kind: str, wave: str = "both") -> float:
@@ -50,10 +51,10 @@ def amplitude_factor(model: Model, depth: float, kind: str, wave: str = "both") 
         return 1.0
     exponent = DENSITY_EXPONENTS[wave]
     power = {"displacement": exponent - 3, "gradient": exponent - 5, "stress": -exponent - 1}[kind] / 2
-    return float((1 - depth / EARTH_RADIUS) ** power)
+    return float((1 - depth / model.radius) ** power)
 
 
 def spreading_factor(model: Model, distance: ArrayLike) -> np.ndarray:
     """√(Δ/sin Δ): rays spread less on a sphere than on a plane. `distance` is in km along the surface."""
-    angle = np.asarray(distance) / EARTH_RADIUS if model.flatten else np.zeros(np.shape(distance))
+    angle = np.asarray(distance) / model.radius if model.flatten else np.zeros(np.shape(distance))
     return 1 / np.sqrt(np.sinc(angle / np.pi))

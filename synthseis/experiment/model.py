@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
 from synthseis.experiment.attenuation import Attenuation
-from synthseis.experiment.checks import require_choice
+from synthseis.experiment.checks import require_between, require_choice
 
 COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
 EARTH_RADIUS = 6371.0  # km
+_RADII = 1e-3, 1e6  # km; the Sun has 7e5
 _FASTEST_SPEED = 30.0  # km/s; diamond has 18
 _GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6
 _SLOWEST_SPEED, _LEAST_DENSITY = 1e-9, 1e-30  # flattening makes deep layers very light
@@ -34,7 +35,8 @@ class Model:
 
     Thickness is in km, speeds in km/s, density in g/cm³. A layer with vs = 0 is a fluid, and its qs plays no part.
     Without qp and qs the model is elastic, and they are stored as infinity. `top` is "free", or "halfspace" if the
-    first layer goes on upward for ever. With `flatten` the layers are shells of a sphere (see `flattening`).
+    first layer goes on upward for ever. With `flatten` the layers are shells of a sphere (see `flattening`),
+    whose `radius` (km) is that at depth 0.
     """
 
     thickness: np.ndarray
@@ -46,6 +48,7 @@ class Model:
     attenuation: Attenuation = field(default_factory=Attenuation)
     top: str = "free"
     flatten: bool = False
+    radius: float = EARTH_RADIUS
 
     def __init__(
         self,
@@ -59,8 +62,10 @@ class Model:
         attenuation: Attenuation | None = None,
         top: str = "free",
         flatten: bool = False,
+        radius: float = EARTH_RADIUS,
     ) -> None:
         require_choice("top", top, ("free", "halfspace"))
+        require_between(*_RADII, radius=radius)
         if (qp is None) != (qs is None):
             raise InputError("qp and qs go together: give both or neither")
         if qp is None or qs is None:
@@ -73,15 +78,15 @@ class Model:
         columns[5][columns[2] == 0] = np.inf
         depth = 0.0
         for row, values in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            if problem := _problem(values, depth, is_last=row == count - 1):
+            if problem := _problem(values, depth / radius, is_last=row == count - 1):
                 raise LayerError(row, problem)
             depth += values[0]
-        if flatten and columns[0].sum() >= EARTH_RADIUS:
-            raise InputError(f"flatten needs a model that ends above the Earth's centre, at {EARTH_RADIUS:g} km")
+        if flatten and columns[0].sum() >= radius:
+            raise InputError(f"flatten needs a model that ends above the sphere's centre, at {radius:g} km")
         for column in columns:
             column.flags.writeable = False
         self.__dict__.update(zip(COLUMNS, columns, strict=True))
-        self.__dict__.update(attenuation=attenuation or Attenuation(), top=top, flatten=flatten)
+        self.__dict__.update(attenuation=attenuation or Attenuation(), top=top, flatten=flatten, radius=float(radius))
 
     def __len__(self) -> int:
         return len(self.vp)
@@ -116,13 +121,15 @@ class Model:
     def as_dict(self) -> dict:
         """Plain values for JSON, which `from_dict` turns back into the model. An infinite Q becomes None."""
         columns = {name: [v if np.isfinite(v) else None for v in getattr(self, name).tolist()] for name in COLUMNS}
-        return {**columns, "attenuation": dict(vars(self.attenuation)), "top": self.top, "flatten": self.flatten}
+        options = {"attenuation": dict(vars(self.attenuation)), "top": self.top, "flatten": self.flatten}
+        return columns | options | ({} if self.radius == EARTH_RADIUS else {"radius": self.radius})
 
     @classmethod
     def from_dict(cls, values: dict) -> "Model":
         columns = [[np.inf if v is None else v for v in values[name]] for name in COLUMNS]
         attenuation = Attenuation(**values["attenuation"])
-        return cls(*columns, attenuation=attenuation, top=values["top"], flatten=values["flatten"])
+        radius = values.get("radius", EARTH_RADIUS)
+        return cls(*columns, attenuation=attenuation, top=values["top"], flatten=values["flatten"], radius=radius)
 
     def difference(self, other: "Model") -> str | None:
         """The first way in which waves in `other` would differ, in words; None if the models act alike."""
@@ -134,6 +141,8 @@ class Model:
             for row in np.flatnonzero(~np.isclose(ours, theirs, rtol=1e-9, atol=0)):
                 return f"{name} of layer {row + 1} is {ours[row]:.10g} against {theirs[row]:.10g}"
         settings = [(name, getattr(self, name), getattr(other, name)) for name in ("top", "flatten")]
+        if self.flatten:
+            settings.append(("radius", self.radius, other.radius))
         if not elastic:
             settings += [(name, value, vars(other.attenuation)[name]) for name, value in vars(self.attenuation).items()]
         for name, ours, theirs in settings:
@@ -142,7 +151,7 @@ class Model:
         return None
 
 
-def _problem(values: tuple[float, ...], depth: float, is_last: bool) -> str | None:
+def _problem(values: tuple[float, ...], depth_in_radii: float, is_last: bool) -> str | None:
     thickness, vp, vs, rho, qp, qs = values
     for name, value in zip(COLUMNS, values, strict=True):
         if math.isnan(value) or (math.isinf(value) and name not in ("qp", "qs")):
@@ -153,7 +162,7 @@ def _problem(values: tuple[float, ...], depth: float, is_last: bool) -> str | No
         return f"vp and rho must be positive and vs must not be negative, but they are {vp:g}, {rho:g} and {vs:g}"
     if min(vp, vs or vp) < _SLOWEST_SPEED or rho < _LEAST_DENSITY:
         return f"vp = {vp:g}, vs = {vs:g} and rho = {rho:g} are not all of a physical size; a fluid has vs = 0"
-    if max(vp, vs) > _FASTEST_SPEED * math.exp(min(depth / EARTH_RADIUS, 10)):  # as flattening raises it
+    if max(vp, vs) > _FASTEST_SPEED * math.exp(min(depth_in_radii, 10)):  # as flattening raises it
         return f"a speed of {max(vp, vs):g} looks like m/s; speeds are in km/s and thickness is in km"
     if rho > _GREATEST_DENSITY:
         return f"rho = {rho:g} looks like kg/m³; density is in g/cm³"

@@ -11,14 +11,20 @@ from synthseis.experiment.model import EARTH_RADIUS, Model
 MOST_LAYERS = 5000
 _PHASE_ERROR = 2e-4  # radians that a wave may gain on the gradient within one layer
 _LARGEST_STEP = 0.02  # relative change from a layer to the next, however low the frequency
-_SAME_RADIUS = 30.0  # km
+_SAME_RADIUS = 30.0 / EARTH_RADIUS  # a file may leave out the ocean, or round the radius
+_EARTH_CORE = 2860.0, 2920.0  # km; the top of the core in any model of the Earth
+_SMALLEST_PLANET = 200.0  # km; smaller bodies have no fluid core
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`points` has rows `depth vp vs rho qp qs`, from depth 0. Values are linear between rows, or jump at one depth."""
+    """`points` has rows `depth vp vs rho qp qs`, from depth 0. Values are linear between rows, or jump at one depth.
+
+    `stated_radius` is the planet's radius in km, if the user gives it.
+    """
 
     points: np.ndarray
+    stated_radius: float | None = None
 
     @property
     def bottom(self) -> float:
@@ -26,13 +32,35 @@ class Profile:
 
     @property
     def is_whole_earth(self) -> bool:
-        return abs(self.bottom - EARTH_RADIUS) < _SAME_RADIUS
+        """Whether the last row is at the centre: at the stated radius, at the Earth's, or in or below a fluid core."""
+        if self.stated_radius is not None:
+            return self.bottom > (1 - _SAME_RADIUS) * self.stated_radius
+        if abs(self.bottom / EARTH_RADIUS - 1) < _SAME_RADIUS:
+            return True
+        core = self._deep_fluid
+        if not len(core) or self.bottom < _SMALLEST_PLANET or np.ptp(core) < 0.04 * self.bottom:
+            return False
+        is_part_of_earth = _EARTH_CORE[0] < core[0] < _EARTH_CORE[1] and self.bottom < 0.93 * EARTH_RADIUS  # not Venus
+        return not is_part_of_earth
+
+    @property
+    def radius(self) -> float:
+        """Of the planet, km."""
+        return self.stated_radius or (self.bottom if self.is_whole_earth else EARTH_RADIUS)
+
+    @property
+    def _deep_fluid(self) -> np.ndarray:
+        """The depths (km) of the rows of the deepest fluid, unless that is an ocean."""
+        depth, is_fluid = self.points[:, 0], self.points[:, 2] == 0
+        starts = np.flatnonzero(is_fluid[1:] & ~is_fluid[:-1]) + 1
+        if not len(starts) or depth[starts[-1]] < 0.1 * self.bottom:
+            return depth[:0]
+        return depth[starts[-1] :][is_fluid[starts[-1] :]]
 
     @property
     def floor(self) -> float:
-        """The depth (km) of a whole Earth's fluid core; otherwise the last depth."""
-        depth, is_fluid = self.points[:, 0], self.points[:, 2] == 0
-        core = depth[is_fluid & (depth > 0.1 * EARTH_RADIUS)]
+        """The depth (km) of a whole planet's fluid core; otherwise the last depth."""
+        core = self._deep_fluid
         return float(core[0]) if self.is_whole_earth and len(core) else self.bottom
 
     def reach(self, duration: float, deepest_source: float, deepest_receiver: float) -> float:
@@ -65,7 +93,7 @@ class Profile:
         rows = np.vstack([*(_cut(*span, count) for span, count in zip(spans, counts, strict=True)), half_space])
         if np.array_equal(rows[-2, 1:], rows[-1, 1:]):
             rows = rows[:-1]
-        return Model(*rows.T, flatten=self.is_whole_earth)
+        return Model(*rows.T, flatten=self.is_whole_earth, radius=self.radius)
 
 
 def _between(upper: np.ndarray, lower: np.ndarray, depths: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from synthseis.errors import InputError
 from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.checks import require_choice
+from synthseis.experiment.model import EARTH_RADIUS
 
 PROPERTIES = ("vp", "vs", "rho", "qp", "qs")
 _FASTEST_SPEED = 30.0  # km/s
@@ -35,6 +36,7 @@ class Section(ABC):
     """
 
     flatten = False
+    radius = EARTH_RADIUS
 
     def __init__(
         self,

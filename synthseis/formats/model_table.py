@@ -7,7 +7,7 @@ import warnings
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, LayerError, Model
 from synthseis.experiment.checks import suggest
-from synthseis.experiment.model import COLUMNS
+from synthseis.experiment.model import COLUMNS, EARTH_RADIUS
 from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
 from synthseis.formats.text import blame, display_name, excerpt, read_text
 
@@ -26,14 +26,27 @@ _COLUMNS = {
 
 
 def read_model(
-    path: str | os.PathLike, *, attenuation: Attenuation | None = None, top: str = "free", flatten: bool = False
+    path: str | os.PathLike,
+    *,
+    attenuation: Attenuation | None = None,
+    top: str = "free",
+    flatten: bool = False,
+    radius: float = EARTH_RADIUS,
 ) -> Model:
     """The model in a file, or on stdin for "-". The options are those of `Model`."""
-    return parse_model(read_text(path), display_name(path), attenuation=attenuation, top=top, flatten=flatten)
+    return parse_model(
+        read_text(path), display_name(path), attenuation=attenuation, top=top, flatten=flatten, radius=radius
+    )
 
 
 def parse_model(
-    text: str, name: str, *, attenuation: Attenuation | None = None, top: str = "free", flatten: bool = False
+    text: str,
+    name: str,
+    *,
+    attenuation: Attenuation | None = None,
+    top: str = "free",
+    flatten: bool = False,
+    radius: float = EARTH_RADIUS,
 ) -> Model:
     """The model in the text of the file `name`."""
     with blame(name):
@@ -41,7 +54,7 @@ def parse_model(
         has_header = bool(sheet.names)
         _name_columns(sheet, name)
         try:
-            model = Model(*_values(sheet), attenuation=attenuation, top=top, flatten=flatten)
+            model = Model(*_values(sheet), attenuation=attenuation, top=top, flatten=flatten, radius=radius)
         except LayerError as error:
             raise InputError(f"line {sheet.rows[error.row].line}: {error.problem}") from None
     if not has_header:
@@ -80,6 +93,7 @@ def special_options(model: Model) -> list[str]:
         f"q_exponent = {law.q_exponent}": law.q_exponent is not None,
         f'top = "{model.top}"': model.top != "free",
         "flatten = true": model.flatten,
+        f"radius = {model.radius:.10g}": model.radius != EARTH_RADIUS,
     }
     return [option for option, is_changed in options.items() if is_changed]
 

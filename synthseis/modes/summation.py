@@ -9,7 +9,6 @@ from synthseis.errors import InputError
 from synthseis.experiment import Model
 from synthseis.experiment.flattening import flat_depth, spreading_factor
 from synthseis.experiment.mode_options import Rupture
-from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.modes.outgoing import add_waves
 from synthseis.modes.sets import runs
 from synthseis.modes.waveguide import Waveguide
@@ -29,7 +28,7 @@ _BYTES_AT_ONCE = 50e6
 def check_distances(model: Model, nearest: float, farthest: float) -> None:
     if nearest <= 0:
         raise InputError("a sum of modes has no value at zero distance from a source; use dwn or greens there")
-    if model.flatten and farthest > 0.9 * np.pi * EARTH_RADIUS:
+    if model.flatten and farthest > 0.9 * np.pi * model.radius:
         raise InputError(f"model.flatten holds to 162°, but a receiver is {farthest:g} km away")
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model
 from synthseis.experiment.flattening import amplitude_factor
-from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.modes.waveguide import Waveguide
 from synthseis.parallel import require_memory
 from synthseis.synthesis.mode_set import Modes, ModeSet
@@ -106,7 +105,7 @@ def eigenfunction_table(mode_set: ModeSet, depths: Sequence[float] | None) -> Ta
     """At the given true `depths` (km), or else at depths that suit each wave type and frequency."""
     model, groups = mode_set.model, []
     for depth in () if depths is None else depths:
-        if (depth < 0 and model.top == "free") or abs(depth) >= EARTH_RADIUS:
+        if (depth < 0 and model.top == "free") or abs(depth) >= model.radius:
             raise InputError(f"modes.depths: {depth:g} km is outside the model; depth is positive down")
     for wave, modes in mode_set.waves.items():
         if depths is not None or not len(modes):
@@ -147,7 +146,7 @@ def _suitable_depths(model: Model, modes: Modes) -> np.ndarray:
     beyond = _WAVELENGTHS_SHOWN * 2 * np.pi / k
     levels = np.append(model.tops[first:], model.tops[-1] + beyond)
     decays = np.concatenate([[0], np.cumsum(rates[first:] * np.diff(levels))])
-    deepest = min(float(np.interp(_DECAY_SHOWN, decays, levels)), 0.99 * EARTH_RADIUS)
-    highest = -min(beyond, 0.99 * EARTH_RADIUS) if model.top == "halfspace" else 0.0
+    deepest = min(float(np.interp(_DECAY_SHOWN, decays, levels)), 0.99 * model.radius)
+    highest = -min(beyond, 0.99 * model.radius) if model.top == "halfspace" else 0.0
     count = max(_FEWEST_DEPTHS, _DEPTHS_PER_MODE * (int(modes.number.max()) + 1))
     return np.union1d(model.snap(np.linspace(highest, deepest, count + 1)), model.tops[model.tops < deepest])

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Model
 from synthseis.experiment.flattening import DENSITY_EXPONENTS, flat_depth, flat_model, shells
-from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.modes.anelastic import LEAKING, LOST, add_loss
 from synthseis.modes.eigenfunctions import ELLIPTICITY, GROUND_MOTION, SHIFT, SLOPE, solve_shapes
 from synthseis.modes.search import find_roots
@@ -181,8 +180,8 @@ class Waveguide:
         share = (tops - self.model.tops[parent]) / np.where(self.model.thickness, self.model.thickness, 1)[parent]
         layer = np.arange(len(self.model))
         top_moves = (parent[:, None] > layer) + (parent[:, None] == layer) * share[:, None]
-        top_moves /= 1 - tops[:, None] / EARTH_RADIUS
+        top_moves /= 1 - tops[:, None] / self.model.radius
         base_moves = np.concatenate([top_moves[1:], top_moves[-1:]])
-        by_depth = by_row[..., :3] @ np.array([1, 1, -DENSITY_EXPONENTS[self.wave]]) / EARTH_RADIUS
+        by_depth = by_row[..., :3] @ np.array([1, 1, -DENSITY_EXPONENTS[self.wave]]) / self.model.radius
         middle_moves = ((top_moves + base_moves) / 2)[self._layers]
         return by_row[:, 1:, 3] @ (base_moves - top_moves) + by_depth @ middle_moves

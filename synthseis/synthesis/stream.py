@@ -7,7 +7,6 @@ import numpy as np
 
 from synthseis._version import __version__
 from synthseis.experiment import Experiment, Model, Output
-from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.source import fault_vectors
 from synthseis.experiment.time_functions import pulse_centre
 from synthseis.synthesis.headers import SAC_QUANTITIES, SAC_UNKNOWN, as_attributes
@@ -66,7 +65,7 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
         header |= {key: float(times[index]) for key, times in picks.items()}
         if place.latitude is not None:
             header |= {"stla": place.latitude, "stlo": place.longitude}
-            header["gcarc"] = float(np.degrees(distances[index] / EARTH_RADIUS))
+            header["gcarc"] = float(np.degrees(distances[index] / experiment.model.radius))
         stats = {"network": receiver.network, "station": receiver.name, "location": receiver.location}
         timing = {"delta": time.dt, "starttime": origin + float(starts[index])}
         if errors is not None:

@@ -67,7 +67,9 @@ class Integrand:
     ) -> None:
         if not frequency:
             columns = (getattr(model, name) for name in COLUMNS[:4])
-            model = Model(*columns, attenuation=Attenuation("none"), top=model.top, flatten=model.flatten)
+            model = Model(
+                *columns, attenuation=Attenuation("none"), top=model.top, flatten=model.flatten, radius=model.radius
+            )
         self.column = column = Column(model, [pair], expansion)
         self.geometry, self.effort = geometry, effort
         self.omega = np.array([2 * np.pi * frequency or _STATIC], complex)

@@ -9,7 +9,6 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Model, TimeAxis
 from synthseis.experiment.flattening import flat_depth, flat_model
-from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.time_functions import TimeFunction
 from synthseis.synthesis.band import highest_needed, reach
 from synthseis.synthesis.frequencies import FrequencyGrid
@@ -102,7 +101,7 @@ class Sampling:
 
 def choose_sampling(model: Model, extent: Extent, precision: Precision) -> Sampling:
     dt, fmax = extent.time.dt, extent.time.band_limit
-    if model.flatten and extent.distance > 0.9 * np.pi * EARTH_RADIUS:
+    if model.flatten and extent.distance > 0.9 * np.pi * model.radius:
         raise InputError(f"model.flatten holds to 162°, but a receiver is {extent.distance:g} km away")
     ringing = reach(fmax, precision.faintest)
     begin = extent.onset(precision.faintest) - ringing

@@ -49,6 +49,7 @@ def static_functions(
         attenuation=Attenuation("none"),
         top=model.top,
         flatten=model.flatten,
+        radius=model.radius,
     )
     column = Column(elastic, [DepthPair(pair[0], pair[1], np.ones(1)) for pair in depths], expansion)
     kernels = Kernels(column, _STATIC, _CUTOFF)

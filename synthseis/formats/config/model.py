@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
@@ -18,7 +18,7 @@ from synthseis.formats.models.taup import NAMED, named_path
 from synthseis.formats.text import blame, excerpt, read_text
 
 FILE_KEYS = ("name", "format", "number", "max_depth", "max_frequency")
-OPTION_KEYS = ("attenuation", "reference_frequency", "q_exponent", "top", "flatten")
+OPTION_KEYS = ("attenuation", "reference_frequency", "q_exponent", "top", "flatten", "radius")
 _USUAL_FREQUENCY = 1.0  # Hz, where nothing tells the band
 _RINGING = 32.0  # periods of fmax by which the band filter runs ahead of a wave
 
@@ -50,6 +50,9 @@ class ModelFile:
             raise InputError(
                 f"{next(iter(limits))} applies to a model with gradients (.nd, .tvel), but {name} has layers"
             )
+        if isinstance(content, Profile) and "radius" in table:
+            require_positive(radius=(radius := table.require("radius", float)))
+            content = replace(content, stated_radius=radius)
         is_standard = named_path(stem := Path(name).stem.partition("_")[0]) == Path(name)
         return cls(content, stem if is_standard else name, table)
 
@@ -76,6 +79,7 @@ class ModelFile:
             attenuation=read_attenuation(table, model.attenuation),
             top=read_top(table, model.top),
             flatten=table.get("flatten", bool, model.flatten),
+            radius=table.get("radius", float, model.radius),
         )
         if "attenuation" in table and model.attenuation.law != "none" and not has_q(model):
             message = (

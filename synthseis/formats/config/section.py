@@ -21,7 +21,7 @@ def is_section(table: Table) -> bool:
 
 def read_section(table: Table, attenuation: Attenuation, top: str) -> Section:
     own = next(key for key in SECTION_KEYS if key in table)
-    for key in ("file", "format", "flatten", *(_BUILDING_KEYS if own == "grid" else ())):
+    for key in ("file", "format", "flatten", "radius", *(_BUILDING_KEYS if own == "grid" else ())):
         if key in table:
             raise InputError(f"{own} and {key} conflict: a model is a file of layers, a grid, or built from parts")
     if own == "grid":

@@ -46,8 +46,8 @@ LAYOUTS = {
     "geopsy": _geopsy(None),
     "geopsy-qp-qs": _geopsy("qp-qs"),
     "geopsy-qs-qp": _geopsy("qs-qp"),
-    "nd": Layout(taup.parse_nd, taup.format_nd, ("flatten",)),
-    "tvel": Layout(taup.parse_tvel, taup.format_tvel, ("flatten",), has_q=False),
+    "nd": Layout(taup.parse_nd, taup.format_nd, ("flatten", "radius")),
+    "tvel": Layout(taup.parse_tvel, taup.format_tvel, ("flatten", "radius"), has_q=False),
 }
 ENDINGS = {".csv": "csv", ".nd": "nd", ".tvel": "tvel"}
 _OURS = ("synthseis", "csv")
@@ -101,7 +101,7 @@ def format_any(model: Model, format: str) -> str:
     if format == "axitra" and model.attenuation.law == "futterman":
         losses.append('attenuation = "futterman" (its law is "kjartansson")')
     if model.is_elastic:
-        losses = [loss for loss in losses if loss.startswith(("top", "flatten", 'attenuation = "none"'))]
+        losses = [loss for loss in losses if loss.startswith(("top", "flatten", "radius", 'attenuation = "none"'))]
     if not layout.has_q and not model.is_elastic:
         losses.append("Q" + ' (unless "geopsy-qp-qs" or "geopsy-qs-qp" gives its order)' * (format == "geopsy"))
     if layout.needs_q and model.is_elastic:
@@ -114,6 +114,6 @@ def format_any(model: Model, format: str) -> str:
 
 
 def with_options(model: Model, **options: Any) -> Model:
-    """The same layers with another `attenuation`, `top` or `flatten`."""
-    settings = {name: getattr(model, name) for name in ("attenuation", "top", "flatten")} | options
+    """The same layers with another `attenuation`, `top`, `flatten` or `radius`."""
+    settings = {name: getattr(model, name) for name in ("attenuation", "top", "flatten", "radius")} | options
     return Model(*(getattr(model, name) for name in COLUMNS), **settings)

@@ -9,7 +9,6 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
-from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.profile import Profile
 from synthseis.formats.models.layers import build_model, quality_columns, table_text
 from synthseis.formats.number_rows import Numbers, as_numbers, check_widths, split_rows, without_titles
@@ -45,8 +44,8 @@ def parse_tvel(text: str, name: str) -> Profile:
 
 
 def format_nd(model: Model, *, with_q: bool = True) -> str:
-    """Each layer as its top and bottom. The half-space of a flattened model reaches the Earth's centre."""
-    bottom = EARTH_RADIUS if model.flatten else model.tops[-1] + _HALF_SPACE
+    """Each layer as its top and bottom. The half-space of a flattened model reaches the centre."""
+    bottom = model.radius if model.flatten else model.tops[-1] + _HALF_SPACE
     depths = np.column_stack([model.tops, [*model.tops[1:], bottom]]).ravel()
     columns = [model.vp, model.vs, model.rho]
     if with_q and not model.is_elastic:
