@@ -2,6 +2,10 @@
 
 Each signature of each function has a file of its own, which appears whole, carries a checksum, and is compiled under a
 lock. So there is no index to race for, and a damaged file is simply compiled again.
+
+Numba's own cache checks only the function's file, so it misses an edit to a helper or a constant elsewhere. Here a file
+is named after the `fingerprint` of all that goes into it. Its folder is named after the processor, since the nodes of a
+cluster may differ and share one home.
 """
 
 import contextlib
@@ -16,22 +20,29 @@ from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from synthseis.numerics.fingerprint import fingerprint
+
 _PATIENCE = 900.0  # s; after that the holder of a lock is taken to be stuck
 _CHECKSUM_BYTES = 32
+_SETTINGS = "BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT", "DISABLE_INTEL_SVML"
+
+_in_use: list[tuple["SharedCache", Any, Path]] = []  # by this process: the function, its signature, its file
 
 
 class SharedCache(NullCache):
-    """Takes the place of Numba's cache for one function. `subfolder` is named after its code and the processor."""
+    """Takes the place of Numba's cache for one function."""
 
-    def __init__(self, dispatcher: Any, subfolder: str) -> None:
-        self._name, self._subfolder = dispatcher.py_func.__name__, subfolder
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
         self._lock: IO[bytes] | None = None
         self._compile: Callable[[Any], Any] = dispatcher.compile
         dispatcher._cache, dispatcher.compile = self, self._compile_and_unlock
@@ -45,13 +56,18 @@ class SharedCache(NullCache):
                     self._lock.close()
                     self._lock = None
 
-    def _file(self, signature: Any, codegen: Any) -> Path:
-        key = signature, codegen.magic_tuple(), numba.__version__, sys.version_info[:2], numba.config.BOUNDSCHECK
-        return Path(self._subfolder, f"{self._name}-{hashlib.sha256(str(key).encode()).hexdigest()[:16]}.bin")
+    def _file(self, signature: Any) -> Path:
+        function, machine = self._dispatcher.py_func, self._dispatcher.targetctx.codegen().magic_tuple()
+        versions = numba.__version__, llvmlite.__version__, np.__version__, tuple(sys.version_info[:2])
+        settings = tuple(repr(getattr(numba.config, name, None)) for name in _SETTINGS)
+        folder = "-".join([*function.__module__.split(".")[-2:], fingerprint(machine)[:12]])
+        code = fingerprint(self._dispatcher, signature, versions, settings)
+        return Path(folder, f"{function.__name__}-{code[:24]}.bin")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The compiled code, or None with the lock held, so that Numba compiles it while other processes wait."""
-        file = self._file(signature, context.codegen())
+        file = self._file(signature)
+        _in_use.append((self, signature, file))
         found = _load(_preferred_folder() / file, context)
         if found is None and (folder := writable_folder()):
             self._lock = _acquire((folder / file).with_suffix(".lock"))
@@ -63,7 +79,10 @@ class SharedCache(NullCache):
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals or not (folder := writable_folder()):
             return
-        target, content = folder / self._file(signature, result.codegen), dumps(result._reduce())
+        # Helpers are compiled once a process. If a constant was set anew since, they may hold either of its values.
+        if any(cache._file(types) != file for cache, types, file in _in_use):
+            return
+        target, content = folder / self._file(signature), dumps(result._reduce())
         draft = target.with_suffix(f".{os.urandom(6).hex()}")
         try:
             draft.write_bytes(hashlib.sha256(content).digest() + content)

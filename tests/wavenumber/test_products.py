@@ -1,11 +1,7 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-from synthseis.numerics import blas, compiler
 from synthseis.numerics.blas import dgemm_address
-from synthseis.wavenumber import products
 from synthseis.wavenumber.products import add_products
 
 
@@ -23,7 +19,3 @@ def test_products_are_numpys(distances):
         for (begin, end), table in zip(runs, own, strict=True):
             expected = 1 + values[begin:end, :, :width] @ table[first : first + width]
             np.testing.assert_allclose(total[begin:end], expected, atol=1e-12)
-
-
-def test_a_change_to_the_blas_call_renames_the_compile_cache():
-    assert Path(blas.__file__) in compiler._reach(Path(products.__file__))
