@@ -1,5 +1,6 @@
 """A stack of flat, uniform layers over a half-space."""
 
+import copy
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -103,6 +104,17 @@ class Model:
     @property
     def is_elastic(self) -> bool:
         return self.attenuation.law == "none" or bool(np.isinf(self.qp).all() and np.isinf(self.qs).all())
+
+    @property
+    def speed_profile(self) -> np.ndarray | None:
+        """Rows `depth vp vs` of the gradients that the layers were cut from, if these are known. Rays follow them."""
+        return self.__dict__.get("_speed_profile")
+
+    def with_speed_profile(self, points: np.ndarray) -> "Model":
+        """The same layers, with a `speed_profile`."""
+        model = copy.copy(self)
+        model.__dict__["_speed_profile"] = points
+        return model
 
     def layer_at(self, depth: ArrayLike) -> np.ndarray:
         """Index of the layer that holds each depth (km). A depth on an interface, to rounding, is in the lower one."""

@@ -71,6 +71,14 @@ class Profile:
         unheard = depth[(echoes > duration) & (depth > max(deepest_source, deepest_receiver))]
         return float(unheard[0]) if len(unheard) else math.inf
 
+    def speeds_to(self, max_depth: float) -> np.ndarray:
+        """Rows `depth vp vs`, which end with the values just above `max_depth` (km)."""
+        if max_depth >= self.bottom:
+            return self.points[:, :3]
+        last = int(np.searchsorted(self.points[:, 0], max_depth))
+        end = _between(self.points[last - 1], self.points[last], np.array([max_depth]))
+        return np.vstack([self.points[:last], end])[:, :3]
+
     def layers(self, max_frequency: float, max_depth: float) -> Model:
         """Layers down to `max_depth` (km), over a half-space with the values just above that depth.
 

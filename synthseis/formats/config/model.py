@@ -62,9 +62,12 @@ class ModelFile:
 
     def model(self, experiment: Experiment | None = None) -> Model:
         """The layers. Gradients are cut to suit the `experiment`'s band and window, if it has any."""
+        if isinstance(self.content, Model):
+            return self._with_options(self.content)
         with blame(self.name):
-            model = self._cut(self.content, experiment) if isinstance(self.content, Profile) else self.content
-        return self._with_options(model)
+            model = self._cut(self.content, experiment)
+        depth = self.table.get("max_depth", float) or self.content.floor  # rays do not depend on the window
+        return self._with_options(model).with_speed_profile(self.content.speeds_to(depth))
 
     def rough_model(self) -> Model:
         """With gradients cut as coarsely as they ever are."""
