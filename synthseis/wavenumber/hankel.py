@@ -23,7 +23,7 @@ _TILE_BYTES = 16e6
 _MOST_FREQUENCIES = 24  # in one piece of work
 _TAIL_NODES, _TAIL_TABLES = 150, 350  # what a tail's nodes and its tables cost, in nodes of the head
 _LADDER = 1.2  # ratio of the wavenumbers at which tails may start; each start needs its own tables
-_STRICTER = 1.25
+_STRICTER, _FURTHER = 1.25, 1.1  # a check's last pole and last wavenumber, over those of the other frequencies
 _DISTANCES_AT_ONCE = 16
 _KERNELS_AT_ONCE = 10_000  # frequencies × pairs; set up piece by piece, they would keep threads waiting for each other
 
@@ -68,7 +68,8 @@ class HankelSum:
     """Green's functions for some depth pairs at the frequencies `omega` (rad/s, damped).
 
     `period` (km) is the spacing of the fictitious ring sources. Whatever is weaker than exp(−`cutoff`) is dropped.
-    The last `checks` frequencies are done more strictly: less is dropped, and the tail starts further from the poles.
+    The last `checks` frequencies share none of these shortcuts: every layer is swept, the sum goes on beyond the limit
+    that the others stop at, and the tail starts further from the poles.
     Making the object only plans the work; `prepare` fills the tables, or takes them from a `shelf` on which the sum
     before it left them.
     """
@@ -92,10 +93,10 @@ class HankelSum:
         self._shelf = shelf or Shelf()
         self._keys = [pair.distances.tobytes() for pair in pairs]
         plain, strict = np.split(np.arange(len(omega)), [len(omega) - checks])
-        pieces = self._plan(plain, cutoff, 1.0) + (self._plan(strict, cutoff, _STRICTER) if checks else [])
+        pieces = self._plan(plain, cutoff, False) + (self._plan(strict, cutoff, True) if checks else [])
         self.pieces = sorted(pieces, key=lambda piece: -piece.points)
 
-    def _plan(self, indices: np.ndarray, cutoff: float, strictness: float) -> list[Piece]:
+    def _plan(self, indices: np.ndarray, cutoff: float, is_check: bool) -> list[Piece]:
         """Runs of frequencies by rising size, short enough for the cache and for sharing a largest wavenumber."""
         column = self.column
         columns = len(self.pairs) * _TILE_WIDTH + sum(len(pair.distances) for pair in self.pairs) // 4
@@ -105,9 +106,11 @@ class HankelSum:
         firsts, omega = np.arange(0, len(ordered), size), self.omega[ordered]
         body = np.maximum.reduceat(shear_wavenumbers(column.model, omega), firsts)
         poles = np.maximum.reduceat(pole_limit(column.model, omega), firsts)
-        dead = decay_limit(column.model, body, column.source_depths, column.receiver_depths, strictness * cutoff)
+        dead = decay_limit(column.model, body, column.source_depths, column.receiver_depths, cutoff)
+        if is_check:  # the limits themselves move, so that a fault in their formulas shows too
+            dead, poles, cutoff = _FURTHER * dead + LANES * 2 * np.pi / self.period, _STRICTER * poles, np.inf
         return [
-            self._piece(ordered[first : first + size], limits, strictness * pole, strictness * cutoff)
+            self._piece(ordered[first : first + size], limits, pole, cutoff)
             for first, limits, pole in zip(firsts, dead, poles, strict=True)
         ]
 

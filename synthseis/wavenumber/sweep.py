@@ -144,10 +144,15 @@ def _sweep_view(
     waves: np.ndarray,
     levels: np.ndarray,
 ) -> None:
-    """Impedance and transfer at the levels from `near` to `far`, starting where waves from `far` no longer reach."""
+    """Impedance and transfer at the levels from `near` to `far`, starting where waves from `far` no longer reach.
+
+    Both P and S decay with depth at a rate of at least √(k² − |kb²|). The real part of kb² would not do: at a damped
+    frequency it can be negative, and P, which is faster and so less damped, then gets much further than S.
+    """
     start, loss = far, 0.0
     while start < len(slabs) - 1:
-        loss += 2 * thickness[start] * math.sqrt(max(k[0] * k[0] - materials[slabs[start], KB2].real, 0.0))
+        kb2 = materials[slabs[start], KB2]
+        loss += 2 * thickness[start] * math.sqrt(max(k[0] * k[0] - math.sqrt(kb2.real**2 + kb2.imag**2), 0.0))
         if loss > cutoff:
             break
         start += 1
