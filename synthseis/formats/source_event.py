@@ -23,7 +23,8 @@ class SourceEvent:
     """`place` is the hypocentre (the centroid of a lone tensor), and `origin` the time from which `subfaults` count.
 
     Each subfault lies its `north` and `east` (km) from its row of `coordinates` (latitude, longitude). Times that are
-    NaN follow from `rupture_velocity` (km/s). `problem` says why a listed event cannot serve as a source.
+    NaN follow from `rupture_velocity` (km/s), for a front that starts `front_offset` (km north, east and down) from
+    `place`. `problem` says why a listed event cannot serve as a source.
     """
 
     name: str
@@ -33,6 +34,7 @@ class SourceEvent:
     origin: datetime | None = None
     has_area: bool = False
     rupture_velocity: float | None = None
+    front_offset: tuple[float, ...] = (0.0, 0.0, 0.0)
     facts: dict[str, str] = field(default_factory=dict)
     problem: str | None = None
 
@@ -47,7 +49,7 @@ class SourceEvent:
         flat = north + 1j * east + (parts.north + 1j * parts.east) * np.exp(1j * np.radians(meridian))
         depth = parts.depth + (place.depth - self.place.depth)
         parts = parts._replace(north=flat.real, east=flat.imag, depth=depth, meridian=meridian)
-        steps = np.column_stack(parts[:3]) - (place.north, place.east, place.depth)
+        steps = np.column_stack(parts[:3]) - (place.north, place.east, place.depth) - self.front_offset
         travel = np.linalg.norm(steps, axis=1) / (rupture_velocity or self.rupture_velocity or np.inf)
         time = np.where(np.isnan(parts.time), travel, parts.time)
         parts = parts._replace(time=time, **_unfolded(parts, steps))

@@ -56,11 +56,13 @@ def test_fsp_places_subfaults_as_its_header_says(read, words, east, depth):
 
 def test_fsp_moments_come_before_the_models_rigidity(read):
     text = FSP.replace("RISE TRUP", "RISE SF_MOMENT").replace(" 0.25\n", " 1e17\n").replace(" 1.5\n", " 3e17\n")
+    text = text.replace("Mo = 1.5e+18", "Mo = 4e+17")
     assert sum(point.moment for point in read(text).sources) == pytest.approx(4e17)
 
 
 def test_fsp_windows_follow_one_another(read):
     text = FSP.replace("RISE TRUP", "TW1 TW2").replace("LEN = -99.0 s  SHF = 0.0", "LEN = 2 s  SHF = 1")
+    text = text.replace("1.0 2.0 0.25", "2.25 2.0 0.25").replace("Ntw = 1", "Ntw = 2")
     points = read(text.replace("999", "0.5"), "spacing = 4").sources
     assert [point.moment / (16e6 * RIGIDITY) for point in points] == pytest.approx([2, 0.25, 0.5, 1.5])
     assert points[0].delay == pytest.approx(np.sqrt(3) / 2.5)
