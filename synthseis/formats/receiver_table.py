@@ -8,6 +8,7 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
 from synthseis.formats.placing import CODE_KEYS, PLACE_KEYS, WAYS, Site, check_count, place_of, way_of
+from synthseis.formats.table import unmarked
 from synthseis.formats.text import blame, excerpt
 
 _COLUMNS = {
@@ -41,7 +42,7 @@ def parse_sites(text: str, name: str, origin: Place, depth: float | None = None)
         sites, lines = [], dict[tuple, int]()
         for (line, cells), *row in zip(sheet.rows, *numbers.values(), strict=True):
             values = {key: value for key, value in zip(numbers, row, strict=True) if value is not None}
-            codes = {key: cells[index] for key, index in code_columns.items() if cells[index]}
+            codes = {key: unmarked(cells[index]) for key, index in code_columns.items() if cells[index]}
             try:
                 for key in (*way, "name"):
                     if key in sheet.names and key not in values and key not in codes:

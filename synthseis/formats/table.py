@@ -1,4 +1,7 @@
-"""Tables: CSV with one header row, held in memory as named columns."""
+"""Tables: CSV with one header row, held in memory as named columns.
+
+Text that a spreadsheet would run as a formula is written with an apostrophe in front, which reading takes off again.
+"""
 
 import csv
 import io
@@ -20,7 +23,8 @@ NAME_COLUMNS = ("receiver", "station", "network", "location", "channel", "compon
 
 _NUMBER = "%.12g"
 _CELLS_PER_BLOCK = 200_000
-_NEEDS_QUOTES = re.compile(r'[",\r\n]|^[\s#]|\s$')
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\s#]|\s$')
+_FORMULA = re.compile(r"['\s]*[-=+@\t\r]")  # with apostrophes already in front too, so that the mark can be undone
 _OTHER_ENDINGS = (".sac", ".mseed", ".npz", ".tar", ".png", ".pdf", ".svg", ".xlsx", ".json")
 
 
@@ -69,10 +73,18 @@ def _cells(column: Sequence | np.ndarray) -> tuple[str, list]:
 def _cell(value: object) -> str:
     if isinstance(value, float | np.floating):
         return "" if math.isnan(value) else _NUMBER % (value + 0.0)
+    if isinstance(value, int | np.integer):
+        return str(value)
     return "" if value is None else _quote(str(value))
 
 
+def unmarked(cell: str) -> str:
+    """The text in a cell, without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
 def _quote(text: str) -> str:
+    text = "'" + text if _FORMULA.match(text) else text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
@@ -86,7 +98,7 @@ def parse_table(content: bytes, name: str, text: Collection[str] = NAME_COLUMNS)
     """`read_table` for bytes already read; `name` is for messages."""
     try:
         reader = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), strict=True)
-        header = next((row for row in reader if row), [])
+        header = [unmarked(cell) for cell in next((row for row in reader if row), [])]
         rows = []
         for row in filter(None, reader):
             if len(row) != len(header):
@@ -110,4 +122,4 @@ def _column(cells: Sequence[str], is_text: bool) -> np.ndarray:
             return np.array([float(cell) if cell else math.nan for cell in cells])
         except ValueError:
             pass
-    return np.array(cells, str)
+    return np.array(list(map(unmarked, cells)), str)

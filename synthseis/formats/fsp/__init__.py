@@ -123,7 +123,7 @@ def _slipping(
     if windows is None:
         mismatches += filter(None, [mismatch])
         return [in_one_pulse(whole, columns, header, shape, mismatches)]
-    count = len(windows.index)
+    count = len(windows.order)
     if header.get("NTW", count) != count:
         mismatches.append(f"has columns for {count} time windows, but Ntw is {header['NTW']:g}")
     if (rows := disagreement(windows, whole.slip)).any():
@@ -138,7 +138,7 @@ def _slipping(
             f"(in all {np.abs(summed.slip).sum():.4g} m against {np.abs(whole.slip).sum():.4g} m); {outcome}"
         )
     mismatches += filter(None, [mismatch])
-    step = window_step(header, int(windows.index[-1]), mismatches)
+    step = window_step(header, int(windows.order[-1]), mismatches)
     facts["time windows"] = f"{count} of {header['WINDOW']:g} s, which start {step:.6g} s apart"
     return in_windows(whole, windows, shape, header["WINDOW"], step)
 

@@ -20,9 +20,9 @@ _SLIP_MISMATCH = 0.01
 
 
 class Windows(NamedTuple):
-    """`slip` (m) and `rake` (degrees) are [window, subfault]; `index` counts steps from the first window."""
+    """`slip` (m) and `rake` (degrees) are [window, subfault]; `order` counts steps from the first window."""
 
-    index: np.ndarray
+    order: np.ndarray
     slip: np.ndarray
     rake: np.ndarray
 
@@ -90,7 +90,7 @@ def window_step(header: Settings, steps: int, mismatches: list[str]) -> float:
 def in_windows(whole: Subfaults, windows: Windows, shape: Shape, length: float, step: float) -> list[Subfaults]:
     """The subfaults once for each window. A window's delay is part of its time function."""
     pulse = _pulse(shape, length)
-    pulses = [Delayed(pulse, step * index) if index else pulse for index in windows.index.tolist()]
+    pulses = [Delayed(pulse, step * index) if index else pulse for index in windows.order.tolist()]
     return [
         whole._replace(slip=slip, rake=rake, stf=np.full(len(slip), stf))
         for slip, rake, stf in zip(windows.slip, windows.rake, pulses, strict=True)
