@@ -58,16 +58,16 @@ def _amplitudes(layers, motion, k, cut):
     counts = [len(next(iter(state.values()), ())) for state in (above[0], *below)]
     ends, names = np.cumsum([0, *counts]), MOTIONS[motion]
     matrix = np.zeros((len(k), ends[-1], ends[-1]), (1j * k).dtype)
-    jumps, row = np.zeros((len(k), ends[-1], len(names)), complex), 0
+    jumps, row, band = np.zeros((len(k), ends[-1], len(names)), complex), 0, 1
     for index, (upper, lower) in enumerate(zip(above, below, strict=True)):
         for column, name in enumerate(names):
             if (name in upper) + (name in lower) >= (2 if name.startswith("u") else 1):
                 matrix[:, row, ends[index] : ends[index + 1]] = -np.transpose(upper.get(name, 0))
                 matrix[:, row, ends[index + 1] : ends[index + 2]] = np.transpose(lower.get(name, 0))
                 jumps[:, row, column] = index == cut
-                row += 1
+                row, band = row + 1, max(band, row + 1 - ends[index], ends[index + 2] - row)
     assert row == ends[-1]
-    return np.split(solve(matrix, jumps, 3 * max(counts) // 2).transpose(1, 2, 0), ends[1:-1])
+    return np.split(solve(matrix, jumps, band).transpose(1, 2, 0), ends[1:-1])
 
 
 def solve(matrix, right, band):
