@@ -133,14 +133,15 @@ def _error_energies(sampling: Sampling, spectra: np.ndarray, ends: np.ndarray) -
 
     The probes give E = ∫ u² exp(−2σ't) dt over all time, so what wraps into a window that ends at t is at most
     E exp(2σ'(T + t) − 2σT). The checks give the energy of the noise, which is spread over the period T and then grows
-    as exp(σt).
+    as exp(σt). The frequencies left out above the grid are noise too, of about the size of the last one kept.
     """
     grid, probes, checks = sampling.grid, sampling.probes, sampling.checks
     ends = np.maximum(ends - grid.begin, 0)[:, None]
     probed, checked = np.split(spectra[..., len(grid.omega) :], [len(probes)], axis=-1)
     wrapped = np.abs(probed) ** 2 @ _band_weights(probes.real)
     wrapped *= np.exp(-2 * probes[0].imag * (grid.period + ends) - 2 * grid.damping * grid.period)
-    noise = np.abs(checked - spectra[..., checks]) ** 2 @ _band_weights(grid.regular[checks].real)
+    weights = _band_weights(grid.regular[checks].real)
+    noise = np.abs(checked - spectra[..., checks]) ** 2 @ weights + np.abs(checked[..., -1]) ** 2 * weights[-1]
     noise *= np.expm1(2 * grid.damping * ends) / (2 * grid.damping * grid.period)
     return np.array([wrapped, noise])
 

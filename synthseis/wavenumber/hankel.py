@@ -23,14 +23,18 @@ _TILE_BYTES = 16e6
 _MOST_FREQUENCIES = 24  # in one piece of work
 _TAIL_NODES, _TAIL_TABLES = 150, 350  # what a tail's nodes and its tables cost, in nodes of the head
 _LADDER = 1.2  # ratio of the wavenumbers at which tails may start; each start needs its own tables
-_STRICTER, _FURTHER = 1.25, 1.1  # a check's last pole and last wavenumber, over those of the other frequencies
+_STRICTER = 1.25
+_OVERSHOOT = 16  # a check sums one part in this many beyond its limit
 _DISTANCES_AT_ONCE = 16
 _KERNELS_AT_ONCE = 10_000  # frequencies × pairs; set up piece by piece, they would keep threads waiting for each other
 
 
 @dataclass(frozen=True)
 class Piece:
-    """Neighbouring frequencies that share their wavenumbers. The counts are for each depth pair."""
+    """Neighbouring frequencies that share their wavenumbers. The counts are for each depth pair.
+
+    A check has an infinite `cutoff`. The counts and the order of pieces make their keys in checkpoints and parts.
+    """
 
     frequencies: np.ndarray  # indices
     cutoff: float
@@ -42,6 +46,12 @@ class Piece:
     def points(self) -> int:
         """Frequencies times wavenumbers."""
         return len(self.frequencies) * int(self.head_counts.max() + self.tail_counts.max())
+
+    @property
+    def summed_counts(self) -> np.ndarray:
+        """The nodes of the head that are used. A check goes on beyond the limit, and so would see a fault in it."""
+        beyond = LANES * (1 + self.head_counts // (_OVERSHOOT * LANES))
+        return self.head_counts + beyond * (self.tail_counts == 0) * np.isinf(self.cutoff)
 
 
 class Shelf:
@@ -57,7 +67,7 @@ class Shelf:
 
 
 def wavenumber_bound(model: Model, omega: complex, period: float) -> float:
-    """No frequency up to `omega` takes more nodes of the head than this, whatever the depths."""
+    """No frequency up to `omega` plans more nodes of the head than this, whatever the depths."""
     last_pole = pole_limit(flat_model(model), np.array([omega]))[0]
     return float(
         _STRICTER * _LADDER * POLE_CLEARANCE * last_pole * period / (2 * np.pi) + _TAIL_NODES + _TAIL_TABLES + 2 * LANES
@@ -106,11 +116,10 @@ class HankelSum:
         firsts, omega = np.arange(0, len(ordered), size), self.omega[ordered]
         body = np.maximum.reduceat(shear_wavenumbers(column.model, omega), firsts)
         poles = np.maximum.reduceat(pole_limit(column.model, omega), firsts)
-        dead = decay_limit(column.model, body, column.source_depths, column.receiver_depths, cutoff)
-        if is_check:  # the limits themselves move, so that a fault in their formulas shows too
-            dead, poles, cutoff = _FURTHER * dead + LANES * 2 * np.pi / self.period, _STRICTER * poles, np.inf
+        strictness = _STRICTER if is_check else 1.0
+        dead = decay_limit(column.model, body, column.source_depths, column.receiver_depths, strictness * cutoff)
         return [
-            self._piece(ordered[first : first + size], limits, pole, cutoff)
+            self._piece(ordered[first : first + size], limits, strictness * pole, np.inf if is_check else cutoff)
             for first, limits, pole in zip(firsts, dead, poles, strict=True)
         ]
 
@@ -130,7 +139,7 @@ class HankelSum:
     def _table_widths(self) -> dict[tuple[int, bytes], int]:
         widths: dict[tuple[int, bytes], int] = {}
         for piece in self.pieces:
-            for start, counts in ((0, piece.head_counts), (piece.tail_start, piece.tail_counts)):
+            for start, counts in ((0, piece.summed_counts), (piece.tail_start, piece.tail_counts)):
                 for key, count in zip(self._keys, counts.tolist(), strict=True):
                     if count:
                         widths[start, key] = max(count, widths.get((start, key), 0))
@@ -143,7 +152,7 @@ class HankelSum:
 
     @property
     def most_wavenumbers(self) -> int:
-        return max(int(piece.head_counts.max()) for piece in self.pieces)
+        return max(int(piece.summed_counts.max()) for piece in self.pieces)
 
     def prepare(self, threads: int | None) -> None:
         """Compute what all pieces share: the Bessel tables above all."""
@@ -194,7 +203,7 @@ class HankelSum:
             kernels = Kernels(self.column, self.omega[piece.frequencies], piece.cutoff)
         shape = len(expansion.orders), 2 * len(piece.frequencies)
         sums = [np.zeros((*shape, len(pair.distances))) for pair in self.pairs]
-        self._add(kernels, self._nodes, piece.head_counts, 0, sums)
+        self._add(kernels, self._nodes, piece.summed_counts, 0, sums)
         if piece.tail_counts.any():
             nodes = self._tails[piece.tail_start].nodes(piece.tail_counts.max() // PANEL_NODES)
             self._add(kernels, nodes, piece.tail_counts, piece.tail_start, sums)

@@ -117,7 +117,7 @@ def choose_sampling(model: Model, extent: Extent, precision: Precision) -> Sampl
             f"window's end, and the limit is {MOST_SAMPLES}; lower time.npts or time.start, or raise time.dt"
         )
     grid = FrequencyGrid.covering(dt, fmax, begin, period, precision.wrap, is_acausal)
-    level = precision.tolerance / _SAFETY * math.exp(-precision.gain)
+    level = math.exp(-precision.cutoff)
     grid = grid.first(highest_needed({stf for stf, _ in extent.pulses}, grid.regular, fmax, extent.slope, level))
     top = grid.regular[-1]
     probes = _spread(1 / grid.period, top.real, _PROBES) - 1j * _least_damping(model, grid)
