@@ -1,17 +1,22 @@
 """Source time functions: the rate at which a source grows to its stated size. Times are in s."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass, field
 
 import numpy as np
 
-from synthseis.errors import InputError
-from synthseis.experiment.checks import require_finite, require_positive
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment.checks import require_between, require_finite, require_positive
+
+_MOST_CANCELLATION = 5.0  # ∫|rate| over |∫rate|
+_NEGLIGIBLE_JUMP = 0.01  # of a history's peak
+_SEGMENTS_AT_ONCE = 128
 
 
 class TimeFunction(ABC):
-    """The time derivative s(t) of a source's history. It has unit area, except for `Ricker`."""
+    """The time derivative s(t) of a source's history. It has unit area, except for `Ricker` and `History`."""
 
     @abstractmethod
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
@@ -21,15 +26,22 @@ class TimeFunction(ABC):
         """The time before which s stays below `level` times its peak."""
         return 0.0
 
+    @property
+    def peak(self) -> float:
+        """About the greatest size of the history, which multiplies the source's stated strength."""
+        return 1.0
+
 
 def pulse_centre(stf: TimeFunction) -> float:
     """The centroid of a time function (s), which is its group delay at low frequency."""
+    if isinstance(stf, History):
+        return stf.centre
     omega, onset = 1e-5, stf.onset(0.5)
     low, high = stf.spectrum(np.array([omega, 2 * omega], complex), -onset)
     return onset - float(np.angle(high / low)) / omega
 
 
-def _box(omega: np.ndarray, duration: float) -> np.ndarray:
+def _box(omega: np.ndarray, duration: float | np.ndarray) -> np.ndarray:
     phase = 1j * omega * duration
     return -np.expm1(-phase) / phase
 
@@ -171,24 +183,46 @@ class Ricker(TimeFunction):
         return self.peak_time - (math.sqrt(-math.log(level)) + 0.8) / (np.pi * self.frequency)
 
 
+def _checked_points(times: tuple[float, ...], values: tuple[float, ...], noun: str) -> tuple[np.ndarray, np.ndarray]:
+    first, second = np.array(times, float), np.array(values, float)
+    if first.ndim != 1 or first.shape != second.shape or len(first) < 2:
+        raise InputError(f"a sampled time function needs at least two times, each with a {noun}")
+    if not (np.isfinite(first).all() and np.isfinite(second).all()):
+        raise InputError(f"times and {noun}s must be finite numbers")
+    if (np.diff(first) <= 0).any():
+        raise InputError("times must rise")
+    return first, second
+
+
+def _rate_problem(rates: np.ndarray, areas: np.ndarray) -> str | None:
+    """Why scaling these rates to unit area is unlikely to be what was meant."""
+    cancellation, shares = np.abs(areas).sum() / abs(areas.sum()), rates / rates[np.abs(rates).argmax()]
+    if cancellation > _MOST_CANCELLATION:
+        return f"its lobes cancel to 1 part in {cancellation:.0f}, so scaling it to unit area magnifies it that much"
+    if abs(shares[0]) < 0.05 and shares[-2:].min() > 0.7 and abs(shares[-1] - shares[-2]) < 0.01:
+        return "it rises to a level and stays, as a history does, but is taken as a rate and scaled to unit area"
+    return "its area is negative, so scaling it to unit area turns it over" if areas.sum() < 0 else None
+
+
 @dataclass(frozen=True)
 class Sampled(TimeFunction):
-    """Straight lines between `rates` at rising `times`, zero outside them, scaled to unit area."""
+    """Straight lines between `rates` at rising `times`, zero outside them, scaled to unit area.
+
+    `name` is what a warning calls it.
+    """
 
     times: tuple[float, ...]
     rates: tuple[float, ...]
+    name: InitVar[str] = field(default="a sampled time function", kw_only=True)
 
-    def __post_init__(self) -> None:
-        times, rates = np.array(self.times, float), np.array(self.rates, float)
-        if times.ndim != 1 or times.shape != rates.shape or len(times) < 2:
-            raise InputError("a sampled time function needs at least two times, each with a rate")
-        if not (np.isfinite(times).all() and np.isfinite(rates).all()):
-            raise InputError("times and rates must be finite numbers")
-        if (np.diff(times) <= 0).any():
-            raise InputError("times must rise")
+    def __post_init__(self, name: str) -> None:
+        times, rates = _checked_points(self.times, self.rates, "rate")
         areas = np.diff(times) * (rates[1:] + rates[:-1]) / 2
+        advice = 'if it is the force or moment itself, give it as a history (holds = "history")'
         if abs(areas.sum()) <= 1e-6 * np.abs(areas).sum():
-            raise InputError("rates have no area, so they cannot be scaled to unit area")
+            raise InputError(f"rates have no area, so they cannot be scaled to unit area; {advice}")
+        if problem := _rate_problem(rates, areas):
+            warnings.warn(f"{name}: {problem}; {advice}", SynthseisWarning, stacklevel=3)
         object.__setattr__(self, "times", tuple(times.tolist()))
         object.__setattr__(self, "rates", tuple((rates / areas.sum()).tolist()))
 
@@ -203,6 +237,83 @@ class Sampled(TimeFunction):
 
     def onset(self, level: float) -> float:
         return self.times[0]
+
+    @property
+    def end(self) -> float:
+        return self.times[-1]
+
+
+@dataclass(frozen=True)
+class History(TimeFunction):
+    """The history itself: straight lines between `values` at rising `times`, which multiply the source's strength.
+
+    It is zero before the first time, so it jumps there unless the first value is zero, and it keeps its last value
+    for ever. `name` is what a warning calls it.
+    """
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+    name: InitVar[str] = field(default="a history", kw_only=True)
+
+    def __post_init__(self, name: str) -> None:
+        times, values = _checked_points(self.times, self.values, "value")
+        if not values.any():
+            raise InputError("the history is zero throughout")
+        require_between(1e-30, 1e30, **{"the history's peak": np.abs(values).max()})
+        object.__setattr__(self, "times", tuple(times.tolist()))
+        object.__setattr__(self, "values", tuple(values.tolist()))
+        if self.has_jump:
+            warnings.warn(
+                f"{name}: it starts at {values[0]:g}, so the source jumps from 0 to that at {times[0]:g} s; if that "
+                "level was there before, subtract it, and if the jump is meant, put a row with 0 just before it",
+                SynthseisWarning,
+                stacklevel=3,
+            )
+
+    def _moving_part(self) -> tuple[np.ndarray, np.ndarray]:
+        """The times and values from the first change to the last."""
+        times, values = np.array(self.times), np.array(self.values)
+        changes = np.flatnonzero(np.diff(values, prepend=0.0))
+        part = slice(max(changes[0] - 1, 0), changes[-1] + 1)
+        return times[part], values[part]
+
+    def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
+        """The rate is an impulse of the first value, and a box for each straight line."""
+        times, values = self._moving_part()
+        column, steps, lengths = np.ravel(omega)[:, None], np.diff(values), np.diff(times)
+        total = values[0] * np.exp(-1j * column[:, 0] * (times[0] + delay))
+        is_even = len(steps) > _SEGMENTS_AT_ONCE and np.ptp(lengths) < 1e-9 * lengths[0]
+        boxes = None  # [frequency, line] of a run of lines, timed from its start; even times need only one
+        for first in range(0, len(steps), _SEGMENTS_AT_ONCE):
+            run = slice(first, min(first + _SEGMENTS_AT_ONCE, len(steps)))
+            if boxes is None or not is_even:
+                boxes = _box(column, lengths[run]) * np.exp(-1j * column * (times[run] - times[first]))
+            total += boxes[:, : run.stop - first] @ steps[run] * np.exp(-1j * column[:, 0] * (times[first] + delay))
+        return total.reshape(np.shape(omega))
+
+    def onset(self, level: float) -> float:
+        return self.times[max(next(index for index, value in enumerate(self.values) if value) - 1, 0)]
+
+    @property
+    def end(self) -> float:
+        """The time of its last change."""
+        return float(self._moving_part()[0][-1])
+
+    @property
+    def peak(self) -> float:
+        return max(map(abs, self.values))
+
+    @property
+    def has_jump(self) -> bool:
+        return abs(self.values[0]) > _NEGLIGIBLE_JUMP * self.peak
+
+    @property
+    def centre(self) -> float:
+        """The centroid of the rate; or of its size, for a history that comes back and so leaves the rate no area."""
+        times, values = self._moving_part()
+        steps = np.diff(values, prepend=0.0)
+        weights = steps if abs(values[-1]) > self.peak / 2 else np.abs(steps)
+        return float(np.average(np.append(times[0], (times[1:] + times[:-1]) / 2), weights=weights))
 
 
 TIME_FUNCTIONS: dict[str, type[TimeFunction]] = {

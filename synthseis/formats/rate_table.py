@@ -1,32 +1,43 @@
-"""A source time function in a file: two columns, time (s) and rate (any scale)."""
+"""A source time function in a file: two columns, time (s) and either the rate (any scale) or the history itself."""
 
 import os
+import warnings
 from itertools import pairwise
 
-from synthseis.errors import InputError
-from synthseis.experiment.time_functions import Sampled
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment.checks import require_choice
+from synthseis.experiment.time_functions import History, Sampled
 from synthseis.formats.columns import NOTES, Column, parse_sheet
 from synthseis.formats.text import blame, display_name, excerpt, read_text
 
-_COLUMNS = {"time": Column("s", ("t",)), "rate": Column(None, ("moment_rate", "amplitude", "value", "stf"))}
+_TIME = Column("s", ("t",))
+_HEADINGS = {"rate": ("moment_rate", "force_rate", "slip_rate"), "history": ("force", "moment", "slip")}
+_NEUTRAL_HEADINGS = "amplitude", "value", "stf"
 
 
-def read_time_function(path: str | os.PathLike) -> Sampled:
-    """Straight lines between the file's points, scaled to unit area."""
+def read_time_function(path: str | os.PathLike, holds: str = "rate") -> Sampled | History:
+    """Straight lines between the file's points. A "rate" is scaled to unit area, and a "history" is used as it is."""
+    require_choice("holds", holds, _HEADINGS)
     text, name = read_text(path), display_name(path)
+    (other,) = set(_HEADINGS) - {holds}
+    columns = {"time": _TIME, holds: Column(None, _HEADINGS[holds] + _NEUTRAL_HEADINGS)}
     with blame(name):
-        sheet = parse_sheet(text, {**_COLUMNS, "notes": NOTES}, name)
+        sheet = parse_sheet(text, {**columns, other: Column(None, _HEADINGS[other]), "notes": NOTES}, name)
         first = sheet.rows[0]
-        sheet.names = sheet.names or list(_COLUMNS)
-        if len(first.cells) != len(sheet.names) or set(sheet.names) - {"notes"} != set(_COLUMNS):
-            raise InputError(f"line {first.line} needs two columns, time and rate, but is {excerpt(first.cells)}")
+        if other in sheet.names and holds not in sheet.names:
+            problem = f"line {sheet.header_line} names a {other}, but it is read as a {holds}"
+            warnings.warn(f'{name}: {problem}; set holds = "{other}"', SynthseisWarning, stacklevel=2)
+            sheet.names[sheet.names.index(other)] = holds
+        sheet.names = sheet.names or list(columns)
+        if len(first.cells) != len(sheet.names) or set(sheet.names) - {"notes", other} != set(columns):
+            raise InputError(f"line {first.line} needs two columns, time and {holds}, but is {excerpt(first.cells)}")
         points = []
-        for row, time, rate in zip(sheet.rows, *sheet.numbers(list(_COLUMNS)).values(), strict=True):
-            if time is None or rate is None:
-                raise InputError(f"line {row.line} needs both a time and a rate")
-            points.append((row.line, time, rate))
+        for row, time, value in zip(sheet.rows, *sheet.numbers(list(columns)).values(), strict=True):
+            if time is None or value is None:
+                raise InputError(f"line {row.line} needs both a time and a {holds}")
+            points.append((row.line, time, value))
         for (_, before, _), (line, time, _) in pairwise(points):
             if time <= before:
                 raise InputError(f"line {line}: times must rise, but {time:g} follows {before:g}")
-        _, times, rates = zip(*points, strict=True)
-        return Sampled(times, rates)
+        _, times, values = zip(*points, strict=True)
+        return (Sampled if holds == "rate" else History)(times, values, name=name)

@@ -9,7 +9,7 @@ import numpy as np
 from synthseis.experiment import Experiment, Model, PointSource
 from synthseis.experiment.fault_points import described_sources, total_moment
 from synthseis.experiment.rupture import Delayed, Rupture, SlipRate, SubSource, magnitude_of, scalar_moments
-from synthseis.experiment.time_functions import Brune, Sampled, TimeFunction, Yoffe
+from synthseis.experiment.time_functions import Brune, History, Sampled, TimeFunction, Yoffe
 from synthseis.formats.description import Description
 from synthseis.formats.source_event import SourceEvent
 
@@ -26,8 +26,8 @@ def time_span(stf: TimeFunction) -> tuple[float, float]:
     start = stf.onset(_FAINT)
     if isinstance(stf, Delayed):
         return start, time_span(stf.shape)[1] + stf.shift
-    if isinstance(stf, SlipRate | Sampled):
-        return start, stf.end if isinstance(stf, SlipRate) else stf.times[-1]
+    if isinstance(stf, SlipRate | Sampled | History):
+        return start, stf.end
     if isinstance(stf, Brune | Yoffe):
         return start, _BRUNE_END * stf.time_constant if isinstance(
             stf, Brune
@@ -54,7 +54,8 @@ def _row(source: Rupture | PointSource, model: Model | None) -> dict:
     row: dict = {"latitude": place.latitude, "longitude": place.longitude, "depth": place.depth}
     if isinstance(source, PointSource):
         start, end = (source.delay + time for time in time_span(source.stf))
-        row |= {"name": "line" if source.line else "point", "points": 1, "moment": source.moment * (not source.line)}
+        moment = 0.0 if source.line else source.moment * source.stf.peak
+        row |= {"name": "line" if source.line else "point", "points": 1, "moment": moment}
     else:
         (start, end), parts = _rupture_span(source), source.subfaults
         row |= {"name": source.name, "moment": total_moment(source, model)}

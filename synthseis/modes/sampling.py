@@ -15,7 +15,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Dirac, TimeFunction
+from synthseis.experiment.time_functions import Dirac, History, Sampled, TimeFunction
 from synthseis.synthesis.band import highest_needed, reach
 from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
 from synthseis.synthesis.mode_set import Modes, ModeSet
@@ -150,9 +150,14 @@ def _ending(sources: Sequence[PointSource], fmax: float) -> float:
 
 
 def _duration(stf: TimeFunction, fmax: float) -> float:
-    """Two periods of the frequency at which the spectrum has first fallen to 0.7 of its peak so far, s."""
+    """Two periods of the frequency at which the spectrum has first fallen to 0.7 of its peak so far, s.
+
+    A sampled function's own end is taken instead, since the spectrum of a sweep or a train of pulses hides its length.
+    """
     if isinstance(stf, Dirac):
         return 0.0
+    if isinstance(stf, Sampled | History):
+        return stf.end - stf.onset(_LEVEL)
     frequencies = fmax * np.geomspace(1 / MOST_SAMPLES, 1, 200)
     size = np.abs(stf.spectrum(2 * np.pi * frequencies + 0j))
     return float(2 / frequencies[size < 0.7 * np.maximum.accumulate(size)].min(initial=fmax))

@@ -27,7 +27,9 @@ SOURCE_KEYS = (
     *_COMMON_KEYS,
     *dict.fromkeys(key for keys in (_MECHANISM_KEYS | _RUPTURE_KEYS).values() for key in keys),
 )
-_STF_KEYS = {kind: ("file",) if kind == "file" else tuple(keys_of(shape)) for kind, shape in TIME_FUNCTIONS.items()}
+_STF_KEYS = {
+    kind: ("file", "holds") if kind == "file" else tuple(keys_of(shape)) for kind, shape in TIME_FUNCTIONS.items()
+}
 STF_KEYS = tuple(dict.fromkeys(key for keys in _STF_KEYS.values() for key in keys))
 
 
@@ -112,5 +114,5 @@ def _time_function(source: Table) -> TimeFunction:
         table = source.child({"type": values} if isinstance(values, str) else values)
         kind = _kind(table, _STF_KEYS, ("type",))
         if kind == "file":
-            return read_time_function(table.path("file"))
+            return read_time_function(table.path("file"), table.get("holds", str, "rate"))
         return table.build(TIME_FUNCTIONS[kind], also=["type"])
