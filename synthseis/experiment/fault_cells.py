@@ -1,7 +1,8 @@
 """The integral over a fault: cells with Gauss points, small enough for the waves and for the nearest receiver.
 
 A rule of n points errs by (n!)⁴ φ²ⁿ / ((2n + 1) (2n)!³) on a wave whose phase turns by φ across the cell, and by about
-ρ⁻²ⁿ on the near field of a receiver d away from a cell of size h, where ρ − 1/ρ = 4d/h.
+ρ⁻²ⁿ on the near field of a receiver d away from a cell of size h, where ρ − 1/ρ = 4d/h. These bounds only choose the
+points. Their error is measured against a finer rule, which has other points in every cell.
 """
 
 import math
@@ -18,6 +19,9 @@ from synthseis.experiment.rupture import Rupture, Subfaults
 MOST_POINTS = 500_000
 ON_FAULT = 1e-6  # share of the fault's size within which a receiver is on it
 HIGHEST_ORDER = 8
+MOST_REFINEMENTS = 4
+_HIGHEST_FINE_ORDER = 20  # long rules take fewer points for a wavelength, which keeps the finer rules cheap
+_SHORTER_WAVES = 1.4  # by which each refinement after the first raises the wavenumbers
 _SURFACE_WAVE = 1.12  # its slowness over the S wave's
 _REACH = 5.0  # slow waves count at a depth until they have decayed by exp(−this)
 _WAVE_SHARE, _NEAR_SHARE = 0.3, 0.02  # of the tolerance
@@ -29,12 +33,16 @@ class Demand(NamedTuple):
     """What the points must serve: waves up to `frequency` Hz, at `receivers` [receiver, north or east or depth].
 
     Gradients of motion are differences of large terms near the fault, so `has_gradients` asks for more there.
+    `refinement` counts the ever finer rules that follow the usual one; one that `keeps_depths` is finer only along
+    strike.
     """
 
     frequency: float
     receivers: np.ndarray
     tolerance: float
     has_gradients: bool
+    refinement: int = 0
+    keeps_depths: bool = False
 
 
 class Cells(NamedTuple):
@@ -79,16 +87,17 @@ def _expand(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 @cache
 def _gauss_rules() -> np.ndarray:
     """[order, point, position or weight] on a cell from −½ to ½."""
-    rules = np.zeros((HIGHEST_ORDER + 1, HIGHEST_ORDER, 2))
-    for order in range(1, HIGHEST_ORDER + 1):
+    highest = _HIGHEST_FINE_ORDER + MOST_REFINEMENTS
+    rules = np.zeros((highest + 1, highest, 2))
+    for order in range(1, highest + 1):
         rules[order, :order] = np.transpose(leggauss(order)) / 2
     return rules
 
 
-def _phase_limits(tolerance: float) -> np.ndarray:
-    """The phase (radians) that each order from 1 up can integrate."""
-    factors = [math.factorial(n) ** 4 / ((2 * n + 1) * math.factorial(2 * n) ** 3) for n in range(1, HIGHEST_ORDER + 1)]
-    return (_WAVE_SHARE * tolerance / np.array(factors)) ** (0.5 / np.arange(1, HIGHEST_ORDER + 1))
+def _phase_limits(tolerance: float, highest: int) -> np.ndarray:
+    """The phase (radians) that each order from 1 to the `highest` can integrate."""
+    factors = [math.factorial(n) ** 4 / ((2 * n + 1) * math.factorial(2 * n) ** 3) for n in range(1, highest + 1)]
+    return (_WAVE_SHARE * tolerance / np.array(factors)) ** (0.5 / np.arange(1, highest + 1))
 
 
 def wave_slowness(model: Model, depths: np.ndarray, demand: Demand) -> np.ndarray:
@@ -116,7 +125,8 @@ class Mesh:
         self.rupture, self.model, self.demand = rupture, model, demand
         self.parents = parents = rupture.subfaults.take(rupture.subfaults.is_active)
         self._axes, self._centres = parents.axes(), np.column_stack(parents[:3])
-        self._limits = _phase_limits(demand.tolerance)
+        self.extra_orders = demand.refinement * np.array([1, not demand.keeps_depths])
+        self._limits = _phase_limits(demand.tolerance, _HIGHEST_FINE_ORDER if self.extra_orders[1] else HIGHEST_ORDER)
         count, size = len(parents.depth), np.column_stack([parents.length, parents.width])
         self.scale = math.sqrt(size.prod(axis=1).sum())
         self.whole = Cells(np.arange(count), np.full(count, -1), np.zeros((count, 2)), size, np.zeros(count))
@@ -132,9 +142,8 @@ class Mesh:
         depths = self._places(cells.parent, cells.centre)[:, 2]
         reach = 0.499 * cells.size[:, 1] * steepness[cells.parent]
         slowness = np.maximum(*(wave_slowness(self.model, depths + side * reach, self.demand) for side in (-1, 1)))
-        return cells._replace(
-            wavenumber=2 * np.pi * self.demand.frequency * (slowness + (front.steepest if front else 0))
-        )
+        slowness = (slowness + (front.steepest if front else 0)) * _SHORTER_WAVES ** max(self.demand.refinement - 1, 0)
+        return cells._replace(wavenumber=2 * np.pi * self.demand.frequency * slowness)
 
     def coarse(self) -> Cells:
         """Cells that suit the waves, if no receiver is near."""
@@ -150,7 +159,7 @@ class Mesh:
         return self.whole.divided(counts.astype(int))
 
     def _check_count(self, count: float) -> None:
-        if count > MOST_POINTS:
+        if count > MOST_POINTS * (2 if self.demand.refinement else 1):
             need = f"spacing = {self.rupture.spacing:g}" if self.rupture.spacing else f"{self.demand.frequency:.3g} Hz"
             raise InputError(
                 f"at {need} the fault takes {count:.3g} points, and the limit is {MOST_POINTS:,}; lower time.fmax, "
@@ -159,7 +168,7 @@ class Mesh:
 
     def _orders(self, cells: Cells) -> np.ndarray:
         """[cell, 2]: the points that the waves need. Even a cell far from all receivers gets 3."""
-        return np.clip(1 + np.searchsorted(self._limits, cells.size * cells.wavenumber[:, None]), 3, HIGHEST_ORDER)
+        return np.clip(1 + np.searchsorted(self._limits, cells.size * cells.wavenumber[:, None]), 3, len(self._limits))
 
     def _places(self, parent: np.ndarray, position: np.ndarray) -> np.ndarray:
         return self._centres[parent] + np.einsum("ca,cax->cx", position, self._axes[parent, :2])
@@ -202,9 +211,11 @@ class Mesh:
             allowed = error * (np.minimum(distance / self.scale, 1) / 10 if self.demand.has_gradients else 1)
             needed = -np.log(allowed) / (2 * np.maximum(np.arcsinh(2 * distance / cells.size), 1e-30))
             orders = self._orders(cells)
+            needed = needed * np.maximum(orders / HIGHEST_ORDER, 1)  # a long rule spends most of its order on waves
             orders = np.where(needed > orders, np.maximum(orders, near_order), orders)  # few orders make few depths
             is_large = needed > orders
             is_fit = ~is_large.any(axis=1)
+            orders = orders + self.extra_orders
             done.append((*cells.take(is_fit), orders[is_fit]))
             total += is_shared * orders[is_fit].prod(axis=1).sum()
             self._check_count(total)

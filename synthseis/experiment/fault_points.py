@@ -1,5 +1,6 @@
 """From ruptures to the point sources that solvers take, and warnings where those cannot be accurate."""
 
+import contextlib
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,10 +19,16 @@ _STRONGEST = 1e30  # N·m
 _FILTER_EDGE = 0.92  # share of fmax at which the band filter has fallen to a sixth
 _CLEARANCE = 2.0  # spacings between an even grid and a receiver, for an error of about a percent
 _MOST_SHAPES = 32
+_FEW_POINTS = 1000
 
 
 def ruptures_of(sources: Sequence[PointSource]) -> list[Rupture]:
     return list(dict.fromkeys(source.rupture for source in sources if isinstance(source, SubSource)))
+
+
+def sampled_ruptures(sources: Sequence[PointSource]) -> list[Rupture]:
+    """Those whose points stand for an integral. The points of the others are the source itself."""
+    return [rupture for rupture in ruptures_of(sources) if rupture.has_area]
 
 
 def positions(points: Sequence) -> np.ndarray:
@@ -54,9 +61,19 @@ def sample(rupture: Rupture, model: Model, demand: Demand) -> Subfaults:
     if not rupture.has_area:
         return rupture.subfaults.take(rupture.subfaults.is_active)
     mesh = Mesh(rupture, model, demand)
-    if rupture.spacing:
-        cells = mesh.even(rupture.spacing)
-        return mesh.points(cells, np.ones((len(cells.parent), 2), int))[0]
+    if not rupture.spacing:
+        return _gauss_points(mesh)
+    cells = mesh.even(rupture.spacing)
+    orders = np.ones((len(cells.parent), 2), int) + mesh.extra_orders
+    if mesh.extra_orders.all():  # an even grid is checked by the automatic points, unless those are many more
+        with contextlib.suppress(InputError):
+            if len((points := _gauss_points(mesh)).depth) <= max(orders.prod(axis=1).sum(), _FEW_POINTS):
+                return points
+    return mesh.points(cells, orders)[0]
+
+
+def _gauss_points(mesh: Mesh) -> Subfaults:
+    demand = mesh.demand
     apart = demand.receivers[mesh.clearances() > ON_FAULT * mesh.scale] if len(demand.receivers) else demand.receivers
     return mesh.points(*mesh.refined(mesh.coarse(), apart))[0]
 
@@ -89,9 +106,12 @@ def total_moment(rupture: Rupture, model: Model | None) -> float:
     return float(scalar_moments(parts.tensors(model)).sum())
 
 
-def point_sources(rupture: Rupture, experiment: Experiment) -> list[SubSource]:
+def point_sources(
+    rupture: Rupture, experiment: Experiment, refinement: int = 0, keeps_depths: bool = False
+) -> list[SubSource]:
     """The rupture's points for this experiment's band and receivers, the earliest first."""
-    points = sample(rupture, experiment.layers, seismogram_demand(rupture, experiment))
+    demand = seismogram_demand(rupture, experiment)._replace(refinement=refinement, keeps_depths=keeps_depths)
+    points = sample(rupture, experiment.layers, demand)
     times = rupture.times(points) + rupture.delay
     order = np.argsort(times, kind="stable")
     points, band = points.take(order), experiment.time.band_limit if experiment.time else 0.0
@@ -109,9 +129,11 @@ def point_sources(rupture: Rupture, experiment: Experiment) -> list[SubSource]:
     ]
 
 
-def with_sources(experiment: Experiment, sources: Sequence[PointSource | Rupture]) -> Experiment:
+def with_sources(
+    experiment: Experiment, sources: Sequence[PointSource | Rupture], refinement: int = 0, keeps_depths: bool = False
+) -> Experiment:
     """The experiment with these sources, the ruptures among them turned into points."""
-    parts = (point_sources(s, experiment) if isinstance(s, Rupture) else [s] for s in sources)
+    parts = (point_sources(s, experiment, refinement, keeps_depths) if isinstance(s, Rupture) else [s] for s in sources)
     return replace(experiment, sources=[source for part in parts for source in part])
 
 
@@ -127,6 +149,21 @@ def fit_to_band(experiment: Experiment) -> Experiment:
     if all(source.band == band for source in experiment.sources if isinstance(source, SubSource)):
         return experiment
     return with_sources(experiment, described_sources(experiment.sources))
+
+
+def resampled(experiment: Experiment, refinement: int, keeps_depths: bool = False) -> Experiment:
+    """The experiment with its ruptures on a finer rule; see `Demand`."""
+    return with_sources(experiment, described_sources(experiment.sources), refinement, keeps_depths)
+
+
+def is_on_fault(experiment: Experiment) -> np.ndarray:
+    """Whether each receiver lies on a fault that is integrated over, where the field jumps and no rule converges."""
+    demand = Demand(0.0, positions(experiment.receivers), experiment.dwn.tolerance, False)
+    is_on = np.zeros(len(experiment.receivers), bool)
+    for rupture in sampled_ruptures(experiment.sources):
+        mesh = Mesh(rupture, experiment.layers, demand)
+        is_on |= mesh.clearances() <= ON_FAULT * mesh.scale
+    return is_on
 
 
 def warn_of_rupture(rupture: Rupture, experiment: Experiment, demand: Demand) -> None:

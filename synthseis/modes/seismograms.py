@@ -14,6 +14,7 @@ from synthseis.modes.summation import ModeSum, check_distances
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.cautions import name_some
+from synthseis.synthesis.fault_error import Solution, solve_checked
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.mode_set import ModeSet
@@ -71,7 +72,13 @@ def mode_records(
         longer = None if given else span.longer(grid, errors.max(), mode_set)
     warn_of_wrap(errors.max(), name_some(experiment.receivers, errors > WRAP_TOLERANCE), bool(given))
     _warn(experiment, mode_set, spectra, ranges[:, 0], steepest)
-    return grid.to_time(spectra, window_starts(experiment), time.npts)
+
+    def solve(each: Experiment, _: Progress | None) -> Solution:
+        """The same modes, summed for any points of the faults."""
+        own = spectra if each is experiment else _sum(each, mode_set, grid, span.late(grid), threads, lambda _: None)
+        return Solution(grid.to_time(own, window_starts(each), time.npts), np.zeros(len(own)), "")
+
+    return solve_checked(experiment, solve, None)[0]
 
 
 def _groups(experiment: Experiment) -> list[Sequence[PointSource]]:

@@ -10,8 +10,8 @@ from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.cautions import warn_of_misses
 from synthseis.synthesis.convolver import CAUSES, Convolver
+from synthseis.synthesis.fault_error import TRUSTED_SHARE, Solution, solve_checked
 from synthseis.synthesis.greens_set import AXES, GreensSet, Layout, refuse_lines
 from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.timing import silent_receivers, window_starts
@@ -26,9 +26,22 @@ def synthesize(
     """Records [receiver, component, sample] in north, east, down, and each receiver's estimated relative error."""
     experiment.require_geometry()
     experiment = fit_to_band(experiment)
-    time, receivers = experiment.require_time(), experiment.receivers
     _check_fit(experiment, greens.layout)
     refuse_lines(experiment)
+    worst: list[float] = []
+
+    def solve(each: Experiment, share: Progress | None) -> Solution:
+        solution = _solve(each, greens, threads, share)
+        worst.append(solution.errors.max())
+        if worst[-1] > max(3 * worst[0], TRUSTED_SHARE * experiment.dwn.tolerance):
+            raise InputError("the set serves a fault's usual points, but not those of a finer rule")
+        return solution
+
+    return solve_checked(experiment, solve, progress)
+
+
+def _solve(experiment: Experiment, greens: GreensSet, threads: int | None, progress: Progress | None) -> Solution:
+    time, receivers = experiment.require_time(), experiment.receivers
     refuse_receivers_at_sources(experiment)
     basis = Basis.for_sources([experiment.output.field], experiment.sources)
     shape = len(receivers), len(basis.components), time.npts
@@ -42,8 +55,9 @@ def synthesize(
         if progress and not is_many:
             progress((index + 1) / len(receivers))
     causes *= ~silent_receivers(experiment)[:, None]
-    _judge(experiment, causes)
-    return records, np.linalg.norm(causes, axis=1)
+    _refuse_coarse(experiment, causes)
+    errors = np.linalg.norm(causes, axis=1)
+    return Solution(records, errors, f"in the set {CAUSES[causes[errors.argmax()].argmax()]}")
 
 
 def _check_fit(experiment: Experiment, layout: Layout) -> None:
@@ -66,14 +80,12 @@ def _check_fit(experiment: Experiment, layout: Layout) -> None:
         )
 
 
-def _judge(experiment: Experiment, causes: np.ndarray) -> None:
-    errors, tolerance = np.linalg.norm(causes, axis=1), experiment.dwn.tolerance
+def _refuse_coarse(experiment: Experiment, causes: np.ndarray) -> None:
     coarse = np.linalg.norm(causes[:, : len(AXES)], axis=1)
-    if coarse.max() > max(WORST_INTERPOLATION, tolerance):
+    if coarse.max() > max(WORST_INTERPOLATION, experiment.dwn.tolerance):
         worst = coarse.argmax()
         raise InputError(
             f"the set is too coarse for this band: {CAUSES[causes[worst, : len(AXES)].argmax()]} to interpolate at "
             f"receiver {experiment.receivers[worst].name!r} (error about {min(coarse[worst], 1):.0%}); "
             "make a finer set, or use a longer source or a lower time.fmax"
         )
-    warn_of_misses(experiment.receivers, errors, tolerance, f"in the set {CAUSES[causes[errors.argmax()].argmax()]}")

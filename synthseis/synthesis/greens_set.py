@@ -11,6 +11,7 @@ from synthseis.experiment import Experiment, Model, TimeAxis
 from synthseis.experiment.output import QUANTITIES
 from synthseis.synthesis.band import reach
 from synthseis.synthesis.basis import COMPONENTS, Basis
+from synthseis.synthesis.fault_error import with_check
 from synthseis.synthesis.paths import COINCIDENT, DepthPair, distinct, offsets, refuse_receivers_at_sources
 from synthseis.synthesis.timing import onset
 
@@ -41,9 +42,12 @@ class Layout:
 
     @classmethod
     def of(cls, experiment: Experiment, method: str, settings: dict | None = None) -> "Layout":
-        """The set that an experiment asks for in `greens`, or else that its sources and receivers need."""
+        """The set that an experiment asks for in `greens`, or else that its sources and receivers need.
+
+        Those include the points on which `synth` measures the error from sampling a fault.
+        """
         time, options, model = experiment.require_time(), experiment.greens, experiment.layers
-        sources, receivers = experiment.sources, experiment.receivers
+        sources, receivers = [s for each in with_check(experiment) for s in each.sources], experiment.receivers
         refuse_lines(experiment)
         refuse_receivers_at_sources(experiment)
         paths = offsets(sources, receivers)[0] if sources and receivers else None

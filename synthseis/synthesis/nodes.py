@@ -50,8 +50,20 @@ class Panels:
 
     def shares(self, distances: np.ndarray, panels: np.ndarray) -> np.ndarray:
         """[distance, node of its panel]: the weights of the interpolation."""
+        return np.polynomial.chebyshev.chebvander(self._positions(distances, panels), ORDER - 1) @ _TO_SHARES
+
+    def error_shares(self, distances: np.ndarray, panels: np.ndarray) -> np.ndarray:
+        """[distance, 1]: the first Chebyshev polynomial left out. Times `last_terms` it stands for the error."""
+        return np.cos(ORDER * np.arccos(np.clip(self._positions(distances, panels), -1, 1)))[:, None]
+
+    def _positions(self, distances: np.ndarray, panels: np.ndarray) -> np.ndarray:
         low, high = self.edges[panels], self.edges[panels + 1]
-        return np.polynomial.chebyshev.chebvander((2 * distances - low - high) / (high - low), ORDER - 1) @ _TO_SHARES
+        return (2 * distances - low - high) / (high - low)
+
+
+def last_terms(values: np.ndarray) -> np.ndarray:
+    """[panel, ...]: the highest Chebyshev coefficient of `values` [node, ...] on each panel."""
+    return np.einsum("n,pn...->p...", _TO_SHARES[-1], values.reshape(-1, ORDER, *values.shape[1:]))
 
 
 def set_distances(experiment: Experiment) -> tuple[float, ...] | None:

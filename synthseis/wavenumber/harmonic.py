@@ -8,11 +8,12 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.fault_points import described_sources, ruptures_of
+from synthseis.experiment.fault_points import described_sources, ruptures_of, sampled_ruptures
 from synthseis.experiment.rupture import Rupture, SubSource
 from synthseis.parallel import Progress, batch_map, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.cautions import warn_of_misses
+from synthseis.synthesis.fault_error import sampling_cause
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import Paths, refuse_receivers_at_sources, source_groups
 from synthseis.wavenumber.adaptive import Effort, Integrand
@@ -88,7 +89,8 @@ def harmonic_fields(
         size = np.linalg.norm(results[field][..., 0], axis=1)
         floor = 1e-12 * size.max() + 1e-300  # on a nodal line only the neighbours give a scale
         errors = np.maximum(errors, np.linalg.norm(np.diff(results[field])[..., 0], axis=1) / (size + floor))
-    warn_of_misses(receivers, errors, tolerance, "the field is too faint there, or an elastic model is at a resonance")
+    cause = "the field is too faint there, or an elastic model is at a resonance"
+    warn_of_misses(receivers, errors, tolerance, sampling_cause(experiment) if sampled_ruptures(sources) else cause)
     return {field: result[..., 0] if frequency else result[..., 0].real + 0j for field, result in results.items()}
 
 

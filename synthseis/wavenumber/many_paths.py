@@ -8,7 +8,7 @@ import numpy as np
 from synthseis.experiment import Model, PointSource, Receiver
 from synthseis.experiment.flattening import flat_depth, flat_model
 from synthseis.synthesis.basis import Basis, strengths
-from synthseis.synthesis.nodes import ORDER, Panels
+from synthseis.synthesis.nodes import ORDER, Panels, last_terms
 from synthseis.synthesis.path_sum import Bundle
 from synthseis.synthesis.paths import DepthPair, by_depth, meridians, offsets
 from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
@@ -107,12 +107,17 @@ class NodePaths:
             source, receiver, panel = level.senders[rows], level.listeners[columns], panels.locate(distance)
             angles = azimuth - sent[source], azimuth - heard[receiver]
             bundle = Bundle.of(basis, (source, receiver), strength[source], *angles)
-            yield bundle, ORDER * np.searchsorted(plan.used[level.rung], panel), panels.shares(distance, panel)
+            index = np.searchsorted(plan.used[level.rung], panel)
+            yield bundle, index, panels.shares(distance, panel), panels.error_shares(distance, panel)
 
     def combine(self, functions: Sequence[np.ndarray], histories: np.ndarray) -> np.ndarray:
-        """Spectra [receiver, component, frequency], as `Paths.combine` gives them."""
-        total = np.zeros((1, *self.shape, histories.shape[1]), complex)
+        """Spectra [receiver, component, frequency], as `Paths.combine` gives them.
+
+        As many components again follow those, and hold the estimated error of the interpolation.
+        """
+        total = np.zeros((2, *self.shape, histories.shape[1]), complex)
         histories, ones = np.ascontiguousarray(histories), np.ones((len(histories), 1))
-        for (bundle, first, shares), values in zip(self._bundles, functions, strict=True):
-            bundle.add_to(total, values, first, shares, histories, ones)
-        return total[0]
+        for (bundle, panel, shares, error_shares), values in zip(self._bundles, functions, strict=True):
+            bundle.add_to(total[:1], values, ORDER * panel, shares, histories, ones)
+            bundle.add_to(total[1:], last_terms(values), panel, error_shares, histories, ones)
+        return np.hstack(list(total))

@@ -15,6 +15,7 @@ from scipy import special
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.parallel import require_memory
+from synthseis.synthesis.fault_error import with_check
 from synthseis.wavenumber.cost import PROCESS_BYTES, Cost, Plan
 from synthseis.wavenumber.sampling import Precision, Sampling, choose_sampling
 from synthseis.wavenumber.seismograms import ReceiverJob, SeismogramRun
@@ -89,6 +90,9 @@ def already_reduced(functions: list[np.ndarray], frequencies: np.ndarray) -> np.
 
 @dataclass(frozen=True)
 class PeriodicJob(ReceiverJob):
+    def interpolates(self, sampling: Sampling) -> bool:
+        return False
+
     @abstractmethod
     def costs(self, sampling: Sampling) -> Iterator[Cost]:
         """Of each group of sources, found without making the sums."""
@@ -136,4 +140,5 @@ class PeriodicRun(SeismogramRun, ABC):
         return (self._job(dict(vars(job))) for job in super().jobs())
 
     def plan(self, threads: int | None) -> Plan:
-        return PeriodicPlan.of(self._samplings, self._costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)
+        costs = [cost for experiment in with_check(self.experiment) for cost in self._run_of(experiment)._costs]
+        return PeriodicPlan.of(self._samplings, costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)

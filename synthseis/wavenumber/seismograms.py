@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.cautions import warn_of_misses
+from synthseis.synthesis.fault_error import Solution, solve_checked, with_check
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.nodes import ORDER, TIGHTEST_TOLERANCE
 from synthseis.synthesis.path_sum import bytes_per_path
@@ -24,6 +25,10 @@ from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sa
 
 _BATCH_BYTES = 300e6
 _BYTES_PER_TRACE = 5e3  # of ObsPy's headers
+_INTERPOLATION_SHARE = 0.5  # of the tolerance, beyond which a job is done again on narrower panels
+_NARROWER = 1e-3  # their tolerance over that of the try before
+
+_Run = TypeVar("_Run", bound="SeismogramRun")
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,33 @@ class ReceiverJob(Job):
         fmax = self.extent.time.band_limit
         histories = history_spectra(sources, sampling.omega, sampling.grid.begin, fmax, self.derivatives)
         hankel = self.hankel_sum(paths.pairs, sampling, geometry_of(sources[0].line))
-        return hankel, lambda functions, frequencies: paths.combine(functions, histories[:, frequencies])
+
+        def reduce(functions: list[np.ndarray], frequencies: np.ndarray) -> np.ndarray:
+            spectra = paths.combine(functions, histories[:, frequencies])
+            lacks_errors = spectra.shape[1] < self.groups.shape[1]
+            return np.hstack([spectra, np.zeros_like(spectra)]) if lacks_errors else spectra
+
+        return hankel, reduce
+
+    def interpolates(self, sampling: Sampling) -> bool:
+        return any(isinstance(group, NodePlan) for group in self._kept_groups(sampling))
+
+    def solve(self, tolerance: float, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray]:
+        """Records [receiver, component, sample] and their relative errors, with that of interpolating in distance."""
+        job, (count, components) = self, (len(self.receivers), self.groups.shape[1])
+        sampling = choose_sampling(self.model, self.extent, Precision.of(tolerance))
+        while job.interpolates(sampling):
+            # The interpolation's error goes through the transform in channels of its own, which are not judged.
+            both = np.empty((count, 2 * components, self.npts))
+            wide = replace(job, groups=np.hstack([job.groups, 0 * job.groups]))
+            errors = run_job(wide, tolerance, both, threads, progress)
+            signal, error = np.linalg.norm(both.reshape(count, 2, -1), axis=2).T
+            error *= ~self.is_silent / np.maximum(signal, 1e-6 * error + 1e-300)
+            if (error <= np.maximum(_INTERPOLATION_SHARE * tolerance, errors)).all():
+                return both[:, :components], np.hypot(errors, error)
+            job = replace(job, tolerance=_NARROWER * job.tolerance, _plans={})
+        out = np.empty((count, components, self.npts))
+        return out, run_job(replace(job, tolerance=0.0), tolerance, out, threads, progress)
 
 
 def _paths_at_once(expansion: Expansion, sampling: Sampling) -> int:
@@ -109,7 +140,7 @@ class SeismogramRun:
         order = np.lexsort((distance, [receiver.place.depth for receiver in experiment.receivers]))
         self._batches = np.array_split(order, -(-len(order) // _paths_at_once(self._expansion, sampling)))
 
-    def jobs(self) -> Iterator[Job]:
+    def jobs(self) -> Iterator[ReceiverJob]:
         for batch in self._batches:
             part = replace(self.experiment, receivers=[self.experiment.receivers[index] for index in batch])
             yield ReceiverJob(
@@ -128,23 +159,31 @@ class SeismogramRun:
             )
 
     def plan(self, threads: int | None) -> Plan:
-        return plan_jobs(self.jobs(), self.experiment.dwn.tolerance, threads, self._kept_bytes)
+        jobs = (job for experiment in with_check(self.experiment) for job in self._run_of(experiment).jobs())
+        return plan_jobs(jobs, self.experiment.dwn.tolerance, threads, self._kept_bytes)
+
+    def _run_of(self: _Run, experiment: Experiment) -> _Run:
+        return self if experiment is self.experiment else type(self)(experiment)
 
     def compute(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray]:
         """Records [receiver, component, sample] in north, east, down, and each receiver's estimated relative error."""
+        return solve_checked(self.experiment, lambda each, share: self._run_of(each).solve(threads, share), progress)
+
+    def solve(self, threads: int | None, progress: Progress | None) -> Solution:
+        """For the experiment's points as they are, and with no warning."""
         tolerance = self.experiment.dwn.tolerance
         records, errors = np.empty(self._shape), np.empty(self._shape[0])
         jobs = dict(enumerate(self.jobs()))
 
         def run(index: int) -> tuple[np.ndarray, np.ndarray]:
-            out, share = np.empty((len(self._batches[index]), *self._shape[1:])), share_of(progress, index, count)
-            return out, run_job(jobs.pop(index), tolerance, out, threads, share)
+            return jobs.pop(index).solve(tolerance, threads, share_of(progress, index, count))
 
         count = len(jobs)
-        results = batch_map(run, range(count), label=f"{batch_bytes(_BATCH_BYTES)}")
+        # Stored results of a job that may interpolate must have the channels of its error.
+        may_interpolate = len(self.experiment.sources) * len(self.experiment.receivers) >= LEAST_PATHS
+        results = batch_map(run, range(count), label=f"{batch_bytes(_BATCH_BYTES)}{' with errors' * may_interpolate}")
         for done, (batch, result) in enumerate(zip(self._batches, results, strict=True), 1):
             records[batch], errors[batch] = result
             if progress:
                 progress(done / count)
-        warn_of_misses(self.experiment.receivers, errors, tolerance, "the signal is too faint for double precision")
-        return records, errors
+        return Solution(records, errors, "the signal is too faint for double precision")

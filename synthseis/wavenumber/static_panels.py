@@ -38,9 +38,16 @@ def _table(stretch: float, is_first: bool) -> Tables:
 
 
 def static_functions(
-    model: Model, expansion: Expansion, depths: Sequence[tuple[float, ...]], wanted: Sequence[tuple[Panels, np.ndarray]]
+    model: Model,
+    expansion: Expansion,
+    depths: Sequence[tuple[float, ...]],
+    wanted: Sequence[tuple[Panels, np.ndarray]],
+    turn: int,
 ) -> list[np.ndarray]:
-    """For each pair of `depths`, [node, function, first or second run] on some rising panels that double in width."""
+    """For each pair of `depths`, [node, function, 1] on some rising panels that double in width.
+
+    The `turn`, 0 or 1, picks one of two sets of wavenumbers.
+    """
     elastic = Model(
         model.thickness,
         model.vp,
@@ -61,20 +68,20 @@ def static_functions(
     every = sorted({name for some in names for name in some})
     size = max(2.0 ** (every[-1][0] + 1), column.model.tops[-1], np.abs(depths).max())
     octaves = np.arange(-round(np.log2(size)) - _NEGLIGIBLE, _HIGHEST - every[0][0])
-    sums = np.empty((len(depths), len(every) * ORDER, len(expansion.orders), 2))
-    for turn, stretch in enumerate(_STRETCHES):
-        lows = stretch * 2.0**octaves
-        rows = kernels.at(gauss_panels(lows, 2 * lows)[0].ravel())[:, :, 0].real
-        for order, run in expansion.order_slices.items():
-            weights = np.zeros((len(every), ORDER, rows.shape[-1]))
-            for block, (scale, is_first) in zip(weights, every, strict=True):
-                part = _table(stretch, is_first)[order][:, PANEL_NODES * (octaves[0] + scale - _LOWEST) :]
-                block[:, : part.shape[1]] = part * 4.0**-scale
-            products = rows[:, run].reshape(-1, rows.shape[-1]) @ weights.reshape(-1, rows.shape[-1]).T
-            sums[:, :, run, turn] = products.reshape(len(depths), -1, sums.shape[1]).transpose(0, 2, 1)
+    sums = np.empty((len(depths), len(every) * ORDER, len(expansion.orders), 1))
+    stretch = _STRETCHES[turn]
+    lows = stretch * 2.0**octaves
+    rows = kernels.at(gauss_panels(lows, 2 * lows)[0].ravel())[:, :, 0].real
+    for order, run in expansion.order_slices.items():
+        weights = np.zeros((len(every), ORDER, rows.shape[-1]))
+        for block, (scale, is_first) in zip(weights, every, strict=True):
+            part = _table(stretch, is_first)[order][:, PANEL_NODES * (octaves[0] + scale - _LOWEST) :]
+            block[:, : part.shape[1]] = part * 4.0**-scale
+        products = rows[:, run].reshape(-1, rows.shape[-1]) @ weights.reshape(-1, rows.shape[-1]).T
+        sums[:, :, run, 0] = products.reshape(len(depths), -1, sums.shape[1]).transpose(0, 2, 1)
     results = []
     for values, some, scales, (panels, used) in zip(sums, names, column.scales, wanted, strict=True):
-        own = values.reshape(len(every), ORDER, -1, 2)[[every.index(name) for name in some]].reshape(
+        own = values.reshape(len(every), ORDER, -1, 1)[[every.index(name) for name in some]].reshape(
             -1, *values.shape[1:]
         )
         spreading = POINT.spreading(model, panels.nodes(used))[:, None, None]

@@ -116,7 +116,8 @@ def test_modes_add_the_points_and_measure_from_the_hypocentre(load):
         SMALL + "spacing = 2\n" + receivers([(300, 400)]), "8 4 2.2 2.3\n0 6 3.5 2.7\n", ["time.npts=300"]
     )
     plain = [PointSource(p.place, tensor=p.tensor, stf=p.stf, delay=p.delay) for p in experiment.sources]
-    whole, parts = (sum_modes(each, threads=1) for each in (experiment, replace(experiment, sources=plain)))
+    with pytest.warns(AccuracyWarning, match="leave out spacing"):
+        whole, parts = (sum_modes(each, threads=1) for each in (experiment, replace(experiment, sources=plain)))
     assert whole[0].stats.sac.dist == pytest.approx(500)
     assert misfit(by_receiver(whole), by_receiver(parts)) < 1e-9
 

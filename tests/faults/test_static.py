@@ -1,5 +1,6 @@
 """Static and harmonic fields of faults, against closed forms and against sums of points."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -79,12 +80,15 @@ def test_a_fault_in_layers_is_the_sum_of_its_points_at_their_rupture_times(load,
         * np.exp(-2j * np.pi * frequency * point.delay)
         for point in experiment.sources
     )
-    values = field(experiment, frequency)
+    with pytest.warns(AccuracyWarning, match="leave out spacing"):
+        values = field(experiment, frequency)
     assert max(misfit(values[:, part], expected[:, part]) for part in (slice(3), slice(3, 9))) < 1e-5
 
 
 @pytest.mark.parametrize(("key", "east", "message"), [("", 0, "on the fault itself"), ("spacing = 2", 1, "2 spacings")])
 def test_a_receiver_that_the_points_cannot_serve_is_named(load, key, east, message):
     experiment = load(FAULT + f"dip = 90\ntop_depth = 0\nrake = 0\nslip = 1\n{key}\n" + receivers([(40, 9), (7, east)]))
-    with pytest.warns(AccuracyWarning, match=f"'R0002' is .*{message}"):
+    with pytest.warns(AccuracyWarning) as caught:
         assert np.isfinite(field(experiment)).all()
+    assert re.search(f"'R0002' is .*{message}", str(caught[0].message))
+    assert len(caught) == 1 + bool(key)  # an even grid's error is measured too
