@@ -12,12 +12,13 @@ from synthseis.api.inputs import as_experiment
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Model, Place
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.section_built import section_around
 from synthseis.rays.arrival import Arrival
-from synthseis.rays.two_point import find_rays, spread_rays
+from synthseis.rays.layered import NO_SHEAR
+from synthseis.rays.two_point import spread_rays, survey_rays
 
 _NUMBERS = ("time", "length", "takeoff", "sigma", "incidence", "spreading")
 _FAN_RAYS = 120
+_MOST_NAMED = 6
 
 
 def trace_rays(
@@ -48,16 +49,32 @@ def trace_rays(
         places = [Place(place.north, source.place.east, place.depth) for place in places]
     elif not isinstance(experiment.model, Model):
         _check_in_plane(experiment, source.place)
-    settings = {"all_arrivals": options.all_arrivals, "with_paths": emit == "paths"}
-    found = find_rays(experiment.model, source.place, places, options.phases, **settings, threads=threads)
+    settings = {"all_arrivals": options.all_arrivals, "gradients": options.gradients, "with_paths": emit == "paths"}
+    found, missing = survey_rays(experiment.model, source.place, places, options.phases, **settings, threads=threads)
     names = [experiment.receivers[ray.receiver].name for _, ray in found]
-    if unreached := len(places) - len({ray.receiver for _, ray in found}):
-        logging.getLogger("synthseis").info("no ray reaches %d of the %d receivers", unreached, len(places))
+    _report_missing(experiment, missing)
     phases = [phase for phase, _ in found]
     if emit == "paths":
         return _path_table(names, phases, [_in_space(experiment, places[ray.receiver], ray) for _, ray in found])
     numbers = {key: np.array([getattr(ray, key) for _, ray in found], float) for key in _NUMBERS}
     return {"receiver": np.array(names, str), "phase": np.array(phases, str), **numbers}
+
+
+def _report_missing(experiment: Experiment, missing: dict[tuple[str, int], str]) -> None:
+    """One sentence. It is a warning if a direct wave has no ray though it could travel there, and else a notice."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for (phase, receiver), reason in missing.items():
+        groups.setdefault((phase, reason), []).append(experiment.receivers[receiver].name)
+    clauses = []
+    for (phase, reason), names in list(groups.items())[:_MOST_NAMED]:
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        clauses.append(f"{phase} has no row at {', '.join(names[:_MOST_NAMED])}{more}: {reason}")
+    if others := sum(map(len, list(groups.values())[_MOST_NAMED:])):
+        clauses.append(f"{others} more rows are missing")
+    if any(phase in ("P", "S") and reason != NO_SHEAR for phase, reason in groups):
+        warnings.warn("; ".join(clauses), SynthseisWarning, stacklevel=3)
+    elif clauses:
+        logging.getLogger("synthseis").info("%s", "; ".join(clauses))
 
 
 def _check_in_plane(experiment: Experiment, source: Place) -> None:
@@ -82,11 +99,8 @@ def _in_space(experiment: Experiment, receiver: Place, ray: Arrival) -> np.ndarr
 
 
 def _fan(experiment: Experiment, source: Place) -> dict[str, np.ndarray]:
-    model = experiment.model
-    if isinstance(model, Model):
-        places = [source, *(receiver.place for receiver in experiment.receivers)]
-        model = section_around(model, [place.north for place in places], [place.depth for place in places])
-    found = list(spread_rays(model, source, experiment.rays.phases, _FAN_RAYS))
+    options, places = experiment.rays, [receiver.place for receiver in experiment.receivers]
+    found = list(spread_rays(experiment.model, source, options.phases, _FAN_RAYS, places, options.gradients))
     paths = [np.insert(path, 1, source.east, axis=1) for _, path in found]
     return _path_table([""] * len(found), [phase for phase, _ in found], paths)
 

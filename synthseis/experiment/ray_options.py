@@ -87,10 +87,14 @@ def check_phases(key: str, names: tuple[str, ...]) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class RaysOptions:
-    """With `all_arrivals`, every ray of a phase is given where rays cross, not just the earliest."""
+    """With `all_arrivals`, every ray of a phase is given where rays cross, not just the earliest.
+
+    Without `gradients`, every layer is uniform, even one of many thin ones that sample a gradient.
+    """
 
     phases: tuple[str, ...] = ("P", "S")
     all_arrivals: bool = False
+    gradients: bool = True
 
     def __post_init__(self) -> None:
         check_phases("phases", self.phases)

@@ -11,6 +11,7 @@ class Arrival(NamedTuple):
     `time` is in s, `length` in km, and `sigma` = ∫v ds in km²/s. `takeoff` and `incidence` are the angles (degrees)
     from straight down at which the ray travels at its two ends. `spreading` is the width of the ray tube in the plane,
     in km per radian of take-off; a head wave has NaN. `path`, if asked for, has rows (x, depth, time).
+    `flat_sigma` is offset over slowness (km²/s) for a ray in a sphere: the σ of the same ray in the flattened Earth.
     """
 
     receiver: int
@@ -21,3 +22,4 @@ class Arrival(NamedTuple):
     incidence: float
     spreading: float
     path: np.ndarray | None = None
+    flat_sigma: float | None = None

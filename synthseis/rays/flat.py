@@ -25,16 +25,14 @@ class _Leg(NamedTuple):
 
 
 def flat_arrivals(
-    model: Model, phase: Phase, source_depth: float, offsets: np.ndarray, depths: np.ndarray, with_paths: bool = False
+    model: Model, phase: Phase, source_depth: float, offsets: np.ndarray, depth: float, with_paths: bool = False
 ) -> Iterator[Arrival]:
-    """The one ray of `phase` to each receiver that it reaches. Offsets (km) are not negative; a path's x is offset."""
+    """The one ray of `phase` to each offset (km, not negative) at `depth` that it reaches. A path's x is offset."""
     source_depth = float(model.snap(source_depth))
-    order = np.argsort(depths, kind="stable")
-    for group in np.split(order, np.flatnonzero(np.diff(depths[order])) + 1):
-        legs = _legs(model, phase, source_depth, float(model.snap(depths[group[0]])))
-        if legs and all(leg.speed > 0 for leg in legs):
-            for block in np.array_split(group, len(group) * len(legs) // _BLOCK + 1):
-                yield from _solve(legs, source_depth, block, offsets[block], with_paths)
+    legs = _legs(model, phase, source_depth, float(model.snap(depth)))
+    if legs and all(leg.speed > 0 for leg in legs):
+        for block in np.array_split(np.arange(len(offsets)), len(offsets) * len(legs) // _BLOCK + 1):
+            yield from _solve(legs, source_depth, block, offsets[block], with_paths)
 
 
 def _legs(model: Model, phase: Phase, depth: float, receiver_depth: float) -> list[_Leg] | None:

@@ -16,6 +16,7 @@ from synthseis.parallel import parallel_map
 from synthseis.rays.arrival import Arrival
 from synthseis.rays.equations import DIRECTION_X, DIRECTION_Z, Q2, SIGMA, TIME, X, Z
 from synthseis.rays.medium import Medium
+from synthseis.rays.roots import bracketed_roots
 from synthseis.rays.shooting import (
     COUNT,
     END_X,
@@ -42,7 +43,6 @@ _SAME = 1e-6  # likewise
 _GAP = 0.01  # between the ends of neighbours
 _NEAR = 0.05  # a change of side farther away than this is no crossing
 _HIT = 1e-8
-_FAR = 1e30
 _NO_TARGETS = np.empty((1, 0, 2))
 
 
@@ -109,7 +109,7 @@ class Search:
         fan = self._fan(by_angle, -math.pi, math.pi)
         values = excess(fan)
         i = np.flatnonzero((values[:-1] * values[1:] <= 0) & (values[:-1] != 0))
-        angles, errors = _roots(excess, fan[i], fan[i + 1], values[i], values[i + 1], 1e-13)
+        angles, errors = bracketed_roots(excess, fan[i], fan[i + 1], values[i], values[i + 1], 1e-13)
         return [(by_run(angle), 0.0, self.medium.edges[1] - self.medium.edges[0]) for angle in angles[errors < 1e-8]]
 
     def _fan(self, family: Family, low: float, high: float) -> np.ndarray:
@@ -138,7 +138,9 @@ class Search:
         def miss(parameters: np.ndarray, which: np.ndarray) -> np.ndarray:
             return self._shoot(family(parameters), receivers[crossed[which], None])[1][:, 0]
 
-        roots, errors = _roots(miss, fan[i], fan[i + 1], misses[i, crossed], misses[i + 1, crossed], 1e-13 * self.size)
+        roots, errors = bracketed_roots(
+            miss, fan[i], fan[i + 1], misses[i, crossed], misses[i + 1, crossed], 1e-13 * self.size
+        )
         scale = self.size if self.phase.events else np.hypot(*(receivers - self.route[:2]).T)
         grazing, grazed = np.nonzero(distances < _HIT * scale)  # such as a ray along an edge, with no other side
         is_hit = errors < _HIT * self.size
@@ -166,32 +168,3 @@ def _distinct(turns: np.ndarray, receivers: np.ndarray, errors: np.ndarray) -> l
         if all(abs((turns[hit] - turns[other] + 0.5) % 1 - 0.5) > _SAME for other in others):
             others.append(hit)
     return [hit for hits in kept.values() for hit in hits]
-
-
-def _roots(
-    function: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    low: np.ndarray,
-    high: np.ndarray,
-    at_low: np.ndarray,
-    at_high: np.ndarray,
-    tolerance: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The best point in each bracket, and |function| there. `function` takes points and their brackets' indices.
-
-    False position alternates with bisection, since a bracket may hold a jump, or a gap where the function is NaN.
-    """
-    for turn in range(110):
-        is_open = (np.minimum(np.abs(at_low), np.abs(at_high)) > tolerance) & (
-            high - low > 4 * np.spacing(np.abs(high))
-        )
-        if not len(which := np.flatnonzero(is_open)):
-            break
-        share = 0.5 if turn % 2 else at_low[which] / (at_low[which] - at_high[which])
-        trial = low[which] + share * (high[which] - low[which])
-        value = function(trial, which)
-        is_low = value * at_low[which] > 0
-        value = np.where(np.isnan(value), -np.sign(at_low[which]) * _FAR, value)
-        low[which[is_low]], at_low[which[is_low]] = trial[is_low], value[is_low]
-        high[which[~is_low]], at_high[which[~is_low]] = trial[~is_low], value[~is_low]
-    is_low = np.abs(at_low) <= np.abs(at_high)
-    return np.where(is_low, low, high), np.abs(np.where(is_low, at_low, at_high))

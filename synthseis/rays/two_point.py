@@ -3,15 +3,16 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import SynthseisWarning
 from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, Section
 from synthseis.experiment.ray_options import Phase, parse_phase
+from synthseis.experiment.section_built import section_around
 from synthseis.rays.arrival import Arrival
-from synthseis.rays.flat import flat_arrivals
+from synthseis.rays.layered import NO_SHEAR, LayeredRays
 
 if TYPE_CHECKING:
     from synthseis.rays.search import Search
@@ -19,28 +20,46 @@ if TYPE_CHECKING:
 _COINCIDENT = 1e-9  # km
 
 
+class Rays(NamedTuple):
+    """`found` has phase names with their rays: by receiver, then in the order of the phases, then by time.
+
+    `missing` has the reason for each phase name and index of a receiver that has no ray.
+    """
+
+    found: list[tuple[str, Arrival]]
+    missing: dict[tuple[str, int], str]
+
+
 def find_rays(
+    model: Model | Section, source: Place, receivers: Sequence[Place], phases: Sequence[str], **options: Any
+) -> list[tuple[str, Arrival]]:
+    """The rays that `survey_rays` finds."""
+    return survey_rays(model, source, receivers, phases, **options).found
+
+
+def survey_rays(
     model: Model | Section,
     source: Place,
     receivers: Sequence[Place],
     phases: Sequence[str],
     *,
     all_arrivals: bool = False,
+    gradients: bool = True,
     with_paths: bool = False,
     threads: int | None = None,
-) -> list[tuple[str, Arrival]]:
-    """Phase names with their rays: by receiver, then in the order of `phases`, then by time.
+) -> Rays:
+    """The rays of each phase to each receiver. `all_arrivals` and `gradients` are as in `RaysOptions`.
 
-    In flat layers the rays run in the vertical plane through both ends, and a path's x is the offset from the source.
+    In layers the rays run in the vertical plane through both ends, and a path's x is the offset from the source.
     In a section `east` plays no part, and x is north.
     """
-    if model.flatten:
-        raise InputError("rays are traced in a flat Earth; drop flatten = true")
     north, east, depth = np.array([(place.north, place.east, place.depth) for place in receivers], float).T
     offsets = np.hypot(north - source.north, east - source.east if isinstance(model, Model) else 0)
     is_at_source = np.hypot(offsets, depth - source.depth) < _COINCIDENT
     apart, wanted = np.flatnonzero(~is_at_source), _possible(model, phases)
     found: list[tuple[str, Arrival]] = []
+    missing: dict[tuple[str, int], str] = {}
+    layers = LayeredRays(model, wanted, gradients) if isinstance(model, Model) else None
     searches = {} if isinstance(model, Model) else _searches(model, wanted, source)
     for phase in wanted:
         which = np.arange(len(depth)) if phase.events else apart
@@ -50,20 +69,51 @@ def find_rays(
             found += [(phase.name, Arrival(i, 0.0, 0.0, math.nan, 0.0, math.nan, 0.0, path)) for i in still]
         if not len(which):
             continue
-        if isinstance(model, Model):
-            arrivals = flat_arrivals(model, phase, source.depth, offsets[which], depth[which], with_paths)
+        if layers:
+            arrivals, reasons = layers.arrivals(phase, source.depth, offsets[which], depth[which], with_paths)
         else:
-            arrivals = searches[phase.name].arrivals(np.column_stack([north, depth])[which], with_paths, threads)
+            assert isinstance(model, Section)
+            arrivals = list(searches[phase.name].arrivals(np.column_stack([north, depth])[which], with_paths, threads))
+            unreached = sorted(set(range(len(which))) - {arrival.receiver for arrival in arrivals})
+            reasons = {i: _section_reason(model, phase, source, receivers[which[i]]) for i in unreached}
         found += [(phase.name, arrival._replace(receiver=int(which[arrival.receiver]))) for arrival in arrivals]
+        missing |= {(phase.name, int(which[i])): reason for i, reason in sorted(reasons.items())}
     found.sort(key=lambda row: (row[1].receiver, phases.index(row[0]), row[1].time))
     keys = [(name, arrival.receiver) for name, arrival in found]
-    return [row for i, row in enumerate(found) if all_arrivals or i == 0 or keys[i] != keys[i - 1]]
+    return Rays([row for i, row in enumerate(found) if all_arrivals or i == 0 or keys[i] != keys[i - 1]], missing)
 
 
-def spread_rays(section: Section, source: Place, phases: Sequence[str], count: int) -> Iterator[tuple[str, np.ndarray]]:
-    """Phase names with paths, rows (north, depth, time), of `count` rays that leave at even angles."""
-    for name, search in _searches(section, _possible(section, phases), source).items():
+def spread_rays(
+    model: Model | Section,
+    source: Place,
+    phases: Sequence[str],
+    count: int,
+    receivers: Sequence[Place] = (),
+    gradients: bool = True,
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Phase names with paths, rows (north, depth, time), of `count` rays that leave at even angles.
+
+    In layers, which have no edges, the rays end a little beyond the `receivers`.
+    """
+    wanted = _possible(model, phases)
+    if isinstance(model, Model):
+        layers, places = LayeredRays(model, wanted, gradients), [source, *receivers]
+        if not all(map(layers.is_straight, wanted)):
+            reach = 1.05 * max(abs(place.north - source.north) for place in places) or model.tops[-1] or 1.0
+            for phase in wanted:
+                paths = layers.spread(phase, source.depth, reach, count)
+                yield from ((phase.name, path + np.array([source.north, 0, 0])) for path in paths)
+            return
+        model = section_around(model, [place.north for place in places], [place.depth for place in places])
+    for name, search in _searches(model, wanted, source).items():
         yield from ((name, path) for path in search.spread(count))
+
+
+def _section_reason(section: Section, phase: Phase, source: Place, receiver: Place) -> str:
+    ends = (phase.wave, source), (phase.events[-1].leaving if phase.events else phase.wave, receiver)
+    if any(wave == "S" and section.sample(place.north, place.depth).vs == 0 for wave, place in ends):
+        return NO_SHEAR
+    return "it is in a shadow, or its ray would leave the section"
 
 
 def _searches(section: Section, phases: list[Phase], source: Place) -> dict[str, "Search"]:
