@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
 from synthseis.experiment.checks import require_choice
+from synthseis.experiment.section import PROPERTIES
 from synthseis.experiment.section_built import section_around
 from synthseis.plot.figure import COLOURS, house_style, new_figure
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 _LABELS = {"vp": "vp (km/s)", "vs": "vs (km/s)", "rho": "Density (g/cm³)", "qp": "qp", "qs": "qs"}
 _RAY_COLOURS = (COLOURS[0], COLOURS[1], COLOURS[4], COLOURS[3], COLOURS[5], "#7a2d8c", COLOURS[7])
+_MOST_LINES = 50
 _PIXELS = 900
 _MOST_NAMES = 12
 _TRUE_SHAPES = (0.3, 1.7)  # height over width of a section that is drawn without exaggeration
@@ -42,7 +45,7 @@ def draw_section(
     along = [np.hypot(*(p[:, :2] - everything[0, :2]).T) if is_radial else p[:, 0] for p in points]
     section = experiment.model if experiment else None
     if isinstance(section, Model):
-        section = section_around(section, np.concatenate(along) if len(everything) else [0.0], everything[:, 2])
+        section = _as_section(section, np.concatenate(along) if len(everything) else [0.0], everything[:, 2])
     spans = (section.north_range, section.depth_range) if section else (along[2], points[2][:, 2])
     shape = (np.ptp(spans[1]) or 1.0) / (np.ptp(spans[0]) or 1.0)
     drawn = float(np.clip(shape, *_TRUE_SHAPES))
@@ -69,6 +72,18 @@ def draw_section(
         if title:
             axes.set_title(title, pad=20)
     return figure
+
+
+def _as_section(model: Model, north: ArrayLike, depth: np.ndarray) -> Section:
+    """Layers that are too many for a line between each two become a grid."""
+    if len(model) <= _MOST_LINES:
+        return section_around(model, north, depth)
+    top = Model([0], model.vp[0], model.vs[0], model.rho[0], top=model.top)
+    frame = section_around(top, north, np.append(depth, model.tops[-1]))
+    levels = np.linspace(*frame.depth_range, _PIXELS)
+    layers = model.layer_at(np.column_stack([levels, levels]))
+    names = PROPERTIES[: 3 if model.is_elastic else 5]
+    return GriddedSection(frame.north_range, levels, **{name: getattr(model, name)[layers] for name in names})
 
 
 def _points(paths: Mapping[str, np.ndarray] | None) -> np.ndarray:

@@ -127,7 +127,7 @@ def test_thin_layers_can_be_kept_as_they_are(config, caplog):
     assert steps["time"][1] == pytest.approx(np.hypot(80, 2) / 4.15)
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 30))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 30))])
 def test_shooting_finds_the_same_rays(seed, tmp_path):
     random = np.random.default_rng(seed)
     tops, slopes = [0, 8, 25, 120], random.uniform([0, -0.03, 0.01], [0.2, 0.06, 0.03])

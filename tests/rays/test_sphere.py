@@ -61,7 +61,7 @@ def test_reflected_and_head_waves_in_a_shell():
 def test_the_mantle_with_its_triplications_and_the_cores_shadow():
     errors = against_taup(named("ak135"), "ak135", 10, "P", [1, 9, 18, 22, 60, 98, 105])
     assert len(errors) == 6
-    assert (errors.max(axis=0) < (1e-4, 0.1)).all()
+    assert (errors.max(axis=0) < (1e-5, 0.03)).all()
     missing = survey_rays(named("ak135", "max_depth = 300"), Place(), [Place(1000), Place(4000)], ["P"]).missing
     assert list(missing) == [("P", 1)]
     assert "dive below 300 km" in missing["P", 1]
@@ -74,8 +74,7 @@ def test_the_mantle_with_its_triplications_and_the_cores_shadow():
 def test_first_arrivals_are_taups(name, depth, wave):
     degrees = [0.3, 1, 2, 4, 7, 10, 13, 15, 17, 19, 21, 23, 26, 35, 50, 70, 90, 95, 104, 110]
     errors = against_taup(named(name), name, depth, wave, degrees)
-    print(name, depth, wave, errors.max(axis=0))
-    assert (errors.max(axis=0) < (1e-4, 0.5)).all()
+    assert (errors.max(axis=0) < (1e-5, 0.03)).all()
 
 
 @pytest.mark.parametrize("is_table", [pytest.param(False, marks=SLOW), True])
