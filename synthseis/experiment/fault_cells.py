@@ -14,7 +14,7 @@ from numpy.polynomial.legendre import leggauss
 
 from synthseis.errors import InputError
 from synthseis.experiment.model import Model
-from synthseis.experiment.rupture import Rupture, Subfaults
+from synthseis.experiment.rupture import Front, Rupture, Subfaults
 
 MOST_POINTS = 500_000
 ON_FAULT = 1e-6  # share of the fault's size within which a receiver is on it
@@ -27,6 +27,7 @@ _REACH = 5.0  # slow waves count at a depth until they have decayed by exp(−th
 _WAVE_SHARE, _NEAR_SHARE = 0.3, 0.02  # of the tolerance
 _SLIVER = 1e-9  # km
 _NEIGHBOURS = 12
+_GRADING = 4.0
 
 
 class Demand(NamedTuple):
@@ -52,7 +53,7 @@ class Cells(NamedTuple):
     owner: np.ndarray  # the receiver that it serves, or −1 for all
     centre: np.ndarray  # [cell, 2]
     size: np.ndarray  # [cell, 2]
-    wavenumber: np.ndarray  # 1/km, the largest of the integrand
+    wavenumber: np.ndarray  # [cell, 2], 1/km, the largest of the integrand
 
     def take(self, rows: np.ndarray) -> "Cells":
         return Cells(*(column[rows] for column in self))
@@ -118,6 +119,21 @@ def wave_slowness(model: Model, depths: np.ndarray, demand: Demand) -> np.ndarra
     return np.maximum(reaching, body[model.layer_at(distinct)])[index]
 
 
+def _front_cuts(front: Front, axis: int, scale: float) -> np.ndarray:
+    """Where (km along strike or down dip) the finer rules cut a fault of size `scale` km that has a table of speeds.
+
+    The rupture time has a kink at each edge of the table. Beyond an edge at d from the hypocentre it goes as d over
+    the distance from the hypocentre, so cells there grow by a constant ratio.
+    """
+    edges, cuts = front.edges[axis] - front.hypocentre[axis], [front.edges[axis]]
+    for side in (-1, 1):
+        beyond = np.sort(side * edges[side * edges > _SLIVER])
+        if len(beyond):
+            steps = max(beyond[0], 1e-5 * scale) * _GRADING ** np.arange(1, 9)
+            cuts.append(front.hypocentre[axis] + side * steps[steps < np.append(beyond, scale)[1] / 2])
+    return np.concatenate(cuts)
+
+
 class Mesh:
     """The slipping rectangles of a rupture, cut at interfaces and to suit the waves."""
 
@@ -129,7 +145,7 @@ class Mesh:
         self._limits = _phase_limits(demand.tolerance, _HIGHEST_FINE_ORDER if self.extra_orders[1] else HIGHEST_ORDER)
         count, size = len(parents.depth), np.column_stack([parents.length, parents.width])
         self.scale = math.sqrt(size.prod(axis=1).sum())
-        self.whole = Cells(np.arange(count), np.full(count, -1), np.zeros((count, 2)), size, np.zeros(count))
+        self.whole = Cells(np.arange(count), np.full(count, -1), np.zeros((count, 2)), size, np.zeros((count, 2)))
 
     def layered(self) -> Cells:
         """Cells that each lie in one layer, with their wavenumbers."""
@@ -139,16 +155,34 @@ class Mesh:
         front = self.rupture.front
         if front and self.demand.frequency:  # the rupture time has a cusp at the hypocentre
             cells = cells.cut(0, front.hypocentre[0] - parents.along).cut(1, front.hypocentre[1] - parents.down)
+        has_kinks = front and front.slowness.size > 1 and self.demand.frequency and self.extra_orders.all()
+        if front and has_kinks:
+            for axis, centres in enumerate((parents.along, parents.down)):
+                for edge in _front_cuts(front, axis, self.scale):
+                    cells = cells.cut(axis, edge - centres)
+            # More kinks run askew, along the lines through the table's corners. Halves along strike cost no depths.
+            cells = cells.divided(np.tile([2, 1], (len(cells.parent), 1)))
         depths = self._places(cells.parent, cells.centre)[:, 2]
         reach = 0.499 * cells.size[:, 1] * steepness[cells.parent]
         slowness = np.maximum(*(wave_slowness(self.model, depths + side * reach, self.demand) for side in (-1, 1)))
-        slowness = (slowness + (front.steepest if front else 0)) * _SHORTER_WAVES ** max(self.demand.refinement - 1, 0)
+        steepest = np.full(2, front.steepest if front else 0.0)
+        if front and has_kinks:
+            steepest = np.maximum(steepest, self._time_gradients(front, cells))
+        slowness = (slowness[:, None] + steepest) * _SHORTER_WAVES ** max(self.demand.refinement - 1, 0)
         return cells._replace(wavenumber=2 * np.pi * self.demand.frequency * slowness)
+
+    def _time_gradients(self, front: Front, cells: Cells) -> np.ndarray:
+        """[cell, 2]: the steepest change of the rupture time (s/km) between 5 × 5 places in each cell."""
+        shares, parents = np.linspace(-0.499, 0.499, 5), self.parents
+        centres = cells.centre + np.column_stack([parents.along, parents.down])[cells.parent]
+        along, down = (centres[..., None] + cells.size[..., None] * shares).transpose(1, 0, 2)
+        times = front.times(along.repeat(5, axis=1).ravel(), np.tile(down, 5).ravel()).reshape(-1, 5, 5)
+        return 4 * np.column_stack([np.abs(np.diff(times, axis=axis)).max(axis=(1, 2)) for axis in (1, 2)]) / cells.size
 
     def coarse(self) -> Cells:
         """Cells that suit the waves, if no receiver is near."""
         cells = self.layered()
-        counts = np.maximum(np.ceil(cells.size * cells.wavenumber[:, None] / self._limits[-1]), 1)
+        counts = np.maximum(np.ceil(cells.size * cells.wavenumber / self._limits[-1]), 1)
         self._check_count(counts.prod(axis=1) @ self._orders(cells._replace(size=cells.size / counts)).prod(axis=1))
         return cells.divided(counts.astype(int))
 
@@ -168,7 +202,7 @@ class Mesh:
 
     def _orders(self, cells: Cells) -> np.ndarray:
         """[cell, 2]: the points that the waves need. Even a cell far from all receivers gets 3."""
-        return np.clip(1 + np.searchsorted(self._limits, cells.size * cells.wavenumber[:, None]), 3, len(self._limits))
+        return np.clip(1 + np.searchsorted(self._limits, cells.size * cells.wavenumber), 3, len(self._limits))
 
     def _places(self, parent: np.ndarray, position: np.ndarray) -> np.ndarray:
         return self._centres[parent] + np.einsum("ca,cax->cx", position, self._axes[parent, :2])

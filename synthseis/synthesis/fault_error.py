@@ -76,10 +76,11 @@ def solve_checked(experiment: Experiment, solve: Solver, progress: Progress | No
     for count, solution in enumerate(finer, 1):
         difference = _relative_difference(last.records, solution.records) * is_heard
         sampling[apart] = difference
-        if count > 1:  # the usual points stand unless they have failed
-            records[apart], errors[apart], cause = solution
         # More points cannot cure a difference that comes from the solver's own errors.
-        if not may_refine or (difference <= np.maximum(TRUSTED_SHARE * tolerance, last.errors + solution.errors)).all():
+        is_done = (difference <= np.maximum(TRUSTED_SHARE * tolerance, last.errors + solution.errors)).all()
+        if may_refine and (count > 1 or not is_done):  # the usual points stand unless they have failed
+            records[apart], errors[apart], cause = solution
+        if is_done or not may_refine:
             break
         last = solution
     if apart.any() and not count:

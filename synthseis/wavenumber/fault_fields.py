@@ -105,11 +105,12 @@ def rupture_field(
         finer = demand._replace(receivers=demand.receivers[wanted], refinement=refinement)
         share = share_of(progress, 1, 2) if refinement == 1 else None
         try:
-            values[wanted, :, refinement % 2] = _field(part, rupture, expansion, finer, threads, share)[..., 0]
+            other = _field(part, rupture, expansion, finer, threads, share)
         except InputError:  # too many points
-            if refinement == 1:
-                raise
-            break
+            if refinement > 1:
+                break
+            other = _field(part, rupture, expansion, finer._replace(keeps_depths=True), threads, share)
+        values[wanted, :, refinement % 2] = other[..., 0]
         is_met = np.ones(len(values), bool)
         for field in ("displacement", "stress"):
             first, second = values[:, fields == field].T

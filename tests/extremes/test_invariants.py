@@ -83,7 +83,9 @@ def test_a_layer_cut_in_two_changes_nothing(experiment, rng):
     model = experiment.model
     shares = rng.choice([1e-3, 0.5, 0.999], len(model))
     whole = np.append(model.thickness[:-1], model.tops[-1] or 1.0)
-    cut = with_layers(model, np.repeat(range(len(model)), 2), np.array([shares, 1 - shares]).T.ravel() * whole.repeat(2))
+    cut = with_layers(
+        model, np.repeat(range(len(model)), 2), np.array([shares, 1 - shares]).T.ravel() * whole.repeat(2)
+    )
     assert_alike(run(experiment), run(experiment, model=cut))
 
 

@@ -35,7 +35,9 @@ def test_stokes(vs, point):
     assert misfits(got, stokes(model, source, point, 2 * np.pi * 0.7)) < 1e-7
 
 
-@pytest.mark.parametrize(("case", "frequency"), [("greens-static-halfspace", 0), ("greens-hisada-same-depth", 0.5 / np.pi)])
+@pytest.mark.parametrize(
+    ("case", "frequency"), [("greens-static-halfspace", 0), ("greens-hisada-same-depth", 0.5 / np.pi)]
+)
 def test_mindlin_and_a_peer_at_equal_depths(case, frequency):
     experiment, expected = read_config(REFERENCE / case / "case.toml"), table(REFERENCE / case / "expected.csv")
     for receiver in experiment.receivers:
