@@ -12,6 +12,7 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Model
 from synthseis.experiment.model import COLUMNS
+from synthseis.synthesis.basis import FORCES
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
 from synthseis.wavenumber.column import Column, Kernels
@@ -44,7 +45,8 @@ _TABLE_ENTRIES = 1 << 19
 class Effort:
     """A panel is smooth when its last coefficients are below `roughness` times the kernel.
 
-    The damping changes the slowest wave by about `loss`. `stretch` moves every panel, for an independent second run.
+    The damping changes the slowest wave by about `loss`. `stretch` moves every panel and limit, for a second run that
+    shares no shortcut with the first and leaves out no layer.
     """
 
     roughness: float
@@ -78,14 +80,16 @@ class Integrand:
         damping = max(effort.loss / (1 + 3 * self.last_pole * self._size), _LEAST_DAMPING)
         self._finest = damping * 2 * np.pi * frequency / (4 * column.model.vp.max())  # no pole is nearer to the path
         self.omega -= 1j * damping * self.omega.real
-        self.kernels = Kernels(column, self.omega, _CUTOFF)
+        self.kernels = Kernels(column, self.omega, _CUTOFF if effort.stretch == 1 else np.inf)
         body = shear_wavenumbers(column.model, self.omega)[0]
         self.dead = float(decay_limit(column.model, body, column.source_depths, column.receiver_depths, _CUTOFF)[0])
-        rows = expansion.rows
+        sources = expansion.basis.sources
         self._judged = [
-            np.array([row.field == "displacement" and row.source == source for row in rows])
-            for source in expansion.basis.sources
+            np.array([row.field == "displacement" and row.source == source for row in expansion.rows])
+            for source in sources
         ]
+        is_force = np.isin(sources, FORCES)
+        self._is_same_unit = (is_force[:, None] == is_force)[..., None]
 
     def at(self, k: np.ndarray) -> np.ndarray:
         """measure × row, as [row, ...] for wavenumbers [...] (1/km) that rise."""
@@ -126,15 +130,21 @@ class Integrand:
         return total.transpose(1, 0, 2)
 
     def _is_smooth(self, values: np.ndarray, enough: np.ndarray) -> np.ndarray:
-        """Displacement decides: stress has the same poles, and some of its rows are nothing but rounding."""
-        size, rest = np.abs(values).max(axis=-1), np.abs(values @ legendre_transform()[-2:].T).max(axis=-1)
-        return np.all([rest[rows].max(axis=0) <= enough * size[rows].max(axis=0) for rows in self._judged], axis=0)
+        """Displacement decides: stress has the same poles, and some of its rows are nothing but rounding.
+
+        So is all that a vertical dip slip sends through a boundary without shear traction on which it lies.
+        """
+        size, rest = (
+            np.array([part[rows].max(axis=(0, 2)) for rows in self._judged])
+            for part in (np.abs(values), np.abs(values @ legendre_transform()[-2:].T))
+        )
+        return (rest <= enough * size + _ROUNDING * (self._is_same_unit * size).max(axis=1)).all(axis=0)
 
     def functions(self, distances: np.ndarray) -> np.ndarray:
         """[distance, function] in the flat model, for distances (km) that span a factor of 2 at most."""
         start = self.effort.stretch * POLE_CLEARANCE * self.last_pole
         width = self.effort.stretch * fade_width(distances[0])
-        end = min(self.dead, fade_end(start, width))
+        end = min(self.effort.stretch * self.dead, fade_end(start, width))
         edges = self.panels(np.array([end]), distances[-1])
         nodes = gauss_panels(edges[:-1], edges[1:])[0].ravel()
         moments = self.moments(edges, start, width).reshape(-1, len(nodes))

@@ -78,6 +78,6 @@ def true_fields(experiment, frequency, count=None, care=1):
     # Poles lie on the axis, so the elastic field is extrapolated from four damped ones.
     source, place = experiment.sources[0].place, experiment.receivers[0].place
     size = np.hypot(place.north - source.north, place.east - source.east) + 2 * model.thickness.sum()
-    damping = omega * np.clip(0.05 * np.where(model.vs, model.vs, model.vp).min() / (omega * size + 1e-300), 2e-4, 5e-3)
+    damping = omega * np.clip(0.05 * np.where(model.vs, model.vs, model.vp).min() / (omega * size + 1e-300), 1e-3, 5e-3)
     runs = [at(omega - 1j * step * damping / care**4) for step in (1, 2, 3, 4)]
     return {name: 4 * runs[0][name] - 6 * runs[1][name] + 4 * runs[2][name] - runs[3][name] for name in runs[0]}

@@ -10,25 +10,29 @@ import numpy as np
 import synthseis
 from tests.extremes.truth import true_fields, true_records
 
+TOLERANCE = 1e-3
 _TESTS = Path(__file__).parent.parent
 _COLUMNS = {"displacement": "u", "stress": "s", "strain": "e", "rotation": "r", "pressure": "p"}
 
 
 class Verdict(NamedTuple):
-    """The worst relative L2 `error`, how far the oracle itself is `unsure`, and what the run said of its accuracy."""
+    """Worst relative L2 errors: at the receivers that no `warning` names, and at those that it does.
+
+    `unsure` is how far the oracle's last two tries differ, if it needed more than one.
+    """
 
     error: float
+    warned_error: float
     unsure: float
-    estimate: float
     warning: str
 
     @property
     def kind(self):
+        if self.error > TOLERANCE or self.unsure > TOLERANCE:
+            return "beyond the oracle" if self.unsure > self.error / 3 else "silent miss"
         if self.warning:
-            return "warned, but right" if self.error < 1e-3 else "warned"
-        if self.unsure > max(3e-4, self.error / 3):
-            return "beyond the oracle"
-        return "right" if self.error <= 1e-3 else "SILENT MISS"
+            return "warned, and wrong" if self.warned_error > TOLERANCE else "warned, but right"
+        return "right"
 
 
 def as_records(stream, receivers):
@@ -42,8 +46,8 @@ def _fields_of(job):
 
 
 def computed(job):
-    """The arrays that are judged, each of one receiver and quantity; the run's estimate; its warning, if any."""
-    experiment, count, estimate = job.experiment, len(job.experiment.receivers), np.nan
+    """The arrays that are judged, by field and then by receiver, and the run's warning of a missed tolerance."""
+    experiment, count = job.experiment, len(job.experiment.receivers)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", synthseis.SynthseisWarning)
         if job.route == "frequency":
@@ -51,16 +55,11 @@ def computed(job):
             values = (table["real"] + 1j * table["imag"]).reshape(count, -1)[: job.judged]
             letters = np.array([name[0] for name in table["component"][: values.shape[1]]])
             parts = [row for field in _fields_of(job) for row in values[:, letters == _COLUMNS[field]]]
+        elif job.route == "synth":
+            parts = as_records(synthseis.synth(experiment, synthseis.greens(experiment, threads=1), threads=1), count)
         else:
-            if job.route == "synth":
-                stream = synthseis.synth(experiment, synthseis.greens(experiment, threads=1), threads=1)
-            else:
-                stream = synthseis.dwn(experiment, threads=1)
-            parts, estimate = (
-                list(as_records(stream, count)[: job.judged]),
-                max(t.stats.estimated_error for t in stream),
-            )
-    return parts, estimate, "; ".join(str(w.message) for w in caught if "tolerance" in str(w.message))
+            parts = as_records(synthseis.dwn(experiment, threads=1), count)[: job.judged]
+    return list(parts), "; ".join(str(w.message) for w in caught if str(w.message).startswith("tolerance"))
 
 
 def _expected(job, care, store):
@@ -96,22 +95,22 @@ def _misfits(got, want):
 
 def judge(job, store=None):
     """Two unrelated solvers do not agree by chance, so the oracle takes more care only where they differ."""
-    got, estimate, warning = computed(job)
-    want, unsure = _expected(job, 1, store), 0.0
-    is_judged = np.ones(len(got), bool)
-    if job.route == "frequency":  # a fluid's free surface has no stress, and the oracle's rounding is no yardstick
-        is_judged = np.array(
-            [a.any() or np.linalg.norm(b) > 1e-10 * _size(job, want) for a, b in zip(got, want, strict=True)]
-        )
+    (got, warning), want = computed(job), _expected(job, 1, store)
+    is_named = np.resize([repr(r.name) in warning for r in job.experiment.receivers[: job.judged]], len(got))
+    is_judged, unsure = ~is_named, 0.0
+    if job.route == "frequency":  # where a field is nil, as stress is on top of a fluid, rounding is no yardstick
+        is_judged &= [a.any() or not _is_nil(job, index) for index, a in enumerate(got)]
     for care in (1.25, 1.6):
-        if (error := _misfits(got, want)[is_judged].max()) < 3e-4 or 0 < unsure < error / 10:
+        error = _misfits(got, want)[is_judged].max(initial=0)
+        if error < TOLERANCE / 3 or 0 < unsure < error / 10:
             break
         want, rough = _expected(job, care, store), want
         unsure = _misfits(rough, want)[is_judged].max()
-    error = _misfits(got, want)[is_judged].max()
-    return Verdict(float(error), float(unsure) * (error >= 3e-4), float(estimate), warning)
+    errors = _misfits(got, want)
+    error = float(errors[is_judged].max(initial=0))
+    return Verdict(error, float(errors[is_named].max(initial=0)), float(unsure) * (error > TOLERANCE / 3), warning)
 
 
-def _size(job, parts):
-    """A scale for stress, Pa: the largest displacement times the fluid's modulus, per kilometre."""
-    return 2e6 * max(np.linalg.norm(part) for part in parts[: job.judged])
+def _is_nil(job, index):
+    model, depth = job.experiment.model, job.experiment.receivers[index % job.judged].place.depth
+    return _fields_of(job)[index // job.judged] == "stress" and depth == 0 and model.is_fluid[0]

@@ -4,6 +4,7 @@ A *stack* is a function from an angular frequency to its list of layers, so the 
 With `care` above 1 every sum is denser and goes further, and the layers are solved in extended precision.
 """
 
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.special import erf, j0, j1, jv
 from scipy.stats import binom
 
 from tests.oracle.layers import NAMES, index_at, responses
+from tests.oracle.media import Fluid
 
 _NODES, _WEIGHTS = leggauss(16)
 _HALF_NODES, _HALF_WEIGHTS = leggauss(8)
@@ -37,11 +39,9 @@ def wavenumbers(layers, omega, distance, rise, care):
     """
     body = np.array([omega / speed for layer in layers for speed in layer.medium.speeds], complex)
     loss, slowest = min(np.sin(abs(np.angle(body))).min(), 0.5), 2.5 * care * abs(body).max()
-    slips = [len(layer.medium.speeds) == 1 for layer in layers]
-    if any(
-        slips[index] and any(len(layer.medium.speeds) > 1 for layer in layers[:index]) for index in range(len(slips))
-    ):
-        thinnest = min(layer.bottom - layer.top for layer in layers)  # a plate bends at k ∝ (ω/v)^0.4 / h^0.6
+    runs = [list(run) for _, run in groupby(layers, lambda layer: type(layer.medium))]
+    if any(type(run[0].medium) is Fluid and before[0].medium.speeds for before, run in pairwise(runs)):
+        thinnest = min(run[-1].bottom - run[0].top for run in runs)  # a plate bends at k ∝ (ω/v)^0.4 / h^0.6
         loss, slowest = loss / 2, slowest * (1 + 1 / (abs(body).max() * thinnest)) ** 0.6
     dead = abs(body).max() + 60 * care / rise if rise else np.inf
     smooth = (min(slowest * distance, 25 * care / loss) + 30 * care) / distance if distance else np.inf
