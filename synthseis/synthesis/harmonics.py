@@ -5,6 +5,8 @@ and H1). The tractions on a horizontal plane have the same form, with amplitudes
 
     τU = μ (U' − kV)        τV = (λ + 2μ) V' + λkU        τW = μ W'
 
+On a sphere the horizontal compression kU becomes kU − 2κV, with κ = 1/radius, and U' and W' gain κU and κW.
+
 A point source makes this state jump at its depth. A solver supplies the *response*: the state at the receiver for
 a unit jump in each entry. Each *row* is a sum of *terms*, coefficient × k^power × one entry of the response, and
 
@@ -41,18 +43,24 @@ class Medium(NamedTuple):
     rigidity: np.ndarray  # GPa
     inertia: np.ndarray  # ρω², GPa/km²
     is_fluid: np.ndarray  # [depth pair]
+    curvature: np.ndarray | None = None  # [depth pair], 1/km; None if all are flat
 
     @classmethod
-    def of(cls, model: Model, layers: np.ndarray, omega: np.ndarray) -> "Medium":
+    def of(cls, model: Model, layers: np.ndarray, omega: np.ndarray, curvature: np.ndarray | None = None) -> "Medium":
         """The complex moduli of these layers at `omega` (rad/s)."""
         vp, vs = (speed[:, layers] for speed in model.speeds(omega))
         rho = model.rho[layers]
-        return cls(rho * (vp**2 - 2 * vs**2), rho * vs**2, rho * omega[:, None] ** 2, model.is_fluid[layers])
+        moduli = rho * (vp**2 - 2 * vs**2), rho * vs**2, rho * omega[:, None] ** 2
+        return cls(*moduli, model.is_fluid[layers], curvature if curvature is not None and curvature.any() else None)
 
     @property
     def compliance(self) -> np.ndarray:
         """1/μ, and 0 in a fluid."""
         return ~self.is_fluid / (self.rigidity + self.is_fluid)
+
+    def curved(self, amplitude: "_Sum") -> "_Sum":
+        """κ times the amplitude."""
+        return _Sum() if self.curvature is None else self.curvature * amplitude
 
 
 @dataclass(frozen=True)
@@ -123,19 +131,21 @@ def _amplitudes(field: str, medium: Medium) -> dict[str, tuple[_Sum, _Sum]]:
         return {"vertical": (-1 * v, none), "horizontal": (u, w)}
     shear = compliance / 2 * traction_u, compliance / 2 * traction_w
     if field == "rotation":
-        return {"vertical": (none, -0.5 * w.times_k), "horizontal": (shear[0] + solid * v.times_k, shear[1])}
-    dilatation = -1 / (lame + 2 * rigidity) * (traction_v + 2 * rigidity * u.times_k)
+        tilt = shear[0] + solid * (v.times_k - medium.curved(u)), shear[1] - medium.curved(w)
+        return {"vertical": (none, -0.5 * w.times_k), "horizontal": tilt}
+    compression = u.times_k - 2 * medium.curved(v)
+    dilatation = -1 / (lame + 2 * rigidity) * (traction_v + 2 * rigidity * compression)
     if field == "pressure":
         return {"mean": (-(lame + 2 * rigidity / 3) * dilatation, none)}
     if field == "strain":
         return {
-            "mean": (-0.5 * u.times_k, none),
+            "mean": (-0.5 * compression, none),
             "deviator": (0.5 * u.times_k, 0.5 * w.times_k),
-            "vertical": (dilatation + u.times_k, none),
-            "horizontal": (shear[0] - medium.is_fluid * v.times_k, shear[1]),
+            "vertical": (dilatation + compression, none),
+            "horizontal": (shear[0] - medium.is_fluid * (v.times_k - medium.curved(u)), shear[1]),
         }
     return {
-        "mean": (lame * dilatation - rigidity * u.times_k, none),
+        "mean": (lame * dilatation - rigidity * compression, none),
         "deviator": (rigidity * u.times_k, rigidity * w.times_k),
         "vertical": (-1 * traction_v, none),
         "horizontal": (traction_u, traction_w),
@@ -146,10 +156,11 @@ def _jump(source: str, medium: Medium) -> _Sum:
     """State below minus state above a unit elementary source, apart from the factor 1/2π."""
     u, v, traction_u, traction_v, w, traction_w = _STATE
     solid, stiffness = ~medium.is_fluid, medium.lame + 2 * medium.rigidity
+    spreading = traction_u.times_k - 2 * medium.curved(traction_v)
     if source == "EX":
-        return 1 / stiffness * (2 * medium.rigidity * traction_u.times_k - v)
+        return 1 / stiffness * (2 * medium.rigidity * spreading - v)
     if source == "DD":
-        return solid / stiffness * (-2 * v - (stiffness + 2 * medium.lame) * traction_u.times_k)
+        return solid / stiffness * (-2 * v - (stiffness + 2 * medium.lame) * spreading)
     if source == "DS":
         return medium.compliance * (u + w)
     if source == "SS":

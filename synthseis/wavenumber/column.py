@@ -10,6 +10,7 @@ from synthseis.experiment.flattening import flat_depth, flat_model
 from synthseis.numerics.lanes import LANES
 from synthseis.synthesis.harmonics import TRACTION_U, TRACTION_V, TRACTION_W, Expansion, Medium
 from synthseis.synthesis.paths import DepthPair
+from synthseis.wavenumber.curvature import CURVATURE, shell_table
 from synthseis.wavenumber.sweep import VACUUM, sweep
 
 _MIRROR_SIGNS = np.array([1, -1, -1, 1, 1, -1])  # of U, V, τU, τV, W, τW when z is turned over
@@ -30,9 +31,11 @@ class Column:
         below, gaps = flat.layer_at(levels), np.diff(levels)
         self.slabs = np.array([below, [*below[-2::-1], VACUUM if flat.top == "free" else 0]])
         self.thickness = np.array([[*gaps, 0.0], [*gaps[::-1], 0.0]])
+        self.shells = shell_table(model, flat, levels)
 
         source, receiver = np.searchsorted(levels, self.source_depths), np.searchsorted(levels, self.receiver_depths)
         self.source_layers, self.receiver_layers = below[source], below[receiver]
+        self.curvatures = self.shells[0, source, CURVATURE], self.shells[0, receiver, CURVATURE]
         self.is_mirrored = receiver < source
         in_fluid = flat.is_fluid[self.source_layers]
         above = self.slabs[1, len(levels) - 1 - source]
@@ -57,7 +60,8 @@ class Kernels:
         slowest, modulus = np.where(model.is_fluid, vp, vs), model.rho * np.where(model.is_fluid, squared, vs**2)
         self._materials = np.stack([squared / vp**2, squared / slowest**2, modulus], axis=-1)
         terms = column.expansion.terms(
-            Medium.of(model, column.source_layers, omega), Medium.of(model, column.receiver_layers, omega)
+            Medium.of(model, column.source_layers, omega, column.curvatures[0]),
+            Medium.of(model, column.receiver_layers, omega, column.curvatures[1]),
         )
         self._terms = np.array([terms.row, terms.response, terms.power], np.int64).T.copy()
         mirror = -_MIRROR_SIGNS[terms.state] * _MIRROR_SIGNS[terms.jump]
@@ -88,6 +92,7 @@ class Kernels:
             counts,
             column.slabs,
             column.thickness,
+            column.shells,
             column.is_fluid,
             self._materials,
             column.pairs,

@@ -12,6 +12,14 @@ import numpy as np
 from synthseis.numerics.compiler import compiled, internal
 from synthseis.numerics.lanes import LANES, ROW
 from synthseis.synthesis.harmonics import RESPONSE_SIZE
+from synthseis.wavenumber.curvature import (
+    CURVATURE,
+    NEAR,
+    add_springs,
+    cross_fluid_shell,
+    cross_solid_shell,
+    fluid_inertia,
+)
 from synthseis.wavenumber.impedance import (
     KB2,
     LEVEL_ROWS,
@@ -44,6 +52,7 @@ def sweep(
     counts: np.ndarray,
     slabs: np.ndarray,
     thickness: np.ndarray,
+    shells: np.ndarray,
     is_fluid: np.ndarray,
     materials: np.ndarray,
     pairs: np.ndarray,
@@ -57,6 +66,7 @@ def sweep(
 
     wavenumbers   rising, 1/km, a whole number of blocks
     slabs         [view, slab]: the model's layer, or VACUUM; `thickness` likewise, km
+    shells        [view, slab, entry], from `shell_table`
     materials     [frequency, layer, KA2 | KB2 | MODULUS]
     coefficients  [frequency, slot, term]
     cutoff        slabs whose echo is weaker than exp(−cutoff) are not swept
@@ -65,6 +75,7 @@ def sweep(
     levels = np.empty((2, last + 1, LEVEL_ROWS * ROW))
     waves = np.empty(WAVE_ROWS * ROW)
     transfers = np.empty((3, LEVEL_ROWS * ROW))  # two to work in by turns, and the identity
+    spare = np.empty(LEVEL_ROWS * ROW)
     response = np.empty(RESPONSE_SIZE * ROW)
     powers = np.empty((_POWERS, LANES))
     clear(transfers[2])
@@ -86,12 +97,14 @@ def sweep(
                     k,
                     slabs[view],
                     thickness[view],
+                    shells[view],
                     is_fluid,
                     materials[frequency],
                     near,
                     far,
                     cutoff,
                     waves,
+                    spare,
                     levels[view],
                 )
             view, near, far, current = -1, 0, 0, 2
@@ -136,12 +149,14 @@ def _sweep_view(
     k: np.ndarray,
     slabs: np.ndarray,
     thickness: np.ndarray,
+    shells: np.ndarray,
     is_fluid: np.ndarray,
     materials: np.ndarray,
     near: int,
     far: int,
     cutoff: float,
     waves: np.ndarray,
+    spare: np.ndarray,
     levels: np.ndarray,
 ) -> None:
     """Impedance and transfer at the levels from `near` to `far`, starting where waves from `far` no longer reach.
@@ -161,19 +176,26 @@ def _sweep_view(
         if layer == VACUUM:
             clear(levels[slab])
             continue
-        material = materials[layer]
+        material, is_shell = materials[layer], shells[slab, CURVATURE] != 0
         if slab == start or layer != slabs[slab + 1]:
             describe_waves(k, material, waves)
         if slab == start:
             if is_fluid[layer]:
-                start_fluid(material[MODULUS], waves, levels[slab])
+                start_fluid(fluid_inertia(material, shells[slab], NEAR), waves, levels[slab])
             else:
                 start_half_space(k, material[MODULUS], waves, levels[slab])
+                if is_shell:
+                    add_springs(k, material, shells[slab], NEAR, levels[slab])
             continue
         describe_decay(k, material, thickness[slab], waves)
         if is_fluid[layer]:
             is_on_solid = slabs[slab + 1] != VACUUM and not is_fluid[slabs[slab + 1]]
-            cross_fluid(material[MODULUS], is_on_solid, waves, levels[slab + 1], levels[slab])
+            if is_shell:
+                cross_fluid_shell(material, shells[slab], is_on_solid, waves, levels[slab + 1], levels[slab])
+            else:
+                cross_fluid(material[MODULUS], is_on_solid, waves, levels[slab + 1], levels[slab])
+        elif is_shell:
+            cross_solid_shell(k, material, shells[slab], waves, levels[slab + 1], spare, levels[slab])
         else:
             cross_solid(k, material[MODULUS], waves, levels[slab + 1], levels[slab])
 
