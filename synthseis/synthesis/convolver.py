@@ -14,8 +14,8 @@ from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.filters import fourier_series
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet
-from synthseis.synthesis.interpolation import Window, interpolate, stencil
-from synthseis.synthesis.paths import offsets, path_weights
+from synthseis.synthesis.interpolation import Window, growth, interpolate, stencil
+from synthseis.synthesis.paths import by_depth, offsets, path_weights
 from synthseis.synthesis.timing import (
     earliest_pulses,
     history_spectra,
@@ -27,11 +27,13 @@ from synthseis.synthesis.timing import (
 CAUSES = (
     *(f"greens.{axis} are too far apart" for axis in AXES),
     "its records end too soon",
+    "the rounding of its samples shows (a tolerance below 1e-4 stores them in double precision)",
     "its own errors show",
 )
 """Of error, in the order in which they are estimated."""
 
 _STENCILS = (8, 6, 6)
+_ROUNDING = 0.25  # the root mean square of a stored sample's relative error, over the spacing of its type's numbers
 _SLOWEST_WAVE = 0.8  # share of the slowest body wave's speed
 
 
@@ -83,6 +85,8 @@ class Convolver:
         own_margin = END_MARGIN / own_fmax
         self.ending = _Ending.between(times, last - 0.8 * own_margin, last)
         self.early_ending = _Ending.between(times, last - own_margin, last - 0.3 * own_margin)
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], len(times))
+        self.rounding = _ROUNDING * float(np.finfo(layout.dtype).eps) * signs * self.ending.kept
         self.held_size = math.floor(grid.period / layout.time.dt + 1e-6)
         clock = layout.time.dt * np.arange(self.held_size)
         self.damping = layout.time.dt * np.exp(-1j * grid.regular[0] * clock)
@@ -119,7 +123,7 @@ class Convolver:
         """One receiver's records, and their relative errors from each of the causes."""
         receiver = self.experiment.receivers[index]
         window = Window(self.grid, self.starts[index], self.time.npts)
-        total = np.zeros((2, len(self.basis.components), self.grid.count), complex)
+        total = np.zeros((3, len(self.basis.components), self.grid.count), complex)
         errors = np.zeros(len(CAUSES))
         for number, source in enumerate(self.experiment.sources):
             try:
@@ -127,10 +131,10 @@ class Convolver:
             except _Outside as problem:
                 raise InputError(f"source {number + 1} to receiver {receiver.name!r}: {problem}") from None
             total += spectra
-            errors[:-2] += path_errors[:-1]
+            errors[: len(AXES)] += path_errors[:-1]
             errors[-1] += path_errors[-1] * np.linalg.norm(window.traces(spectra[:1]))
         traces = self._traces(total[0], window)
-        errors[-2] = np.linalg.norm(window.traces(total[1:]))
+        errors[len(AXES) : -1] = np.linalg.norm(window.traces(total[1:]), axis=(1, 2))
         errors /= max(float(np.linalg.norm(traces)), 1e-300)
         return traces, errors
 
@@ -155,23 +159,30 @@ class Convolver:
 
         try:
             sums = ManySources(experiment, self.greens, self.basis, transform, self.histories)
-            total, inherited = sums.spectra(threads, progress)
+            total, inherited, reaches = sums.spectra(threads, progress)
         except InputError as problem:
             raise InputError(f"among the paths from the sources, {problem}") from None
         first = int(np.argmin([source.delay for source in experiment.sources]))
+        sent = max(self._slowness_range(1, depth)[1] for depth in by_depth(experiment.sources))
 
         def finish(index: int) -> tuple[np.ndarray, np.ndarray]:
             window = Window(self.grid, self.starts[index], self.time.npts)
             traces = self._traces(total[0, index], window)
-            errors = [np.linalg.norm(part) for part in window.traces(total[1:, index])]
-            # The end of the records matters most for the source that starts first.
+            heard = self._slowness_range(2, experiment.receivers[index].place.depth)[1]
+            slownesses = self._slowness_range(0, 0.0)[1], sent, heard
+            terms = zip(window.traces(total[1:, index]), slownesses, reaches[index], strict=True)
+            errors = [
+                np.linalg.norm(term) * growth(term, self.grid.dt, slowness * reach, nearness)
+                for term, slowness, (reach, nearness) in terms
+            ]
+            # The end of the records matters most for the source that starts first. Its rounding stands for all.
             earliest = self._path(experiment.sources[first], experiment.receivers[index], self.histories[first], window)
-            signal, unended = (max(float(np.linalg.norm(part)), 1e-300) for part in window.traces(earliest[0]))
+            signal, *flaws = (max(float(np.linalg.norm(part)), 1e-300) for part in window.traces(earliest[0]))
             scale = max(float(np.linalg.norm(traces)), 1e-300)
             return traces, np.array(
                 [
                     *(error / scale for error in errors),
-                    min(unended / signal, unended * len(experiment.sources) / scale),
+                    *(min(flaw / signal, flaw * len(experiment.sources) / scale) for flaw in flaws),
                     inherited[index],
                 ]
             )
@@ -181,7 +192,7 @@ class Convolver:
     def _path(
         self, source: PointSource, receiver: Receiver, history: np.ndarray, window: Window
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The spectra of one path and of the doubt about its ending; the errors on each axis, and the set's own."""
+        """Spectra of a path and of its errors from ending and rounding; errors on each axis, and the set's own."""
         distance, azimuth = offsets([source], [receiver])
         point = float(distance[0, 0]), source.place.depth, receiver.place.depth
         axes = [getattr(self.layout, name) for name in AXES]
@@ -200,6 +211,9 @@ class Convolver:
         doubt = self._spectra(
             held[0, 0, 0] - self.early_ending.apply(records[0, 0, 0] * spreading[0, 0, 0], self.held_size)
         )
+        nearest = self.greens.record(*(indices[0] for indices in stencils))[:, :count].astype(float)
+        noise = np.zeros_like(held[0, 0, 0])
+        noise[:, :count] = np.sqrt(weights**2 @ nearest**2) * self.rounding
         spectra, errors = self._spectra(held) * history, np.zeros(len(AXES) + 1)
         for axis, (values, indices) in enumerate(zip(axes, stencils, strict=True)):
             if len(indices) == 1:
@@ -212,7 +226,7 @@ class Convolver:
             )
             spectra = np.einsum("nf,n...f->...f", factors, spectra)
         errors[-1] = self.greens.errors[tuple(nodes)].max() * faintness
-        return np.array([spectra, doubt * history]), errors
+        return np.array([spectra, doubt * history, self._spectra(noise) * history]), errors
 
     def _faintness(self, record: np.ndarray, source: PointSource, window: Window) -> float:
         """By how much the part of a record that a window uses is weaker than the whole, which its error refers to."""

@@ -10,6 +10,8 @@ from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
 _ON_NODE = 1e-9  # km, and relative
 _OVERSAMPLING = 4
 _SAFETY, _WORST_GROWTH = 2.5, 6.0
+_NEAR_FIELD = 5.0  # its wavenumber times the distance from the source
+TERM_BEFORE = 0.3  # its weight in the error; it counts because the last term of a symmetric field can vanish
 
 
 def stencil(nodes: np.ndarray, point: float, size: int, name: str, is_usable: np.ndarray | None = None) -> np.ndarray:
@@ -51,20 +53,41 @@ def interpolate(
 
     `spectra` is [node, component, frequency], and `offsets` (km) lead from the point to the nodes, nearest first.
     The nodes are shifted by the moveout of their strongest arrival, which lies in the range `slowness` (s/km), and a
-    polynomial is put through them. Its last term, times the growth that the band allows, stands for the error.
+    polynomial is put through them. Its last two terms, times the growth that the band allows, stand for the error.
     `scale` (km) is the length over which the near field changes.
     """
     moveout = _moveout(window.traces(spectra[:2]), offsets[1] - offsets[0], slowness, window.grid.dt)
     shifts = np.exp(1j * moveout * offsets[:, None] * window.grid.omega)
-    gaps = offsets[:, None] - offsets + np.eye(len(offsets))
-    leading = 1 / gaps.prod(axis=1)  # each node's share in the highest divided difference
-    weights = leading * (-offsets).prod() / -offsets
-    last_term = window.traces(np.einsum("nf,ncf->cf", shifts * (leading * offsets[:-1].prod())[:, None], spectra)[None])
-    size = float(np.linalg.norm(last_term))
-    frequency = float(np.linalg.norm(np.diff(last_term))) / (window.grid.dt * size) if size else 0.0
-    wavenumber = frequency * max(slowness[1] - moveout, moveout - slowness[0]) + 5 / scale
-    growth = _SAFETY * wavenumber * abs(offsets[-1]) / len(offsets)
-    return weights[:, None] * shifts, size * min(growth, _WORST_GROWTH)
+    shares = last_two_terms(offsets)
+    last, before = window.traces(np.einsum("tnf,ncf->tcf", shares[..., None] * shifts, spectra))
+    spread = max(slowness[1] - moveout, moveout - slowness[0])
+    reach = np.abs(offsets) / np.arange(1, len(offsets) + 1)
+    errors = [
+        np.linalg.norm(term)
+        * np.prod([growth(term, window.grid.dt, spread * step, step / scale) for step in steps])
+        * weight
+        for term, steps, weight in ((last, reach[-1:], 1.0), (before, reach[-2:], TERM_BEFORE / _SAFETY))
+    ]
+    return (shares[0] * offsets[-1] / offsets)[:, None] * shifts, float(max(errors))
+
+
+def last_two_terms(offsets: np.ndarray) -> np.ndarray:
+    """[last or the one before, node]: the nodes' shares in those terms of Newton's polynomial, taken at offset 0."""
+    shares = np.zeros((2, len(offsets)))
+    for row, used in zip(shares, (offsets, offsets[:-1]), strict=True):
+        row[: len(used)] = (-used[:-1]).prod() / (used[:, None] - used + np.eye(len(used))).prod(axis=1)
+    return shares
+
+
+def growth(term: np.ndarray, dt: float, delay: float, nearness: float) -> float:
+    """The most by which the next term of a polynomial exceeds the traces `term`, whose samples are `dt` s apart.
+
+    Term n over term n − 1 is the wavenumber times a length: the offset of node n over n. A wave takes `delay` s for
+    that length, which is the share `nearness` of the distance from the source.
+    """
+    size = float(np.linalg.norm(term))
+    frequency = float(np.linalg.norm(np.diff(term))) / (dt * size) if size else 0.0
+    return min(_SAFETY * (frequency * delay + _NEAR_FIELD * nearness), _WORST_GROWTH)
 
 
 def _moveout(pair: np.ndarray, step: float, slowness: tuple[float, float], dt: float) -> float:

@@ -11,7 +11,7 @@ from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, parallel_map
 from synthseis.synthesis.basis import Basis, strengths
 from synthseis.synthesis.greens_set import AXES, GreensSet
-from synthseis.synthesis.interpolation import stencil
+from synthseis.synthesis.interpolation import TERM_BEFORE, last_two_terms, stencil
 from synthseis.synthesis.nodes import SET_ORDER
 from synthseis.synthesis.path_sum import Bundle, bytes_per_path
 from synthseis.synthesis.paths import meridians, offsets
@@ -23,11 +23,15 @@ _BUNDLE_BYTES = 100e6
 
 
 class _Rule(NamedTuple):
-    """For each point: the first of its consecutive nodes, and their shares in the polynomial and in its last term."""
+    """For each point: the first of its consecutive nodes, and their shares in the polynomial and in its last term.
+
+    `reach` (km) is the offset of the farthest node over the number of nodes, or 0 for a point on a node.
+    """
 
     first: np.ndarray
     shares: np.ndarray
-    doubts: np.ndarray
+    last_shares: np.ndarray
+    reach: np.ndarray
 
 
 def _rule(nodes: np.ndarray, points: np.ndarray, size: int) -> _Rule:
@@ -35,7 +39,7 @@ def _rule(nodes: np.ndarray, points: np.ndarray, size: int) -> _Rule:
     nearest = np.minimum(above, len(nodes) - 1)
     is_on = np.abs(nodes[nearest] - points) <= _ON_NODE * (1 + np.abs(points))
     if is_on.all():
-        return _Rule(nearest, np.ones((len(points), 1)), np.zeros((len(points), 1)))
+        return _Rule(nearest, np.ones((len(points), 1)), np.zeros((len(points), 1)), np.zeros(len(points)))
     size = min(size, len(nodes))
     first = np.clip(above - size // 2, 0, len(nodes) - size)
     windows = np.lib.stride_tricks.sliding_window_view(nodes, size)
@@ -43,19 +47,30 @@ def _rule(nodes: np.ndarray, points: np.ndarray, size: int) -> _Rule:
     gaps = np.where(is_on[:, None], 1.0, points[:, None] - windows[first])
     terms = leading[first] * gaps.prod(axis=1, keepdims=True)
     shares = np.where(is_on[:, None], np.arange(size) == (nearest - first)[:, None], terms / gaps)
-    return _Rule(first, shares, terms / np.abs(gaps).max(axis=1, keepdims=True) * ~is_on[:, None])
+    farthest = np.abs(gaps).max(axis=1)
+    return _Rule(first, shares, terms * (~is_on / farthest)[:, None], farthest / size * ~is_on)
 
 
-def _depth_shares(greens: GreensSet, axis: int, depths: np.ndarray) -> np.ndarray:
-    """[value or last term, point, node]. Nodes come from a point's own layer, since the functions kink at its ends."""
+def _depth_shares(greens: GreensSet, axis: int, depths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Shares [value or last terms, point, node], and each point's `_Rule.reach`.
+
+    Nodes come from a point's own layer, since the functions kink at its ends.
+    """
     nodes, layer_at = getattr(greens.layout, AXES[axis]), greens.layout.model.layer_at
     distinct, index = np.unique(depths, return_inverse=True)
-    matrix = np.zeros((2, len(distinct), len(nodes)))
+    matrix, reach = np.zeros((2, len(distinct), len(nodes))), np.zeros(len(distinct))
+    wavenumbers = 2 * np.pi * greens.layout.time.band_limit / greens.layout.model.vp[layer_at(distinct)]
     for row, depth in enumerate(distinct):
-        used = np.sort(stencil(nodes, depth, _STENCILS[axis], AXES[axis], layer_at(nodes) == layer_at(depth)))
-        _, shares, doubts = _rule(nodes[used], np.array([depth]), len(used))
-        matrix[:, row, used] = shares[0], doubts[0]
-    return matrix[:, index]
+        used = stencil(nodes, depth, _STENCILS[axis], AXES[axis], layer_at(nodes) == layer_at(depth))
+        if len(used) == 1:
+            matrix[0, row, used] = 1.0
+            continue
+        gaps = nodes[used] - depth
+        last, before = last_two_terms(gaps)
+        reach[row], step = abs(gaps[-1]) / len(used), abs(gaps[-2]) / (len(used) - 1)
+        weight = TERM_BEFORE * min(wavenumbers[row] * step, 1.0)
+        matrix[:, row, used] = last * gaps[-1] / gaps, last + weight * before
+    return matrix[:, index], reach[index]
 
 
 class ManySources:
@@ -73,24 +88,29 @@ class ManySources:
         self.greens, self.basis, self.transform, self.histories = greens, basis, transform, histories
         self._strength = strengths(self.sources)
         self._columns = [greens.layout.basis.functions.index(function) for function in basis.functions]
-        self._sent = _depth_shares(greens, 1, positions(self.sources)[:, 2])
-        self._heard = _depth_shares(greens, 2, positions(self.receivers)[:, 2])
+        self._depths = positions(self.sources)[:, 2], positions(self.receivers)[:, 2]
+        self._sent, self._sent_reach = _depth_shares(greens, 1, self._depths[0])
+        self._heard, self._heard_reach = _depth_shares(greens, 2, self._depths[1])
         self._is_singular = greens.layout.is_singular
 
-    def spectra(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray]:
-        """[sum, then its error from each axis; receiver, component, frequency], and the worst error of a node used."""
+    def spectra(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """[sum, then its last terms on each axis; receiver, component, frequency], and the worst error of a node used.
+
+        Last comes [receiver, axis, 2]: the largest reach (km) of any path, and the largest over the path's length.
+        """
         total = np.zeros((4, len(self.receivers), len(self.basis.components), self.histories.shape[1]), complex)
-        inherited = np.zeros(len(self.receivers))
+        inherited, reaches = np.zeros(len(self.receivers)), np.zeros((len(self.receivers), len(AXES), 2))
         sent, heard = (np.flatnonzero(shares.any(axis=(0, 1))).tolist() for shares in (self._sent, self._heard))
         pairs = [(i, j) for i in sent for j in heard]
-        for done, (listeners, part, error) in enumerate(parallel_map(self._pair, pairs, threads), 1):
+        for done, (listeners, part, error, reach) in enumerate(parallel_map(self._pair, pairs, threads), 1):
             total[:, listeners] += part
             inherited[listeners] = np.maximum(inherited[listeners], error)
+            reaches[listeners] = np.maximum(reaches[listeners], reach)
             if progress:
                 progress(done / len(pairs))
-        return total, inherited
+        return total, inherited, reaches
 
-    def _pair(self, depths: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, float]:
+    def _pair(self, depths: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, float, np.ndarray]:
         """What one source depth and one receiver depth of the set add, at the receivers that use them."""
         sent, heard = self._sent[..., depths[0]], self._heard[..., depths[1]]
         senders, listeners = np.flatnonzero(sent.any(axis=0)), np.flatnonzero(heard.any(axis=0))
@@ -99,6 +119,7 @@ class ManySources:
         nodes = self.greens.layout.distances[usable]
         total = np.zeros((3, len(receivers), len(self.basis.components), self.histories.shape[1]), complex)
         known: dict[int, np.ndarray] = {}
+        reaches = np.zeros((len(receivers), len(AXES), 2))
         size = len(senders) * len(receivers) * bytes_per_path(self.basis, 4 * _STENCILS[0])
         for some in np.array_split(senders, min(len(senders), 1 + int(size / _BUNDLE_BYTES))):
             sources = [self.sources[i] for i in some.tolist()]
@@ -108,6 +129,10 @@ class ManySources:
             rule, ends = _rule(nodes, distance[order], _STENCILS[0]), np.divmod(order, len(receivers))
             angles = azimuth[order] - meridians(sources)[ends[0]], azimuth[order] - meridians(receivers)[ends[1]]
             bundle = Bundle.of(self.basis, ends, self._strength[some][ends[0]], *angles)
+            source, receiver = some[ends[0]], listeners[ends[1]]
+            reach = np.column_stack([rule.reach, self._sent_reach[source], self._heard_reach[receiver]])
+            length = np.hypot(distance[order], self._depths[0][source] - self._depths[1][receiver])
+            np.maximum.at(reaches, ends[1], np.dstack([reach, reach / length[:, None]]))
             needed = np.unique(np.unique(rule.first)[:, None] + np.arange(rule.shares.shape[1]))
             functions, first = self._functions(usable[needed], depths, known), np.searchsorted(needed, rule.first)
             for low in range(0, total.shape[-1], _FREQUENCIES_AT_ONCE):
@@ -119,12 +144,13 @@ class ManySources:
                 )
                 versions = 1 + sent[1].any()
                 bundle.add_to(part[:versions], values, first, rule.shares, histories, sent[:versions, some].T)
-                if rule.doubts.any():
-                    bundle.add_to(part[2:], values, first, rule.doubts, histories, sent[:1, some].T)
+                if rule.reach.any():
+                    bundle.add_to(part[2:], values, first, rule.last_shares, histories, sent[:1, some].T)
                 total[..., band] = part
-        share, doubt = heard[:, listeners, None, None]
+        share, last = heard[:, listeners, None, None]
         error = float(self.greens.errors[list(known), depths[0], depths[1]].max())
-        return listeners, np.array([total[0] * share, total[2] * share, total[1] * share, total[0] * doubt]), error
+        parts = np.array([total[0] * share, total[2] * share, total[1] * share, total[0] * last])
+        return listeners, parts, error, reaches
 
     @staticmethod
     def _check_reach(nodes: np.ndarray, extremes: np.ndarray) -> None:
