@@ -87,7 +87,8 @@ def _points(path: Path, data: AxitraData, count_key: str) -> dict[int, Keys]:
     """Positions by index. Older versions have no index in the station file."""
     text, model, points = read_text(path), data.model, {}
     with blame(os.fspath(path)):
-        rows = data.namelist.counted(count_key, number_rows(text, os.fspath(path), (3, 4), "index x y z"))
+        rows = number_rows(text, os.fspath(path), (3, 4), "index x y z")
+        rows = data.namelist.counted(count_key, rows, os.fspath(path))
         rows = [Numbers(line, [number, *values][-4:]) for number, (line, values) in enumerate(rows, 1)]
         for index, (line, (x, y, z)) in _indexed(rows).items():
             depth = rounded(z / data.unit)
@@ -119,6 +120,8 @@ def _sources(path: Path, places: dict[int, Keys], data: AxitraData) -> list[Keys
                 sources.append({**mechanism, **place, "delay": delay})
         if not sources:
             raise InputError("every source is zero")
+    if spare := len(histories) - len(places):
+        notice(os.fspath(path), f"{spare} of its {len(histories)} rows belong to no source, and are not used")
     return sources
 
 

@@ -25,6 +25,22 @@ _LAYOUT = "70f40i8s16s" + "8s" * 21
 _VERSION_AT = 304
 _UNSET, _UNSET_TEXT = -12345, "-12345"
 _TIME_SERIES = 1
+# version 7 ends with these fields again, in float64
+_FOOTER = (
+    "delta",
+    "b",
+    "e",
+    "o",
+    "a",
+    *(f"t{n}" for n in range(10)),
+    "f",
+    "evlo",
+    "evla",
+    "stlo",
+    "stla",
+    "sb",
+    "sdelta",
+)
 _FIXED = {"nvhdr": 6, "iftype": _TIME_SERIES, "leven": 1}
 _DEFAULTS = {"lcalda": 0, "lovrok": 1, "lpspol": 0}
 _SINGLE = np.finfo(np.float32)
@@ -97,7 +113,9 @@ def decode_sac(content: bytes, name: str, exact: Mapping[str, float] | None = No
     size = HEADER_SIZE + 4 * count
     if len(content) < size or count < 0:
         raise InputError(f"{name} is cut short: it has {len(content)} bytes, and {count} samples take {size}")
-    if len(content) > size and header["nvhdr"] == 6:  # version 7 ends with some fields again, in float64
+    if header["nvhdr"] == 7 and len(content) == size + 8 * len(_FOOTER):
+        exact = dict(zip(_FOOTER, struct.unpack_from(f"{order}{len(_FOOTER)}d", content, size), strict=True))
+    elif len(content) > size + 8 * len(_FOOTER) * (header["nvhdr"] == 7):
         raise InputError(f"{name} has {len(content) - size} bytes after its samples; to join SAC files, use tar")
     if not 0 < header.get("delta", 0) < math.inf or not math.isfinite(header.setdefault("b", 0.0)):
         raise InputError(f"{name} has a damaged header: delta = {header.get('delta')}, b = {header.get('b')}")
@@ -105,7 +123,18 @@ def decode_sac(content: bytes, name: str, exact: Mapping[str, float] | None = No
     for key, value in (exact or {}).items():
         if key in header and math.isclose(value, header[key], rel_tol=2e-7, abs_tol=1e-37):
             header[key] = value
-    return trace_from_header(np.frombuffer(content, order + "f4", count, HEADER_SIZE), header, name)
+    trace = trace_from_header(np.frombuffer(content, order + "f4", count, HEADER_SIZE), header, name)
+    _check_end(header, name)
+    return trace
+
+
+def _check_end(header: Mapping[str, Any], name: str) -> None:
+    """Some writers put `e` one sample late, or leave it at 0."""
+    begin, delta, stated = header["b"], header["delta"], header.get("e", 0.0)
+    end = begin + (header["npts"] - 1) * delta
+    if stated and abs(stated - end) > 1.5 * delta + 1e-4 * (end - begin) + 1e-6 * abs(end):
+        message = f"{name}: b, delta and npts, which are used, end at {end:.7g} s, but the header's e is {stated:.7g} s"
+        warnings.warn(message, SynthseisWarning, stacklevel=3)
 
 
 def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str) -> "Trace":

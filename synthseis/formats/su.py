@@ -7,6 +7,7 @@ millimetres, with depths in `sdepth` and `gelev`, and its relatives write the sc
 import math
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _HEADER_SIZE = 240
 _FIELDS = {
+    "offset": ("i4", 36),
     "gelev": ("i4", 40),
     "sdepth": ("i4", 48),
     "scalel": ("i2", 68),
@@ -32,8 +34,10 @@ _FIELDS = {
     "delrt": ("i2", 108),
     "ns": ("u2", 114),
     "dt": ("u2", 116),
+    "ntr": ("i4", 204),
 }
 _TOO_MANY = 2**16 - 9999  # SPECFEM2D's ns from 32768 samples up
+_MOST_TRACES = 10**6  # more is some other use of the bytes of ntr
 _FASTEST = 15e3  # m/s
 _SPECFEM_NAME = re.compile(r"U([xyzp])_file_(?:single|double)(?:_([dvap]))?")
 _SOFI_NAME = re.compile(r"_v?([xyzp])\.su", re.IGNORECASE)
@@ -57,6 +61,8 @@ def decode_su(content: bytes, name: str) -> list["Trace"]:
     common |= quantity_header(specfem[2]) if specfem and specfem[2] else {}
     places = [_geometry(record) for record in records]
     common["delta"] = _interval(records, places, name)
+    for mismatch in _mismatches(records, places):
+        warnings.warn(f"{name}: {mismatch}", SynthseisWarning, stacklevel=2)
     traces = []
     for number, (record, place) in enumerate(zip(records, places, strict=True), 1):
         header = common | place | {"kstnm": f"S{number:04d}", "b": int(record["delrt"]) / 1e3, "o": 0.0}
@@ -100,6 +106,20 @@ def _geometry(record: np.void) -> dict[str, float]:
     else:
         receiver = abs(receiver) if record["scalel"] in (-1000, -3) else -receiver
     return {"dist": abs(gx - sx) / 1e3, "az": 180.0 * (gx < sx), "evdp": source / 1e3, "stdp": receiver}
+
+
+def _mismatches(records: np.ndarray, places: list[dict[str, float]]) -> Iterator[str]:
+    """The count of traces against `ntr`, and their places against `offset`: level or slant, in m or in mm."""
+    stated = int(records["ntr"][0])
+    if len(records) < stated < _MOST_TRACES and (records["ntr"] == stated).all():
+        yield f"has {len(records)} traces, but the headers' ntr is {stated}; it may be cut short"
+    for number, (offset, place) in enumerate(zip(np.abs(records["offset"].astype(float)), places, strict=True), 1):
+        if offset and place:
+            level = 1e3 * place["dist"]
+            slant = math.hypot(level, 1e3 * place["evdp"] - place["stdp"])
+            if not any(0.99 * level - 2 <= metres <= 1.01 * slant + 2 for metres in (offset, offset / 1e3)):
+                yield f"trace {number} has offset = {offset:g}, but sx and gx, which are used, are {level:g} m apart"
+                return
 
 
 def _scale(code: int) -> float:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from obspy import Trace
+    from obspy import Trace, UTCDateTime
 
 Code = tuple[str, str, str]
 """Network, station and location."""
@@ -16,6 +16,7 @@ Code = tuple[str, str, str]
 SAC_QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration"}
 SAC_UNKNOWN = 5
 _SAC_BEGIN_TIME = 9
+_RELATIVE_TIMES = ("a", "f", *(f"t{digit}" for digit in range(10)))
 _REFERENCE_KEYS = ("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec")
 _UNIT = re.compile(r"(m/m|m|Pa|rad)(?:([/*])s(\d*))?")
 _TENSOR_CHANNEL = re.compile(r"[SE](NN|EE|DD|NE|ND|ED)")
@@ -57,11 +58,13 @@ def current_header(trace: "Trace") -> dict[str, Any]:
     header = {key: value.item() if isinstance(value, np.generic) else value for key, value in sac_of(trace).items()}
     reference = reference_ns(header)
     if reference is None:
-        reference = round((stats.starttime.ns - round(header.get("b", 0.0) * 1e9)) // 10**6) * 10**6
-        time = type(stats.starttime)(ns=reference)
-        fields = time.year, time.julday, time.hour, time.minute, time.second, time.microsecond // 1000
-        header |= dict(zip(_REFERENCE_KEYS, fields, strict=True))
+        reference = _set_reference(header, stats.starttime, header.get("b", 0.0))
         header.setdefault("iztype", _SAC_BEGIN_TIME)
+    if _is_referred_to_start(header):  # the reference follows the first sample, or a cut would turn it into an origin
+        before, reference = reference, _set_reference(header, stats.starttime, 0.0)
+        header |= {key: header[key] + (before - reference) / 1e9 for key in _RELATIVE_TIMES if key in header}
+    elif "o" not in header and header.get("iztype") == _SAC_BEGIN_TIME:  # or a cut at time 0 would lose the origin
+        header["iztype"] = SAC_UNKNOWN
     begin = (stats.starttime.ns - reference) / 1e9
     if not abs(header.get("b", np.inf) - begin) <= 1e-9:  # b is finer than the start time, which counts whole ns
         header["b"] = begin
@@ -72,12 +75,27 @@ def current_header(trace: "Trace") -> dict[str, Any]:
     return header
 
 
+def _set_reference(header: dict[str, Any], start: "UTCDateTime", begin: float) -> int:
+    """Put the reference time at the last whole millisecond that is `begin` s before `start`; return it in ns."""
+    reference = (start.ns - round(begin * 1e9)) // 10**6 * 10**6
+    time = type(start)(ns=reference)
+    fields = time.year, time.julday, time.hour, time.minute, time.second, time.microsecond // 1000
+    header |= dict(zip(_REFERENCE_KEYS, fields, strict=True))
+    return reference
+
+
+def _is_referred_to_start(header: Mapping[str, Any]) -> bool:
+    """Whether the reference time only dates the first sample. Writers leave `iztype` at IB, so `b` must agree."""
+    return "o" not in header and header.get("iztype") == _SAC_BEGIN_TIME and -1e-9 < header.get("b", 0.0) < 1e-3
+
+
 def with_samples(
     trace: "Trace", samples: np.ndarray, skipped: int = 0, delta: float | None = None, **changes: Any
 ) -> "Trace":
     """A new trace that starts `skipped` old samples later, with `changes` to its SAC header and the rest up to date."""
     stats, header = trace.stats, current_header(trace) | changes
-    header["b"] += skipped * stats.delta
+    if not _is_referred_to_start(header):
+        header["b"] += skipped * stats.delta
     start = type(stats.starttime)(ns=stats.starttime.ns + round(skipped * stats.delta * 1e9))
     codes = {key: stats[key] for key in ("network", "station", "location", "channel")}
     result = type(trace)(np.array(samples, float), codes | {"delta": delta or stats.delta, "starttime": start})
@@ -87,12 +105,12 @@ def with_samples(
 
 
 def origin_ns(trace: "Trace") -> int | None:
-    """The origin time in ns since 1970: SAC's `o`, or else its reference time. None for a trace with no header."""
+    """The origin time in ns since 1970: SAC's `o`, or else its reference time unless that is the first sample's."""
     header = sac_of(trace)
     reference = reference_ns(header)
     if reference is None and "b" in header:
         reference = trace.stats.starttime.ns - round(float(header["b"]) * 1e9)
-    if reference is None or ("o" not in header and header.get("iztype") == _SAC_BEGIN_TIME):
+    if reference is None or _is_referred_to_start(header):
         return None
     return reference + round(float(header.get("o", 0.0)) * 1e9)
 

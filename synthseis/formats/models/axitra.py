@@ -5,7 +5,14 @@ from dataclasses import dataclass
 
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Model
-from synthseis.formats.models.layers import build_model, in_our_units, quality_columns, table_text, with_thicknesses
+from synthseis.formats.models.layers import (
+    build_model,
+    in_our_units,
+    notice,
+    quality_columns,
+    table_text,
+    with_thicknesses,
+)
 from synthseis.formats.number_rows import Numbers, number_rows
 from synthseis.formats.text import excerpt, parse_number
 
@@ -38,11 +45,13 @@ class Namelist:
             raise InputError(f"{key} is {excerpt(self.values[key])}, not .true. or .false.")
         return letter == "t"
 
-    def counted(self, key: str, rows: list[Numbers]) -> list[Numbers]:
-        """Older versions state how many rows of a table they read."""
+    def counted(self, key: str, rows: list[Numbers], name: str) -> list[Numbers]:
+        """Older versions state how many rows they read of a table, here that in the file `name`."""
         count = self.number(key, len(rows))
         if count != int(count) or not 1 <= count <= len(rows):
             raise InputError(f"{key} is {count:g}, but there are {len(rows)} rows")
+        if count < len(rows):
+            notice(name, f"{key} is {count:g}, so only that many of the {len(rows)} rows are used, as in AXITRA")
         return rows[: int(count)]
 
 
@@ -63,7 +72,7 @@ def parse_axitra_data(text: str, name: str) -> AxitraData:
     """The Q law is Kjartansson's, as AXITRA's is. The units are told from the speeds, as AXITRA tells them."""
     namelist = _namelist(text)
     rows = number_rows(text, name, (6,), "thickness vp vs rho Qp Qs", namelist.last_line + 1)
-    rows = with_thicknesses(namelist.counted("nc", rows))
+    rows = with_thicknesses(namelist.counted("nc", rows, name))
     unit, density = 1e3, rows[-1].values[3]
     if sum(values[1] + values[2] for _, values in rows) < 2 * _FASTEST_IN_KM * len(rows):
         unit = 1.0

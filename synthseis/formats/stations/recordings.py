@@ -43,18 +43,23 @@ def read_recordings(path: str | os.PathLike, origin: Place) -> list[Site]:
     groups = defaultdict(list)
     for trace in read_path(path):
         groups[code_of(trace)].append(trace)
-    sites, uneven = [], []
+    sites, uneven, misplaced = [], [], list[str]()
     for (network, station, location), traces in groups.items():
         with blame(f"{path}: {traces[0].id}"):
             if not station:
                 raise InputError("the header has no station name (kstnm)")
             place, azimuth = _place(traces, origin)
+        if origin.latitude is None:
+            misplaced += filter(None, [_distance_mismatch(traces[0])])
         recording = _recording(traces)
         lags = [(trace.stats.starttime.ns - recording.start) / 1e9 / trace.stats.delta for trace in traces]
         if any(abs(lag - round(lag)) > _ON_SAMPLE for lag in lags):
             uneven.append(station)
         codes = {"name": station, "network": network, "location": location}
         sites.append(Site(place, azimuth, {key: code for key, code in codes.items() if code}, recording))
+    if misplaced:
+        more = f" (and {len(misplaced) - 1} more stations)" * (len(misplaced) > 1)
+        warnings.warn(f"{path}: {misplaced[0]}{more}", SynthseisWarning, stacklevel=2)
     if uneven:
         message = (
             f"{path}: the components of {', '.join(uneven[:3])} are not sampled together; the earliest is followed"
@@ -83,6 +88,22 @@ def _place(traces: Sequence["Trace"], origin: Place) -> tuple[Place, float]:
     if back is None or not distance:
         return place, azimuth
     return replace(place, meridian=origin.meridian + (azimuth - back) % 360 - 180), azimuth
+
+
+def _distance_mismatch(trace: "Trace") -> str | None:
+    """A sentence if `dist` is not the distance between the header's own coordinates."""
+    from obspy.geodetics import degrees2kilometers, locations2degrees
+
+    header = sac_of(trace)
+    if not all(key in header for key in ("dist", "evla", "evlo", "stla", "stlo")):
+        return None
+    ends = [header[key] for key in ("evla", "evlo", "stla", "stlo")]
+    distance = degrees2kilometers(locations2degrees(*ends))
+    if not any(ends[:2]) or max(map(abs, ends[::2])) > 90 or abs(distance - header["dist"]) <= 0.5 + 0.01 * distance:
+        return None
+    return (
+        f"{trace.id} has dist = {header['dist']:g} km, which is used, but its coordinates are {distance:.1f} km apart"
+    )
 
 
 def _recording(traces: Sequence["Trace"]) -> Recording:

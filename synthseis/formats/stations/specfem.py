@@ -1,9 +1,11 @@
 """SPECFEM's STATIONS: `station network latitude longitude elevation burial`, or in 2-D x and z for the coordinates."""
 
 import logging
+import re
+import warnings
 from pathlib import Path
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.formats.columns import Row
 from synthseis.formats.number_rows import Numbers, as_numbers, split_rows
@@ -54,9 +56,13 @@ def _is_station(row: Row) -> bool:
 
 def _stations(text: str, name: str) -> dict[tuple[str, str], Numbers]:
     rows = split_rows(text)
+    stated = None
     while rows and sum(parse_number(cell.replace(",", ".")) is not None for cell in rows[0].cells) < 2:
         line, cells = rows.pop(0)
-        logging.getLogger("synthseis").info("%s: line %d is taken as a title: %s", name, line, excerpt(" ".join(cells)))
+        if re.fullmatch("[0-9]{1,9}", title := " ".join(cells).strip()):  # older versions start with the count
+            stated = int(title)
+        else:
+            logging.getLogger("synthseis").info("%s: line %d is taken as a title: %s", name, line, excerpt(title))
     if not rows:
         raise InputError(f"has no rows of {_LAYOUT}")
     check_count(len(rows))
@@ -70,4 +76,7 @@ def _stations(text: str, name: str) -> dict[tuple[str, str], Numbers]:
             raise InputError(
                 f"line {line}: the station {excerpt(f'{network}.{station}')} is repeated from line {first}"
             )
+    if stated not in (None, len(rows)):
+        message = f"{name}: starts with a count of {stated}, but has {len(rows)} stations; all are used"
+        warnings.warn(message, SynthseisWarning, stacklevel=2)
     return stations
