@@ -1,6 +1,8 @@
 """QuakeML: each event's preferred focal mechanism, as a moment tensor at its centroid. Units are N·m and m."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
@@ -8,10 +10,11 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Place
-from synthseis.experiment.rupture import Delayed
+from synthseis.experiment.rupture import Delayed, magnitude_of, scalar_moments
 from synthseis.experiment.source import double_couple, moment_of
 from synthseis.experiment.time_functions import Boxcar, TimeFunction, Trapezoid
 from synthseis.formats.source_event import (
+    LARGEST_NUMBER,
     SourceEvent,
     centred_triangle,
     geographic_place,
@@ -19,11 +22,15 @@ from synthseis.formats.source_event import (
     number_in,
     tensor_event,
 )
-from synthseis.formats.text import blame, excerpt
+from synthseis.formats.text import blame, excerpt, parse_number
 
 SIGN = re.compile(r"<(?:\w+:)?quakeml\b", re.IGNORECASE)
 _TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d(?:\.\d*)?)(?:Z|([-+])(\d\d):?(\d\d))?")
 _TENSOR = ("Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp")
+_EVENT_ID = re.compile(r"[?&;/](?:event_?id|evid)=([^&;#/]+)", re.IGNORECASE)
+_NOT_NAME = re.compile(r"[?&](?:amp;)?format=[^&]*|(?:\.(?:quakeml|xml)|#event)$")
+_MOMENT_FACTOR = 1.25  # definitions of the scalar moment differ by up to 15 % for a tensor that is no double couple
+_MAGNITUDE_GAP = 0.5  # between agencies' Mw of one event
 
 
 def parse_quakeml(text: str) -> list[SourceEvent]:
@@ -44,7 +51,7 @@ def parse_quakeml(text: str) -> list[SourceEvent]:
 
 
 def _event(event: Element, default_name: str) -> SourceEvent:
-    name = re.split("[/=]", event.get("publicID", "").removesuffix("/event").rstrip("/"))[-1] or default_name
+    name = _name(event.get("publicID", "")) or default_name
     mechanisms = _preferred_first(event, "focalMechanism", event.findtext("preferredFocalMechanismID"))
     origins = _preferred_first(event, "origin", event.findtext("preferredOriginID"))
     if not origins:
@@ -58,7 +65,41 @@ def _event(event: Element, default_name: str) -> SourceEvent:
     place = _place([centroid, start])
     origin = _time(start)
     shift = (_time(centroid) - origin).total_seconds() if _text(centroid, "time/value") else 0.0
-    return tensor_event(name, place, origin, [(place, tensor, shift, _time_function(mechanism))])
+    found = tensor_event(name, place, origin, [(place, tensor, shift, _time_function(mechanism))])
+    return replace(found, mismatches=tuple(_mismatches(event, mechanism, tensor)))
+
+
+def _name(identifier: str) -> str:
+    """The event's own part of its publicID: the `eventid` of a query, or else the last step of the path."""
+    if match := _EVENT_ID.search(identifier):
+        return match[1]
+    plain = _NOT_NAME.sub("", identifier.strip())
+    return re.split("[/=]", plain.removesuffix("/event").rstrip("/"))[-1]
+
+
+def _mismatches(event: Element, mechanism: Element, tensor: np.ndarray) -> Iterator[str]:
+    """The moment against the scalarMoment and Mw beside it. A damaged one of those checks nothing."""
+    moment, scalar = float(scalar_moments(tensor)), _stated(mechanism, "momentTensor/scalarMoment")
+    if not moment:
+        return
+    volume = tensor[:3].mean()
+    shear = float(scalar_moments(tensor - volume * np.array([1, 1, 1, 0, 0, 0])))
+    magnitudes = [value for each in _moment_magnitudes(event) if (value := _stated(each, "mag"))]
+    ours = f"its moment, which is used, is {moment:.4g} N·m (Mw {magnitude_of(moment):.2f})"
+    if scalar and not shear / _MOMENT_FACTOR <= scalar <= (shear + 1.5 * abs(volume)) * _MOMENT_FACTOR:
+        yield f"{ours}, but scalarMoment is {scalar:.4g} N·m"
+    elif magnitudes and min(abs(value - magnitude_of(moment)) for value in magnitudes) > _MAGNITUDE_GAP:
+        yield f"{ours}, but its magnitude is Mw {magnitudes[0]:g}"
+
+
+def _stated(element: Element, path: str) -> float | None:
+    value = parse_number(_text(element, f"{path}/value"))
+    return value if value is not None and abs(value) < LARGEST_NUMBER else None
+
+
+def _moment_magnitudes(event: Element) -> list[Element]:
+    magnitudes = _preferred_first(event, "magnitude", event.findtext("preferredMagnitudeID"))
+    return [magnitude for magnitude in magnitudes if _text(magnitude, "type").lower().startswith("mw")]
 
 
 def _preferred_first(event: Element, tag: str, identifier: str | None) -> list[Element]:
@@ -101,8 +142,7 @@ def _tensor(event: Element, mechanism: Element) -> np.ndarray:
     if (tensor := mechanism.find("momentTensor/tensor")) is not None:
         return north_east_down(*(_value(tensor, key) for key in _TENSOR))
     plane = next((p for p in mechanism.findall("nodalPlanes/*") if p.tag.startswith("nodalPlane")), None)
-    magnitudes = _preferred_first(event, "magnitude", event.findtext("preferredMagnitudeID"))
-    magnitudes = [magnitude for magnitude in magnitudes if _text(magnitude, "type").lower().startswith("mw")]
+    magnitudes = _moment_magnitudes(event)
     has_moment = bool(_text(mechanism, "momentTensor/scalarMoment/value"))
     if plane is None or not (has_moment or magnitudes):
         return np.zeros(6)

@@ -1,12 +1,13 @@
 """One earthquake as a source file gives it, and the numbers and times that the readers of such files share."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_between
 from synthseis.experiment.model import EARTH_RADIUS
@@ -24,7 +25,8 @@ class SourceEvent:
 
     Each subfault lies its `north` and `east` (km) from its row of `coordinates` (latitude, longitude). Times that are
     NaN follow from `rupture_velocity` (km/s), for a front that starts `front_offset` (km north, east and down) from
-    `place`. `problem` says why a listed event cannot serve as a source.
+    `place`. `problem` says why a listed event cannot serve as a source. `mismatches` say where a catalogue's entry
+    contradicts itself; they become warnings only when the event is used.
     """
 
     name: str
@@ -37,11 +39,14 @@ class SourceEvent:
     front_offset: tuple[float, ...] = (0.0, 0.0, 0.0)
     facts: dict[str, str] = field(default_factory=dict)
     problem: str | None = None
+    mismatches: tuple[str, ...] = ()
 
     def rupture(self, place: Place | None = None, rupture_velocity: float | None = None) -> Rupture:
         """The event with its hypocentre at `place`, which has its latitude and longitude but may be deeper."""
         if self.problem:
             raise InputError(f"event {excerpt(self.name)} {self.problem}")
+        for mismatch in self.mismatches:
+            warnings.warn(mismatch, SynthseisWarning, stacklevel=2)
         place, parts = place or self.place, self.subfaults
         distinct, index = np.unique(self.coordinates, axis=0, return_inverse=True)
         located = [place.locate(*pair) for pair in distinct.tolist()]

@@ -37,16 +37,23 @@ def parse_events(text: str, name: str) -> list[SourceEvent]:
             raise InputError(f"is not a source file; the formats are {', '.join(_SIGNS)}")
         if kind in ("SRF", "FSP"):
             return (srf.parse_srf if kind == "SRF" else fsp.parse_fsp)(text, name)
-        return list(_catalogue(kind, text))
+        return list(_catalogue(kind, text, name))
 
 
 @lru_cache(maxsize=1)
-def _catalogue(kind: str, text: str) -> tuple[SourceEvent, ...]:
+def _catalogue(kind: str, text: str, name: str) -> tuple[SourceEvent, ...]:
     """Kept, because `synth --events` reads the config, and so this file, again for each event."""
     events = (quakeml.parse_quakeml if kind == "QuakeML" else cmtsolution.parse_cmtsolution)(text)
     if not events:
         raise InputError("holds no event")
-    return tuple(replace(event, facts={"format": kind, **event.facts}) for event in events)
+    return tuple(
+        replace(
+            event,
+            facts={"format": kind, **event.facts},
+            mismatches=tuple(f"{name}: event {excerpt(event.name)}: {each}" for each in event.mismatches),
+        )
+        for event in events
+    )
 
 
 def choose_event(events: Sequence[SourceEvent], choice: str | None) -> SourceEvent:
@@ -86,4 +93,5 @@ def _joined(events: Sequence[SourceEvent]) -> SourceEvent:
     logging.getLogger("synthseis").info("adding the file's %d events, each at its own time", len(events))
     coordinates = np.concatenate([event.coordinates for event in events])
     facts = first.facts | {"points": str(len(coordinates))}
-    return replace(first, coordinates=coordinates, subfaults=subfaults, facts=facts)
+    mismatches = tuple(each for event in events for each in event.mismatches)[:_MOST_LISTED]
+    return replace(first, coordinates=coordinates, subfaults=subfaults, facts=facts, mismatches=mismatches)

@@ -1,9 +1,11 @@
 """The Standard Rupture Format, 1.0 and 2.0: points with areas in cm², slips in cm, and their own slip rates."""
 
+import logging
 import math
 import re
 import warnings
 from bisect import bisect_right
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,6 +19,9 @@ from synthseis.formats.text import blame, excerpt, parse_number
 SIGN = re.compile(r"^\s*(?:PLANE|POINTS)\s+\d+\s*$", re.MULTILINE | re.IGNORECASE)
 _PLANE_NUMBERS = 11
 _MISMATCH = 0.05  # between a slip and the sum of its rates
+_NEGLIGIBLE = 1e-3  # share of all slip
+_AREA_FACTOR = 1.2  # a rough fault is larger than its plane
+_RIGIDITIES = 2e7, 1e12  # Pa; the stiffest rock of a fault lies between
 _COLUMNS = ("longitude", "latitude", "depth", "strike", "dip", "area", "time", "rigidity", "point", "segment")
 
 
@@ -75,32 +80,67 @@ def parse_srf(text: str, name: str) -> list[SourceEvent]:
     version = words.numbers(1, "the version")[0] if parse_number(words.peek()) is not None else None
     if version is not None and not 1 <= version < 3:
         raise InputError(f"is SRF version {version:g}; 1.0 and 2.0 are supported")
-    planes: list[float] = []
+    header: list[float] = []
     rows: list[tuple] = []
-    points = blocks = mismatched = 0
+    errors: list[float] = []
+    points = blocks = 0
     while words.peek() in ("PLANE", "POINTS"):
         keyword, words.at = words.peek(), words.at + 1
         count = words.count(f"the count after {keyword}")
         if keyword == "PLANE":
-            header = words.numbers(_PLANE_NUMBERS * count, "the PLANE lines")
-            planes += [x * y for x, y in zip(header[2::_PLANE_NUMBERS], header[3::_PLANE_NUMBERS], strict=True)]
+            header += words.numbers(_PLANE_NUMBERS * count, "the PLANE lines")
             continue
         for _ in range(count):
-            point, slips, is_mismatched = _point(words, f"point {points + 1}", version)
+            point, slips, error = _point(words, f"point {points + 1}", version)
             rows += [(*point, points, blocks, *slip) for slip in slips]
-            points, mismatched = points + 1, mismatched + is_mismatched
+            errors.append(error)
+            points += 1
         blocks += 1
         _skip_stray_line(words, name, points)
+    planes = [x * y for x, y in zip(header[2::_PLANE_NUMBERS], header[3::_PLANE_NUMBERS], strict=True)]
     if not points:
         raise InputError(f"line {words.line}: expected POINTS with at least one point, not {excerpt(words.peek())}")
-    if mismatched:
-        message = f"{name}: at {mismatched} points the slip rates do not add up to the slip; they are scaled to it"
+    if sum(errors) > _NEGLIGIBLE * sum(abs(slip) + abs(opening) for *_, slip, _, opening, _ in rows):
+        message = (
+            f"{name}: at {np.count_nonzero(errors)} points the slip rates do not add up to the slip; they are scaled "
+            "to it, and a point with no rates slips at once"
+        )
         warnings.warn(message, SynthseisWarning, stacklevel=2)
     if blocks > 1 and len(planes) > blocks:
         raise InputError(f"is cut short: it has {len(planes)} planes but {blocks} POINTS blocks")
     if blocks == 1 < len(planes) and points == planes[0] != sum(planes):
         raise InputError(f"is cut short: it has the points of only the first of {len(planes)} planes")
-    return [_event(name, rows, planes if sum(planes) == points else [], version)]
+    event = _event(name, rows, planes if sum(planes) == points else [], version)
+    _, first = np.unique([row[_COLUMNS.index("point")] for row in rows], return_index=True)
+    for mismatch in _mismatches(name, np.reshape(header, (-1, _PLANE_NUMBERS)), event.subfaults.take(first)):
+        warnings.warn(f"{name}: {mismatch}", SynthseisWarning, stacklevel=2)
+    return [event]
+
+
+def _mismatches(name: str, planes: np.ndarray, points: Subfaults) -> Iterator[str]:
+    """The points against the counts, sizes and depths of the PLANE lines, and against the units of the format."""
+    rigidity = points.rigidity[~np.isnan(points.rigidity)]
+    if len(rigidity) and not _RIGIDITIES[0] < rigidity.max() < _RIGIDITIES[1]:
+        yield f"vs and den give a rigidity of up to {rigidity.max() / 1e9:.3g} GPa; they must be in cm/s and g/cm³"
+    _, _, along, down, length, width, _, dip, top, _, _ = planes.T
+    count, stated, area = float(along @ down), float(length @ width), points.area.sum() / 1e6
+    if not (count > 0 and stated > 0):
+        return
+    is_whole = count == len(points.depth)
+    if not is_whole:  # points may be left out, or the planes be only an outline
+        message = "%s: its PLANE lines count %g points and %.4g km², and the %d points that are read cover %.4g km²"
+        logging.getLogger("synthseis").info(message, name, count, stated, len(points.depth), area)
+    # a plane may reach only from the first point to the last
+    most = float((length * along / np.maximum(along - 1, 1)) @ (width * down / np.maximum(down - 1, 1)))
+    least, most = (stated / _AREA_FACTOR, most * _AREA_FACTOR) if is_whole else (stated / count / 100, 10 * stated)
+    if not least <= area <= most:
+        yield f"the areas (cm²), which are used, add up to {area:.4g} km², but its PLANE lines give {stated:.4g} km²"
+    bottom, slack = (top + width * np.abs(np.sin(np.radians(dip)))).max(), 1 + width.max() / 4
+    if is_whole and not top.min() - slack <= points.depth.min() <= points.depth.max() <= bottom + slack:
+        yield (
+            f"the points, which are used, lie {points.depth.min():.4g} to {points.depth.max():.4g} km deep, "
+            f"but its PLANE lines give {top.min():.4g} to {bottom:.4g} km"
+        )
 
 
 def _skip_stray_line(words: _Words, name: str, points: int) -> None:
@@ -114,14 +154,17 @@ def _skip_stray_line(words: _Words, name: str, points: int) -> None:
         warnings.warn(message, SynthseisWarning, stacklevel=3)
 
 
-def _point(words: _Words, what: str, version: float | None) -> tuple[tuple, list[tuple], bool]:
-    """Where and when it is; slip (m), rake, opening (m) and time function of each part; and whether those disagree."""
+def _point(words: _Words, what: str, version: float | None) -> tuple[tuple, list[tuple], float]:
+    """Where and when it is; slip (m), rake, opening (m) and time function of each part.
+
+    Last is the slip (m) by which the sum of its rates is off, if that is more than rounding.
+    """
     line, left = words.line, words.left_on_line
     has_medium = left in (10, 17) or (left not in (8, 15) and (version or 1) >= 2)
     longitude, latitude, depth, strike, dip, area, time, dt, *medium = words.numbers(10 if has_medium else 8, what)
     rake, *sizes = words.numbers(7, what)
     slips: list[tuple] = []
-    is_mismatched = False
+    error = 0.0
     counts = [_whole(count, f"line {line}: {what}: a count of samples") for count in sizes[1::2]]
     series = [np.array(words.numbers(count, what)) for count in counts]
     with blame(f"line {line}: {what}"):
@@ -130,15 +173,14 @@ def _point(words: _Words, what: str, version: float | None) -> tuple[tuple, list
         require_between(-1e9, 1e9, tinit=time, dt=dt)
         require_positive(area=area)
         for kind, (slip, rates) in enumerate(zip(sizes[::2], series, strict=True)):
+            if (off := abs(dt * rates.sum() - slip)) > _MISMATCH * abs(slip) + 0.01:  # a slip may be rounded to 0
+                error += off / 100
             if slip:
-                is_mismatched |= abs(dt * rates.sum() - slip) > _MISMATCH * abs(slip) + 0.01
                 stf = _slip_rate(rates, dt)
                 slips.append((slip / 100 * (kind < 2), rake + 90 * (kind == 1), slip / 100 * (kind == 2), stf))
-            else:  # a small slip may be rounded to 0 while its rates are not
-                is_mismatched |= abs(dt * rates.sum()) > 0.01
     rigidity = 0.1 * medium[1] * medium[0] ** 2 if medium and min(medium) > 0 else math.nan  # g/cm³, cm/s to Pa
     place = longitude, latitude, depth, strike, dip, 1e-4 * area, time, rigidity
-    return place, slips or [(0.0, rake, 0.0, Dirac())], is_mismatched
+    return place, slips or [(0.0, rake, 0.0, Dirac())], error
 
 
 def _slip_rate(rates: np.ndarray, dt: float) -> TimeFunction:
