@@ -18,7 +18,7 @@ from tests.oracle.media import Fluid
 _NODES, _WEIGHTS = leggauss(16)
 _HALF_NODES, _HALF_WEIGHTS = leggauss(8)
 _ORDERS = np.arange(-4, 5)  # of exp(inθ) in a stress (2) from a moment tensor (2)
-_AT_ONCE = 1024
+_AT_ONCE = 2048
 
 
 class Source(NamedTuple):
@@ -111,17 +111,17 @@ def spectra(stack, omega, source, north, east, depths, care=1):
 def seismograms(spectrum, history, onset, times, fmax, care=1):
     """The motion [..., time] from its `spectrum`(ω), for a source whose `history`(ω) is nil before `onset`.
 
-    The Bromwich integral is summed over a period of twice the record or more. The band filter is the manual's.
+    The Bromwich integral is summed over a period much longer than the record. The band filter is the manual's.
     """
     width, span = fmax / 35, times[-1] - onset
     is_sharp = abs(history(1.5 * np.pi * fmax - 1j / span)) > 1e-13 * abs(history((1 - 1j) / span))
-    period = care * max(2 * span, span + is_sharp * 2 / width)
-    damping = (10 + 8 * care) / period
+    period = care * max(1.7 * span, span + is_sharp * 2 / width)
+    damping = (4 + 13 * care) / period
     omega = 2 * np.pi * np.arange(1.1 * fmax * period) / period - 1j * damping
     frequency = omega / (2 * np.pi)
     source = history(omega) * (erf((frequency + 0.9 * fmax) / width) - erf((frequency - 0.9 * fmax) / width)) / 2
     size = abs(source * omega**3)
-    omega = omega[: np.flatnonzero(size > 1e-10 / care**10 * size.max())[-1] + 1]
+    omega = omega[: np.flatnonzero(size > 1e-8 / care**20 * size.max())[-1] + 1]
     values = np.stack([spectrum(w) * s for w, s in zip(omega, source, strict=False)], axis=-1)
     values[..., 0] /= 2
     return 2 / period * (values @ np.exp(1j * np.outer(omega, times))).real

@@ -20,10 +20,10 @@ class Layer(NamedTuple):
     top: float
     bottom: float
 
-    def state(self, motion, k, depth):
-        """{name: [wave, k]} at a depth in the layer."""
+    def state(self, leaving, depth):
+        """{name: [wave, k]} at a depth in the layer, of the waves that are `leaving` its two sides."""
         sides = (depth - self.top, 1), (self.bottom - depth, -1)
-        waves = [self.medium.waves(motion, k, z, sign) for z, sign in sides if np.isfinite(z)]
+        waves = [leaving(z, sign) for z, sign in sides if np.isfinite(z)]
         return {name: np.concatenate([some[name] for some in waves]) for name in waves[0]}
 
 
@@ -39,24 +39,25 @@ def responses(layers, k, source_depth, receiver_depths):
     layers = [*layers[:cut], *halves, *layers[cut + 1 :]]
     results = [{name: np.zeros((len(NAMES), len(k)), (1j * k).dtype) for name in NAMES} for _ in receiver_depths]
     for motion, names in MOTIONS.items():
-        amplitudes = _amplitudes(layers, motion, k, cut)
+        waves = {medium: medium.waves(motion, k) for medium in {layer.medium for layer in layers}}
+        amplitudes = _amplitudes(layers, waves, names, k, cut)
         jumps = [NAMES.index(name) for name in names]
         for result, depth in zip(results, receiver_depths, strict=True):
             index = index_at(layers, depth)
-            for name, waves in layers[index].state(motion, k, depth).items():
-                result[name][jumps] = (waves[:, None] * amplitudes[index]).sum(axis=0)
+            for name, state in layers[index].state(waves[layers[index].medium], depth).items():
+                result[name][jumps] = (state[:, None] * amplitudes[index]).sum(axis=0)
     return results
 
 
-def _amplitudes(layers, motion, k, cut):
+def _amplitudes(layers, waves, names, k, cut):
     """For each layer [wave, jump, k]. The jumps are at the bottom of layer `cut`.
 
     A traction is continuous, and is zero in a medium that lacks it. A displacement is continuous if both sides have it.
     """
-    above = [layer.state(motion, k, layer.bottom) for layer in layers[:-1]]
-    below = [layer.state(motion, k, layer.top) for layer in layers[1:]]
+    above = [layer.state(waves[layer.medium], layer.bottom) for layer in layers[:-1]]
+    below = [layer.state(waves[layer.medium], layer.top) for layer in layers[1:]]
     counts = [len(next(iter(state.values()), ())) for state in (above[0], *below)]
-    ends, names = np.cumsum([0, *counts]), MOTIONS[motion]
+    ends = np.cumsum([0, *counts])
     matrix = np.zeros((len(k), ends[-1], ends[-1]), (1j * k).dtype)
     jumps, row, band = np.zeros((len(k), ends[-1], len(names)), complex), 0, 1
     for index, (upper, lower) in enumerate(zip(above, below, strict=True)):

@@ -2,13 +2,14 @@
 
 A medium answers three questions for an array of wavenumbers k:
 
-    waves(motion, k, z, sign)   its waves that leave a level downward (sign 1) or upward (−1), z metres on, as
+    waves(motion, k)(z, sign)   its waves that leave a level downward (sign 1) or upward (−1), z metres on, as
                                 {name of a displacement or traction on a level plane: [wave, k]}
     jumps(k, force, moment)     how far those quantities jump across a point source, below minus above
     fields(k, state)            displacement, its gradient and stress, from those quantities
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -33,25 +34,28 @@ class Solid:
         """λ and μ."""
         return self.rho * (self.vp**2 - 2 * self.vs**2), self.rho * self.vs**2
 
-    def waves(self, motion, k, z, sign):
+    def waves(self, motion, k):
         ka2, kb2, mu = (self.omega / self.vp) ** 2, (self.omega / self.vs) ** 2, self.moduli[1]
         b = np.sqrt(k**2 - kb2)
-        s_decay = np.exp(-b * z) if z else np.ones_like(b)
         if motion == "SH":
-            return {"uy": s_decay[None], "syz": -sign * mu * b * s_decay[None]}
+            return _both_ways(
+                ("uy", "syz"), (1, -1), np.array([[np.ones_like(b)], [-mu * b]]), lambda sh, z: sh * np.exp(-b * z)
+            )
         # SV is (b, k, −μ(k² + b²), −2μkb). It becomes the same as P for k ≫ ω/vs, so the second wave is SV − P.
         a = np.sqrt(k**2 - ka2)
         k_less_a, k_less_b = ka2 / (k + a), kb2 / (k + b)
-        p = np.array([k, a, -2 * mu * k * a, -mu * (k**2 + b**2)])
-        second = np.array([-k_less_b, k_less_a, mu * (kb2 - 2 * k * k_less_a), mu * k_less_b**2])
-        p_size, second_size = 1 / (k + abs(a)), 1 / (abs(k_less_a) + abs(k_less_b))
-        if z:
-            p_decay, lag = np.exp(-a * z), (ka2 - kb2) / (a + b) * z
+        p = np.array([1j * k, a, -2j * mu * k * a, -mu * (k**2 + b**2)])
+        second = np.array([-1j * k_less_b, k_less_a, 1j * mu * (kb2 - 2 * k * k_less_a), mu * k_less_b**2])
+        p_size, second_size = k + abs(a), abs(k_less_a) + abs(k_less_b)
+
+        def carry(waves, z):
+            p_decay, s_decay, lag = np.exp(-a * z), np.exp(-b * z), (ka2 - kb2) / (a + b) * z
             apart, is_close = s_decay - p_decay, abs(lag) < 0.1
             apart[is_close] = -s_decay[is_close] * np.expm1(lag[is_close])
-            p, second = p * p_decay, second * s_decay + p * apart
-        ux, uz, sxz, szz = np.stack([p * p_size, second * second_size], axis=1)
-        return {"ux": 1j * ux, "uz": sign * uz, "sxz": sign * 1j * sxz, "szz": szz}
+            return np.stack([waves[:, 0] * p_decay, waves[:, 1] * s_decay + p * (apart / second_size)], axis=1)
+
+        waves = np.stack([p * (1 / p_size), second * (1 / second_size)], axis=1)
+        return _both_ways(MOTIONS[motion], (1, -1, -1, 1), waves, carry)
 
     def jumps(self, k, force, moment):
         lame, mu = self.moduli
@@ -88,12 +92,12 @@ class Fluid:
     def speeds(self):
         return (self.vp,)
 
-    def waves(self, motion, k, z, sign):
+    def waves(self, motion, k):
         if motion == "SH":
-            return {}
+            return lambda z, sign: {}
         a = np.sqrt(k**2 - (self.omega / self.vp) ** 2)
-        uz = np.exp(-a * z)[None]
-        return {"uz": sign * uz, "szz": self.rho * self.omega**2 / a * uz}
+        sound = np.array([[np.ones_like(a)], [self.rho * self.omega**2 / a]])
+        return _both_ways(("uz", "szz"), (-1, 1), sound, lambda sound, z: sound * np.exp(-a * z))
 
     def jumps(self, k, force, moment):
         squeezed = moment[2, 2] / (self.rho * self.vp**2) - 1j * k * force[0] / (self.rho * self.omega**2)
@@ -110,8 +114,14 @@ class Fluid:
 class Vacuum:
     speeds = ()
 
-    def waves(self, motion, k, z, sign):
-        return {}
+    def waves(self, motion, k):
+        return lambda z, sign: {}
+
+
+def _both_ways(names, parities, waves, carry):
+    """`waves` [name, wave, k] go down, and `carry` takes them z further. Those that go up are their mirror images."""
+    down = cache(lambda z: carry(waves, z) if z else waves)
+    return lambda z, sign: {n: -w if sign < 0 > p else w for n, p, w in zip(names, parities, down(z), strict=True)}
 
 
 def complex_speed(speed, quality, omega, law="futterman", reference=1.0, exponent=None):
