@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 from synthseis.errors import InputError
 from synthseis.experiment.beam_options import BeamsOptions
@@ -41,7 +41,7 @@ class Experiment:
     beams: BeamsOptions = field(default_factory=BeamsOptions)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sources", tuple(self.sources))
+        object.__setattr__(self, "sources", self._projected_sources())
         object.__setattr__(self, "receivers", tuple(self.receivers))
         for (_, name, _), count in Counter(receiver.code for receiver in self.receivers).items():
             if count > 1:
@@ -61,6 +61,19 @@ class Experiment:
             depths = getattr(self.greens, name)
             for depth in () if depths is None else depths:
                 self._check_depth(f"greens.{name}:", depth)
+
+    def _projected_sources(self) -> tuple[PointSource, ...]:
+        """Each source carries the projection about the first, so that any of them can measure its paths."""
+        sources = tuple(self.sources)
+        if not sources:
+            return sources
+        projection = sources[0].hub.projection_for(self.model.radius, self.model.flatten)
+        return tuple(
+            source
+            if source.place.projection == projection
+            else replace(source, place=source.place.projected(projection))
+            for source in sources
+        )
 
     @property
     def layers(self) -> Model:

@@ -118,7 +118,7 @@ def point_sources(
     columns = (*points[:4], points.tensors(experiment.layers), points.stf, times[order])
     return [
         SubSource(
-            Place(north, east, depth, meridian=meridian),
+            Place(north, east, depth, meridian=meridian, projection=rupture.hypocentre.projection),
             tensor=tuple(tensor),
             stf=stf,
             delay=delay,

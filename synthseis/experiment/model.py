@@ -21,6 +21,11 @@ _SLOWEST_SPEED, _LEAST_DENSITY = 1e-9, 1e-30  # flattening makes deep layers ver
 _ROUNDING = 1e-12
 
 
+def is_earth(radius: float) -> bool:
+    """Whether a planet of this radius (km) is ours. A model may leave out the ocean, or round the radius."""
+    return abs(radius - EARTH_RADIUS) < 30.0
+
+
 class LayerError(InputError):
     """A bad row of a model. A reader turns `row` (from 0) into a line of its file."""
 

@@ -1,10 +1,12 @@
 """Where a source or a receiver is."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_finite
+from synthseis.experiment.model import EARTH_RADIUS, is_earth
+from synthseis.experiment.projection import Ellipsoid, Projection
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,7 @@ class Place:
 
     A point given by latitude and longitude keeps them. Its `meridian` is the angle (degrees, clockwise) from the
     plane's north to true north there, so that mechanisms and components refer to true north everywhere.
+    A source on a sphere, or on another planet, is given the experiment's `projection`.
     """
 
     north: float = 0.0
@@ -22,12 +25,25 @@ class Place:
     latitude: float | None = None
     longitude: float | None = None
     meridian: float = 0.0
+    projection: Projection | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.north + self.east + self.depth + self.meridian):  # one test, for large grids
             require_finite(north=self.north, east=self.east, depth=self.depth, meridian=self.meridian)
         if self.latitude is not None or self.longitude is not None:
             _check_coordinates(self.latitude, self.longitude)
+
+    def projection_for(self, radius: float, is_curved: bool) -> Projection | None:
+        """Its own projection if that suits the planet, or else one about this point. A flat Earth needs none."""
+        if not is_curved and is_earth(radius):
+            return None
+        if self.projection and (self.projection.radius, self.projection.is_curved) == (radius, is_curved):
+            return self.projection
+        return Projection(radius, is_curved, complex(self.north, self.east), self.latitude, self.meridian)
+
+    def projected(self, projection: Projection | None) -> "Place":
+        """The same point, with this `projection`."""
+        return self if projection == self.projection else replace(self, projection=projection)
 
     def toward(self, distance: float, azimuth: float, depth: float = 0.0) -> "Place":
         """The point `distance` km from this epicentre, at `azimuth` degrees clockwise from north."""
@@ -38,25 +54,41 @@ class Place:
         return Place(self.north + distance * math.cos(angle), self.east + distance * math.sin(angle), depth)
 
     def locate(self, latitude: float, longitude: float, depth: float = 0.0) -> "Place":
-        """The point with these coordinates, at its true WGS84 distance and azimuth from this epicentre."""
+        """The point with these coordinates, at its true distance and azimuth from this epicentre.
+
+        The Earth is WGS84, and another planet is a sphere.
+        """
         from obspy.geodetics import calc_vincenty_inverse
 
         if self.latitude is None or self.longitude is None:
             raise InputError("latitude and longitude need a first source that has them too")
         _check_coordinates(latitude, longitude)
         eastward = math.remainder(longitude - self.longitude, 360)  # the iteration loses digits across the date line
+        radius = self.projection.radius if self.projection else EARTH_RADIUS
         try:
-            metres, azimuth, back_azimuth = calc_vincenty_inverse(self.latitude, 0.0, latitude, eastward)
+            if is_earth(radius):
+                metres, azimuth, back_azimuth = calc_vincenty_inverse(self.latitude, 0.0, latitude, eastward)
+            else:
+                metres, *angles = Ellipsoid(1e3 * radius).geodesic(
+                    *map(math.radians, (self.latitude, latitude, eastward))
+                )
+                metres, azimuth, back_azimuth = float(metres), math.degrees(angles[0]), math.degrees(angles[1]) + 180
         except StopIteration:
             raise InputError(f"latitude {latitude:g}, longitude {longitude:g} is at the source's antipode") from None
         except ZeroDivisionError:  # the points are too close to tell apart
             metres = 0.0
         if metres < 1e-6:  # the epicentre itself, perhaps as longitude −180 for 180
-            return Place(self.north, self.east, depth, latitude=latitude, longitude=longitude, meridian=self.meridian)
+            return replace(self, depth=depth, latitude=latitude, longitude=longitude)
         turn = (azimuth - back_azimuth) % 360 - 180
         flat = self.toward(metres / 1e3, azimuth)
         return Place(
-            flat.north, flat.east, depth, latitude=latitude, longitude=longitude, meridian=self.meridian + turn
+            flat.north,
+            flat.east,
+            depth,
+            latitude=latitude,
+            longitude=longitude,
+            meridian=self.meridian + turn,
+            projection=self.projection,
         )
 
 

@@ -226,5 +226,9 @@ class SubSource(PointSource):
         """The rupture's columns were checked all at once."""
 
     @property
+    def hub(self) -> Place:
+        return self.rupture.hypocentre
+
+    @property
     def has_shear(self) -> bool:
         return max(self.tensor[:3]) > min(self.tensor[:3]) or any(self.tensor[3:])

@@ -46,6 +46,11 @@ class PointSource:
             raise InputError("force and moment are all zero")
 
     @property
+    def hub(self) -> Place:
+        """The point from which its north and east are true: its own place, or the hypocentre of its rupture."""
+        return self.place
+
+    @property
     def moment(self) -> float:
         """The scalar moment √(ΣMij²/2), N·m."""
         return math.sqrt(sum(m * m for m in self.tensor[:3]) / 2 + sum(m * m for m in self.tensor[3:]))

@@ -14,7 +14,7 @@ from synthseis.synthesis.greens_set import AXES, GreensSet
 from synthseis.synthesis.interpolation import TERM_BEFORE, last_two_terms, stencil
 from synthseis.synthesis.nodes import SET_ORDER
 from synthseis.synthesis.path_sum import Bundle, bytes_per_path
-from synthseis.synthesis.paths import meridians, offsets
+from synthseis.synthesis.paths import meridians, offsets, turns
 
 _STENCILS = (SET_ORDER, 8, 6)
 _ON_NODE = 1e-9  # km, and relative
@@ -127,7 +127,8 @@ class ManySources:
             order = np.argsort(distance)
             self._check_reach(nodes, distance[order[[0, -1]]])
             rule, ends = _rule(nodes, distance[order], _STENCILS[0]), np.divmod(order, len(receivers))
-            angles = azimuth[order] - meridians(sources)[ends[0]], azimuth[order] - meridians(receivers)[ends[1]]
+            arrival = azimuth + turns(sources, receivers).ravel()
+            angles = azimuth[order] - meridians(sources)[ends[0]], arrival[order] - meridians(receivers)[ends[1]]
             bundle = Bundle.of(self.basis, ends, self._strength[some][ends[0]], *angles)
             source, receiver = some[ends[0]], listeners[ends[1]]
             reach = np.column_stack([rule.reach, self._sent_reach[source], self._heard_reach[receiver]])

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.experiment import Experiment, Place, PointSource, Receiver
+from synthseis.experiment.projection import Projection
 from synthseis.experiment.rupture import SubSource
 from synthseis.synthesis.basis import Basis, strengths
 
@@ -23,17 +24,53 @@ class DepthPair(NamedTuple):
 
 
 def offsets(sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> tuple[np.ndarray, np.ndarray]:
-    """Distance (km) and azimuth (radians from the plane's north), each [source, receiver].
+    """Distance (km) and azimuth at the source (radians from the plane's north), each [source, receiver].
 
     The path from a line source runs north or south.
     """
-    origins = np.array([complex(source.place.north, source.place.east) for source in sources])
-    steps = np.array([complex(receiver.place.north, receiver.place.east) for receiver in receivers]) - origins[:, None]
+    steps = _steps(sources, receivers)[0]
     is_line = np.array([source.line for source in sources])
-    steps.imag[is_line] = 0.0
     apart = np.abs(steps) > COINCIDENT
     overhead = np.radians([receiver.azimuth + receiver.place.meridian for receiver in receivers])
     return np.abs(steps) * apart, np.where(apart, np.angle(steps), overhead * ~is_line[:, None])
+
+
+def turns(sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> np.ndarray:
+    """[source, receiver]: radians by which each path's azimuth at the receiver exceeds that at the source."""
+    projection = sources[0].place.projection if sources else None
+    return _steps(sources, receivers)[1] if projection else np.zeros((len(sources), len(receivers)))
+
+
+def _steps(sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> tuple[np.ndarray, np.ndarray]:
+    starts, ends = in_plane([source.place for source in sources])[:, None], in_plane([r.place for r in receivers])
+    projection = sources[0].place.projection if sources else None
+    hubs = in_plane([source.hub for source in sources])[:, None] if projection else starts
+    steps, turn = path_steps(projection, hubs, starts, ends)
+    if lines := [index for index, source in enumerate(sources) if source.line]:
+        steps[lines], turn = (ends - starts[lines]).real, turn.copy()
+        turn[lines] = 0.0
+    return steps, turn
+
+
+def in_plane(places: Sequence[Place]) -> np.ndarray:
+    """north + i east, km."""
+    return np.array([complex(place.north, place.east) for place in places])
+
+
+def path_steps(
+    projection: Projection | None, hubs: np.ndarray, starts: np.ndarray, ends: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Distance × exp(i azimuth at the start), and the `turns`, between points north + i east (km).
+
+    Paths from the centre of the projection are straight in the plane, and so are all in a flat model.
+    """
+    steps = ends - starts
+    if projection is None or not projection.is_curved or (starts == projection.centre).all():
+        return steps, np.broadcast_to(0.0, steps.shape)
+    distance, departure, arrival = projection.paths(hubs, starts, ends)
+    is_straight = (starts == projection.centre) | (np.abs(steps) + np.abs(starts - hubs) <= COINCIDENT)
+    turn = np.where(is_straight | (distance <= COINCIDENT), 0.0, arrival - departure)
+    return np.where(is_straight, steps, distance * np.exp(1j * departure)), turn
 
 
 def source_groups(sources: Sequence[PointSource], most: int) -> list[Sequence[PointSource]]:
@@ -93,7 +130,7 @@ def path_weights(
     basis: Basis, sources: Sequence[PointSource], receivers: Sequence[Receiver], azimuth: np.ndarray
 ) -> np.ndarray:
     """[source, receiver, component, function]: from the functions to north, east, down at each receiver."""
-    at_source, at_receiver = meridians(sources)[:, None], meridians(receivers)
+    at_source, at_receiver = meridians(sources)[:, None], meridians(receivers) - turns(sources, receivers)
     return frame_matrices(basis, azimuth - at_receiver) @ basis.weights(
         strengths(sources)[:, None], azimuth - at_source
     )

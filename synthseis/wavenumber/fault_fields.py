@@ -20,7 +20,7 @@ from synthseis.synthesis.fault_error import TRUSTED_SHARE
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.nodes import ORDER, Panels
 from synthseis.synthesis.path_sum import Bundle
-from synthseis.synthesis.paths import DepthPair, meridians
+from synthseis.synthesis.paths import DepthPair, in_plane, meridians, path_steps
 from synthseis.wavenumber.adaptive import Effort, Integrand
 from synthseis.wavenumber.control import share_of
 from synthseis.wavenumber.geometry import POINT
@@ -130,7 +130,8 @@ def _field(
 ) -> np.ndarray:
     """[receiver, component, 1] on one rule."""
     model, places, frequency = experiment.layers, demand.receivers, demand.frequency
-    heard = meridians(experiment.receivers)
+    heard, hub = meridians(experiment.receivers), in_plane([rupture.hypocentre])
+    projection = rupture.hypocentre.projection_for(model.radius, model.flatten)
     parts, centre = rupture.subfaults, places[:, :2].mean(axis=0)
     reach = (np.hypot(parts.north - centre[0], parts.east - centre[1]) + parts.length + parts.width).max()
     reach += np.hypot(*(places[:, :2] - centre).T).max()
@@ -139,7 +140,8 @@ def _field(
     for points, source, receiver in _paths(rupture, experiment, demand):
         strength = points.tensors(model) @ _UNIT_STRENGTHS
         phases = np.exp(-2j * np.pi * frequency * rupture.times(points))[:, None]
-        steps = places[receiver, 0] - points.north[source] + 1j * (places[receiver, 1] - points.east[source])
+        starts = (points.north + 1j * points.east)[source]
+        steps, turn = path_steps(projection, hub, starts, places[receiver, 0] + 1j * places[receiver, 1])
         depths = np.array([points.depth[source], places[receiver, 2]])
         order = np.lexsort(depths)
         groups = np.split(order, np.flatnonzero(np.diff(depths[:, order]).any(axis=0)) + 1)
@@ -150,7 +152,7 @@ def _field(
             groups, chain.from_iterable(parallel_map(functions, runs, threads)), strict=True
         ):
             ends, azimuth = (source[paths], receiver[paths]), np.angle(steps[paths])
-            angles = azimuth - np.radians(points.meridian[ends[0]]), azimuth - heard[ends[1]]
+            angles = azimuth - np.radians(points.meridian[ends[0]]), azimuth + turn[paths] - heard[ends[1]]
             Bundle.of(expansion.basis, ends, strength[ends[0]], *angles).add_to(total, *interpolation, phases, ones)
         if progress:
             progress((receiver.max() + 1) / len(places))

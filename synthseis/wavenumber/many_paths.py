@@ -10,7 +10,7 @@ from synthseis.experiment.flattening import flat_depth, flat_model
 from synthseis.synthesis.basis import Basis, strengths
 from synthseis.synthesis.nodes import ORDER, Panels, last_terms
 from synthseis.synthesis.path_sum import Bundle
-from synthseis.synthesis.paths import DepthPair, by_depth, meridians, offsets
+from synthseis.synthesis.paths import DepthPair, by_depth, meridians, offsets, turns
 from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
 
 _LADDER = 1.25  # ratio of the largest wavenumbers that sets of nodes are made for; each set needs its own tables
@@ -65,16 +65,14 @@ class NodePlan:
         used = {rung: np.zeros(len(panels.edges), bool) for rung, panels in self.panels.items()}
         self._distinct = 0
         for level in self.levels:
-            distance = self.offsets(level)[0]
+            distance = offsets(*self.ends(level))[0]
             used[level.rung][self.panels[level.rung].locate(distance)] = True
             self._distinct += len(np.unique(distance))
         self.used = {rung: np.flatnonzero(is_used) for rung, is_used in used.items()}
         self.nodes = {rung: self.panels[rung].nodes(panels) for rung, panels in self.used.items()}
 
-    def offsets(self, level: _Level) -> tuple[np.ndarray, np.ndarray]:
-        return offsets(
-            [self.sources[i] for i in level.senders.tolist()], [self.receivers[i] for i in level.listeners.tolist()]
-        )
+    def ends(self, level: _Level) -> tuple[list[PointSource], list[Receiver]]:
+        return [self.sources[i] for i in level.senders.tolist()], [self.receivers[i] for i in level.listeners.tolist()]
 
     @property
     def size(self) -> int:
@@ -100,12 +98,13 @@ class NodePaths:
     def _gather(basis: Basis, plan: NodePlan) -> Iterator[tuple]:
         strength, sent, heard = strengths(plan.sources), meridians(plan.sources), meridians(plan.receivers)
         for level in plan.levels:
-            distance, azimuth = (values.ravel() for values in plan.offsets(level))
+            ends = plan.ends(level)
+            distance, azimuth = (values.ravel() for values in offsets(*ends))
             order = np.argsort(distance)
             distance, azimuth, panels = distance[order], azimuth[order], plan.panels[level.rung]
             rows, columns = np.divmod(order, len(level.listeners))
             source, receiver, panel = level.senders[rows], level.listeners[columns], panels.locate(distance)
-            angles = azimuth - sent[source], azimuth - heard[receiver]
+            angles = azimuth - sent[source], azimuth + turns(*ends).ravel()[order] - heard[receiver]
             bundle = Bundle.of(basis, (source, receiver), strength[source], *angles)
             index = np.searchsorted(plan.used[level.rung], panel)
             yield bundle, index, panels.shares(distance, panel), panels.error_shares(distance, panel)

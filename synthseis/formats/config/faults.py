@@ -166,7 +166,7 @@ def read_source_file(table: Table, model: Model, origin: Place | None, read_stf:
         is_untimed = bool(np.isnan(event.subfaults.time).any())
         if speed and not is_untimed:
             raise InputError("has its own rupture times, so rupture_velocity does not apply")
-        rupture = event.rupture(place, speed)
+        rupture = event.rupture(place.projected(place.projection_for(model.radius, model.flatten)), speed)
         check_rupture(rupture, model)
     rupture = replace(rupture, name=str(path), is_timed=not is_untimed or bool(speed or event.rupture_velocity))
     if "stf" in table:

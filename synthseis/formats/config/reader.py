@@ -116,13 +116,26 @@ def _experiment_in(model: Model | Section, config: Table) -> Experiment:
     sources: list[PointSource | Rupture] = []
     for label, values in _entries(config, "source", "[[source]]"):
         with blame(label):
-            sources.append(read_source(config.child(values), model, sources[0].place if sources else None))
+            origin = sources[0].place if sources else None
+            sources.append(_projected(read_source(config.child(values), model, origin), model, origin))
     sites = _sites(config, sources[0].place if sources else Place(), when)
     with blame("[time]"):
         time, receivers = read_time(timing, name_sites(sites), [site.recording for site in sites])
     options = {key: _options(config, key, hint) for key, hint in {"output": Output, **solvers}.items() if key in config}
     experiment = Experiment(model, [s for s in sources if isinstance(s, PointSource)], receivers, time, **options)
     return add_ruptures(experiment, sources, has_origin="origin" in config.values.get("time", {}))
+
+
+def _projected(source: PointSource | Rupture, model: Model | Section, origin: Place | None) -> PointSource | Rupture:
+    """The source with the projection about `origin`, or about itself if it is the first."""
+    place = source.place.projected((origin or source.place).projection_for(model.radius, model.flatten))
+    if place is source.place:
+        return source
+    return (
+        dataclasses.replace(source, hypocentre=place)
+        if isinstance(source, Rupture)
+        else dataclasses.replace(source, place=place)
+    )
 
 
 def _check_tables(config: Table, known: list[str]) -> None:
