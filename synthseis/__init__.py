@@ -10,7 +10,7 @@ from typing import Any
 from synthseis._version import __version__
 
 _EXPORTS = {
-    "errors": ("AccuracyWarning", "InputError", "SynthseisWarning"),
+    "errors": ("AccuracyWarning", "GravityWarning", "InputError", "SynthseisWarning"),
     "formats.config": ("read_config",),
     "formats.traces": ("read_traces",),
     "api.beams": ("beam_field", "beam_rays", "sum_beams"),

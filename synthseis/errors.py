@@ -11,3 +11,7 @@ class SynthseisWarning(UserWarning):
 
 class AccuracyWarning(SynthseisWarning):
     """The result misses the tolerance."""
+
+
+class GravityWarning(SynthseisWarning):
+    """The result is right for the model, but gravity, which the model lacks, would change it."""

@@ -16,6 +16,7 @@ from synthseis.beams.solver import beam_records, checked, harmonic_field
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.synthesis.mode_set import ModeSet
+from synthseis.synthesis.reference_frequency import note_reference_frequency
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -66,6 +67,7 @@ def beam_field(
     experiment, modes = _inputs(config, overrides, mode_set)
     names = ["p"] if experiment.beams.wave == "acoustic" else ["un", "ue", "ud"]
     values = harmonic_field(experiment, frequency, modes, threads, progress).ravel()
+    note_reference_frequency(experiment.model, frequency)
     rows = [(receiver, name) for receiver in experiment.receivers for name in names]
     return {
         "receiver": np.array([receiver.name for receiver, _ in rows]),

@@ -12,9 +12,12 @@ from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.checks import require_choice
 from synthseis.experiment.mode_options import FREQUENCY_RANGE, WAVES
 from synthseis.experiment.model import EARTH_RADIUS
+from synthseis.experiment.units import warn_of_thickness
+from synthseis.modes.table_warnings import warn_of_roots
 from synthseis.modes.tables import ellipticity
 from synthseis.modes.waveguide import MOST_AT_ONE_FREQUENCY, Waveguide
 from synthseis.synthesis.mode_set import Modes
+from synthseis.synthesis.reference_frequency import note_reference_frequency
 
 
 class Dispersion:
@@ -28,6 +31,8 @@ class Dispersion:
         self._first, self._end = int(numbers.min()), int(numbers.max()) + 1
         self._roots = guide.search(self._frequencies, self._first, self._end)
         self._wanted = (numbers - self._first)[..., None], self._frequencies.searchsorted(frequencies)
+        note_reference_frequency(guide.model, self._frequencies)
+        warn_of_roots(guide, self._frequencies, self._roots, self._first, 0.0)
 
     def _arranged(self, values: np.ndarray) -> np.ndarray:
         curves = np.full((self._end - self._first, len(self._frequencies)), np.nan)
@@ -93,4 +98,5 @@ def dispersion(
     if not all(0 <= number < MOST_AT_ONE_FREQUENCY for number in numbers.ravel().tolist()):
         raise InputError(f"mode must lie between 0, the fundamental, and {MOST_AT_ONE_FREQUENCY - 1}, not {mode!r}")
     model = Model(thickness, vp, vs, rho, qp, qs, attenuation=attenuation, flatten=flatten, radius=radius)
+    warn_of_thickness(model)
     return Dispersion(Waveguide(model, wave), 1 / values if frequencies is None else values, numbers)

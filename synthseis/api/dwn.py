@@ -8,6 +8,7 @@ from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.synthesis.cautions import warn_of_sampling
+from synthseis.synthesis.gravity import warn_of_gravity
 from synthseis.synthesis.stream import to_stream
 from synthseis.wavenumber.cost import Plan
 from synthseis.wavenumber.seismograms import SeismogramRun
@@ -31,7 +32,9 @@ def dwn(
     if that exceeds the tolerance. The sum is the one that `dwn.scheme` names, or that for a `[borehole]`.
     """
     experiment = as_experiment(config, overrides, takes_borehole=True)
-    stream = to_stream(experiment, *_trace_run(experiment).compute(threads, progress))
+    records, errors = _trace_run(experiment).compute(threads, progress)
+    warn_of_gravity(experiment, records)
+    stream = to_stream(experiment, records, errors)
     if experiment.borehole:
         from synthseis.wavenumber.borehole import mark_arrivals
 

@@ -14,7 +14,9 @@ from synthseis.formats.input_file import input_name, open_input
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.cautions import warn_of_sampling
 from synthseis.synthesis.from_set import synthesize
+from synthseis.synthesis.gravity import warn_of_gravity, with_gravity_warning
 from synthseis.synthesis.greens_set import GreensSet, Layout
+from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
 from synthseis.synthesis.stream import to_stream
 
 if TYPE_CHECKING:
@@ -24,10 +26,11 @@ if TYPE_CHECKING:
     from synthseis.wavenumber.library import LibraryRun
 
 
-def _library_run(config: Experiment | str | os.PathLike, overrides: Sequence[str]) -> "LibraryRun":
+def _library_run(experiment: Experiment) -> "LibraryRun":
     from synthseis.wavenumber.library import LibraryRun  # `synth` is spared the compiler's start-up
 
-    return LibraryRun(Layout.of(as_experiment(config, overrides), "wavenumber"))
+    note_reference_frequency_in_band(experiment)
+    return LibraryRun(Layout.of(experiment, "wavenumber"))
 
 
 def greens(
@@ -39,14 +42,15 @@ def greens(
     progress: Progress | None = None,
 ) -> GreensSet | None:
     """The set on the nodes of `[greens]`. With `output` ("-" is stdout) it is written as it comes, and not returned."""
-    run = _library_run(config, overrides)
+    run = _library_run(experiment := as_experiment(config, overrides))
+    blocks = with_gravity_warning(run.blocks(threads, progress), run.layout, experiment)
     if output is None:
         require_memory(run.layout.nbytes + 1e9, "give an output, so that the set need not be held")
-        return GreensSet.gather(run.layout, run.blocks(threads, progress))
+        return GreensSet.gather(run.layout, blocks)
     check_archive_destination(output)
     require_space(output, run.layout.nbytes)
     with open_output(output, binary=True) as file:
-        write_greens_set(file, run.layout, run.blocks(threads, progress))
+        write_greens_set(file, run.layout, blocks)
     return None
 
 
@@ -54,7 +58,7 @@ def plan_greens(
     config: Experiment | str | os.PathLike, *, overrides: Sequence[str] = (), threads: int | None = None
 ) -> "Plan":
     """The sampling that `greens` would choose, and the time, memory and disk space it is expected to take."""
-    run = _library_run(config, overrides)
+    run = _library_run(as_experiment(config, overrides))
     return replace(run.plan(threads), output_size=run.layout.nbytes)
 
 
@@ -83,4 +87,5 @@ def synth(
     experiment = replace(experiment, time=experiment.time or greens_set.layout.time)
     records, errors = synthesize(experiment, greens_set, threads, progress)
     warn_of_sampling(experiment)
+    warn_of_gravity(experiment, records)
     return to_stream(experiment, records, errors)

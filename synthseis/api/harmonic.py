@@ -8,6 +8,8 @@ import numpy as np
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
+from synthseis.synthesis.gravity import warn_of_gravity_at
+from synthseis.synthesis.reference_frequency import note_reference_frequency
 from synthseis.synthesis.stream import TENSOR_AXES, coulomb_weights
 from synthseis.wavenumber.diagnosis import FIELDS, diagnose
 from synthseis.wavenumber.harmonic import harmonic_fields
@@ -38,6 +40,8 @@ def harmonic(
     experiment = as_experiment(config, overrides)
     output, receivers = experiment.output, experiment.receivers
     fields = harmonic_fields(experiment, frequency, list(dict.fromkeys([*FIELDS, output.field])), threads, progress)
+    note_reference_frequency(experiment.model, frequency)
+    warn_of_gravity_at(experiment, frequency, fields["displacement"])
     if output.plane is not None:
         fields["coulomb"] = (fields["stress"] @ coulomb_weights(output))[:, None]
     names = [name for field in fields for name in _NAMES[field]]

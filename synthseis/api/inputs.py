@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from synthseis.errors import InputError
 from synthseis.experiment import AcousticSource, Experiment
+from synthseis.experiment.units import warn_of_units
 from synthseis.formats.config import read_config
 
 
@@ -26,4 +27,5 @@ def as_experiment(
         raise InputError("only dwn can do a [borehole]; for the formation without it, add --set borehole=")
     if not takes_acoustic and any(isinstance(source, AcousticSource) for source in experiment.sources):
         raise InputError('only beams can do a source of type = "acoustic"; for this command use type = "explosion"')
+    warn_of_units(experiment)
     return experiment

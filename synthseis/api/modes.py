@@ -17,8 +17,11 @@ from synthseis.formats.destination import open_output, require_space
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.modes import tables
 from synthseis.modes.sets import find_set, select
+from synthseis.modes.table_warnings import warn_of_set
 from synthseis.parallel import Progress, require_memory
+from synthseis.synthesis.gravity import warn_of_gravity, with_gravity_warning
 from synthseis.synthesis.mode_set import ModeSet
+from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -57,6 +60,7 @@ def mode_table(
         found = find_set(model, tables.table_frequencies(experiment), options, threads, progress)
     else:
         found = select(given, model, options, tables.listed_frequencies(experiment))
+    warn_of_set(found, experiment.dwn.tolerance)
     if emit == "eigenfunctions":
         return tables.eigenfunction_table(found, options.depths)
     return tables.kernel_table(found) if emit == "kernels" else tables.dispersion_table(found)
@@ -83,6 +87,10 @@ def find_modes(
         check_archive_destination(output)
     frequencies = hertz(Span.of(experiment).grid()) if experiment.time else tables.table_frequencies(experiment)
     found = find_set(experiment.layers, frequencies, experiment.modes, threads, progress)
+    if experiment.time:
+        note_reference_frequency_in_band(experiment)
+    else:
+        warn_of_set(found, experiment.dwn.tolerance)
     if output is not None:
         with open_output(output, binary=True) as file:
             write_mode_set(file, found)
@@ -105,6 +113,7 @@ def sum_modes(
     experiment = as_experiment(config, overrides)
     records = mode_records(experiment, as_mode_set(mode_set), threads, progress)
     warn_of_sampling(experiment)
+    warn_of_gravity(experiment, records)
     return to_stream(experiment, records)
 
 
@@ -123,8 +132,9 @@ def mode_greens(
     from synthseis.modes.library import ModeLibrary
     from synthseis.synthesis.greens_set import GreensSet
 
-    library = ModeLibrary(as_experiment(config, overrides), as_mode_set(mode_set))
-    blocks = library.blocks(threads, progress)
+    library = ModeLibrary(experiment := as_experiment(config, overrides), as_mode_set(mode_set))
+    note_reference_frequency_in_band(experiment)
+    blocks = with_gravity_warning(library.blocks(threads, progress), library.layout, experiment)
     if output is None:
         require_memory(library.layout.nbytes + 1e9, "give an output, so that the set need not be held")
         return GreensSet.gather(library.layout, blocks)

@@ -1,6 +1,7 @@
 """The `synthseis` program: find the subcommand, run it, and turn whatever happens into a line and an exit status."""
 
 import contextlib
+import functools
 import gc
 import importlib
 import logging
@@ -151,13 +152,14 @@ class _Notices(logging.Handler):
 @contextlib.contextmanager
 def _messages_on_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("synthseis"), _Notices()
+    say_once = functools.cache(_say)  # a command and the function that it calls may both check the input
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", SynthseisWarning)
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
             yield
     finally:
         logger.removeHandler(handler)

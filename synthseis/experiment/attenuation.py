@@ -38,6 +38,11 @@ class Attenuation:
         elif not -1 < self.q_exponent < 1:
             raise InputError(f"q_exponent must lie strictly between -1 and 1, not {self.q_exponent:g}")
 
+    @property
+    def has_stated_reference(self) -> bool:
+        """False if `reference_frequency` is the default's own object, which a 1 that somebody gave is not."""
+        return self.reference_frequency is not Attenuation.reference_frequency
+
     def factor(self, omega: ArrayLike, quality: ArrayLike) -> np.ndarray:
         """Complex speed over stated speed at `omega` (rad/s; Re ≥ 0, Im ≤ 0, not 0). The arguments broadcast."""
         x = 1j * np.asarray(omega) / (2 * np.pi * self.reference_frequency)

@@ -9,11 +9,13 @@ from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Experiment, Receiver
 from synthseis.experiment.fault_points import described_sources, ruptures_of, seismogram_demand, warn_of_rupture
 from synthseis.experiment.rupture import Rupture
-from synthseis.experiment.time_functions import Dirac, TimeFunction
+from synthseis.experiment.time_functions import Dirac, History, TimeFunction, pulse_centre
 from synthseis.synthesis.band import share_beyond
+from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
 from synthseis.synthesis.timing import arrival_times, earliest_rise, silent_receivers, window_starts
 
 _UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
+_MOST_WINDOWS = 3.0  # after which the middle of a time function may come
 
 
 def warn_of_sampling(experiment: Experiment) -> None:
@@ -33,12 +35,28 @@ def warn_of_sampling(experiment: Experiment) -> None:
                 SynthseisWarning,
                 stacklevel=2,
             )
+    if not silent.any():
+        _warn_of_milliseconds(experiment, float(ends.max()), arrivals)
     warn_of_undersampling(experiment)
+
+
+def _warn_of_milliseconds(experiment: Experiment, end: float, s_arrivals: np.ndarray) -> None:
+    """Warn of a source that lasts many windows, and of a step whose waves all come within one sample."""
+    time, source = experiment.require_time(), described_sources(experiment.sources)[0]
+    stf = source.typical_stf if isinstance(source, Rupture) else source.stf
+    if (centre := pulse_centre(stf)) > _MOST_WINDOWS * max(end, time.npts * time.dt):
+        problem = f"the time function of source 1 is centred at {centre:.4g} s, but the window ends at {end:.4g} s"
+    elif isinstance(stf, Dirac) and 0 < s_arrivals.max() < time.dt / 2:
+        problem = f"time.dt = {time.dt:g} s is so long that P and S reach every receiver within the first sample"
+    else:
+        return
+    warnings.warn(f"{problem}; times are in s, not ms", SynthseisWarning, stacklevel=3)
 
 
 def warn_of_undersampling(experiment: Experiment) -> None:
     """The part of `warn_of_sampling` that concerns only the sources."""
     time, described = experiment.require_time(), described_sources(experiment.sources)
+    note_reference_frequency_in_band(experiment)
     for rupture in ruptures_of(experiment.sources):
         warn_of_rupture(rupture, experiment, seismogram_demand(rupture, experiment))
     if time.band_limit < 0.5 / time.dt:  # the band was chosen, and a shorter dt would not widen it
@@ -47,7 +65,8 @@ def warn_of_undersampling(experiment: Experiment) -> None:
     for number, source in enumerate(described, 1):
         numbers.setdefault(source.typical_stf if isinstance(source, Rupture) else source.stf, number)
     for stf, number in numbers.items():
-        if not isinstance(stf, Dirac) and (share := share_beyond(stf, 0.5 / time.dt)) > _UNDERSAMPLED:
+        is_step = isinstance(stf, Dirac) or (isinstance(stf, History) and stf.has_jump)
+        if not is_step and (share := share_beyond(stf, 0.5 / time.dt)) > _UNDERSAMPLED:
             warnings.warn(
                 f"time.dt = {time.dt:g} s undersamples source {number}: {share:.0%} of the energy of its time "
                 "function lies above the Nyquist frequency and is filtered out",

@@ -59,6 +59,7 @@ def error_of(experiment, greens_set):
     return misfits(synthesize(experiment, greens_set, 1)[0], records(experiment)).max()
 
 
+@pytest.mark.filterwarnings("ignore::synthseis.errors.GravityWarning")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", [100, *(pytest.param(n, marks=pytest.mark.slow) for n in range(101, 120))])
 def test_greens_then_synth_is_dwn(seed, kind):

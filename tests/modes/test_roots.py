@@ -145,6 +145,7 @@ def test_a_false_interface_and_other_units_change_nothing(model, wave, depth, sh
     np.testing.assert_allclose(theirs.group_velocity, ours.group_velocity, rtol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:there is no")
 @given(models, st.sampled_from(WAVES), st.lists(st.floats(0.05, 30), min_size=3, max_size=8))
 def test_other_frequencies_and_their_order_change_nothing(model, wave, depths):
     columns, frequencies = (model.thickness, model.vp, model.vs, model.rho), frequency_with(model, np.array(depths))

@@ -6,6 +6,7 @@ from synthseis.experiment.checks import require_choice, require_positive
 from synthseis.experiment.rupture import Rupture
 from synthseis.experiment.source import double_couple, explosion, moment_of, tensile_crack
 from synthseis.experiment.time_functions import TIME_FUNCTIONS, TimeFunction
+from synthseis.experiment.units import warn_of_radians
 from synthseis.formats.config.beams import read_acoustic
 from synthseis.formats.config.faults import FAULT_KEYS, FILE_KEYS, read_fault, read_source_file
 from synthseis.formats.config.table import Numbers, Table, keys_of
@@ -92,6 +93,7 @@ def _tensor(table: Table, kind: str, model: Model | Section, place: Place) -> tu
     if kind == "explosion":
         return explosion(_moment(table))
     strike, dip = table.require("strike", float), table.require("dip", float)
+    warn_of_radians(strike, dip, table.get("rake", float, 0.0))
     if kind == "tensile":
         if isinstance(model, Section):
             model.require("vp", "vs", "rho", user="a tensile source")
