@@ -69,15 +69,6 @@ def true_records(experiment, count=None, care=1):
 
 def true_fields(experiment, frequency, count=None, care=1):
     """{quantity: [receiver, component]} at one frequency (Hz); 0 is static."""
-    model, omega = experiment.model, 2 * np.pi * frequency
     if not frequency:
         return _spectra(experiment, count, care, "none")(-1e-12j)
-    at = _spectra(experiment, count, care)
-    if model.attenuation.law != "none" and np.isfinite(model.qp).all():
-        return at(omega)
-    # Poles lie on the axis, so the elastic field is extrapolated from four damped ones.
-    source, place = experiment.sources[0].place, experiment.receivers[0].place
-    size = np.hypot(place.north - source.north, place.east - source.east) + 2 * model.thickness.sum()
-    damping = omega * np.clip(0.05 * np.where(model.vs, model.vs, model.vp).min() / (omega * size + 1e-300), 1e-3, 5e-3)
-    runs = [at(omega - 1j * step * damping / care**4) for step in (1, 2, 3, 4)]
-    return {name: 4 * runs[0][name] - 6 * runs[1][name] + 4 * runs[2][name] - runs[3][name] for name in runs[0]}
+    return _spectra(experiment, count, care)(2 * np.pi * frequency * (1 - 1e-9j / care**4))  # poles leave the axis

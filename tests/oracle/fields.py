@@ -19,6 +19,8 @@ _NODES, _WEIGHTS = leggauss(16)
 _HALF_NODES, _HALF_WEIGHTS = leggauss(8)
 _ORDERS = np.arange(-4, 5)  # of exp(inθ) in a stress (2) from a moment tensor (2)
 _AT_ONCE = 2048
+_LEAST_LOSS = 0.01
+_FORCES = [name.startswith("s") for name in NAMES]  # these jumps excite every pole
 
 
 class Source(NamedTuple):
@@ -30,10 +32,11 @@ class Source(NamedTuple):
     line: bool = False
 
 
-def wavenumbers(layers, omega, distance, rise, care):
+def wavenumbers(layers, omega, distance, rise, care, kernel):
     """Nodes and weights of ∫ dk from 0 to ∞, for a receiver `distance` away and `rise` above or below the source.
 
-    Damping keeps each pole off the axis by about `loss` × k, and Gauss panels are short enough for that. The far limit
+    Damping keeps each pole off the axis by about `loss` × k, and Gauss panels are short enough for that; with hardly
+    any loss they are halved where the `kernel` needs it. The far limit
     is well beyond the slowest conceivable wave, or else where every pole is so far off that it cannot reach the
     receiver. From there on, partial sums over half periods are averaged again and again (Euler's transformation).
     """
@@ -46,16 +49,44 @@ def wavenumbers(layers, omega, distance, rise, care):
     dead = abs(body).max() + 60 * care / rise if rise else np.inf
     smooth = (min(slowest * distance, 25 * care / loss) + 30 * care) / distance if distance else np.inf
     edges, floor, longest = [0.0], abs(body).min(), 18 / distance if distance else np.inf
+    dense = max(loss, _LEAST_LOSS)
     while edges[-1] < min(dead, smooth):
-        room = loss * max(edges[-1], floor) if edges[-1] < slowest else max(loss * slowest, (edges[-1] - slowest) / 2)
+        room = max(dense * min(max(edges[-1], floor), slowest), (edges[-1] - slowest) / 2)
         edges.append(edges[-1] + min(2.4 * room, longest) / care)
-    half = np.diff(edges)[:, None] / 2
-    k, weights = (np.array(edges[:-1])[:, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
+    panels = np.array([edges[:-1], edges[1:]]).T
+    k, weights = map(np.ravel, _gauss(panels if loss == dense else _halved(panels, kernel, loss / care, floor)))
     if smooth < dead:
         steps, half = np.arange(round(20 * care))[:, None], np.pi / (2 * distance)
         k = np.append(k, edges[-1] + half * (2 * steps + 1 + _HALF_NODES))
         weights = np.append(weights, half * _HALF_WEIGHTS * binom.sf(steps, len(steps), 0.5))
     return k, weights
+
+
+def _gauss(panels):
+    half = np.diff(panels) / 2
+    return panels[:, :1] + half * (1 + _NODES), half * _WEIGHTS
+
+
+def _halved(panels, kernel, loss, floor):
+    """Halve each panel until that no longer changes the integral of the `kernel`, [depth, component, jump, k]."""
+
+    def integrals(some):
+        k, weights = _gauss(some)
+        values = np.concatenate([kernel(part) for part in np.array_split(k.ravel(), 1 + k.size // _AT_ONCE)], axis=-1)
+        terms = values.reshape(*values.shape[:-1], *k.shape) * weights
+        return terms.sum(axis=-1), abs(terms).sum(axis=-1).max(axis=1)
+
+    done, whole = [], integrals(panels)[0]
+    while len(panels):
+        halves = np.array([panels[:, 0], panels.mean(axis=1), panels.mean(axis=1), panels[:, 1]]).T.reshape(-1, 2)
+        parts, size = integrals(halves)
+        change, size = abs(parts[..., ::2] + parts[..., 1::2] - whole).max(axis=1), size[..., ::2] + size[..., 1::2]
+        width, end = np.diff(panels)[:, 0], np.maximum(panels[:, 1], floor)
+        is_rough = (change > (1e-8 + 1e-13 * end / width) * size).any(axis=(0, 1)) & (width > loss * end / 10)
+        is_rough = is_rough.repeat(2)
+        done.append(halves[~is_rough])
+        panels, whole = halves[is_rough], parts[..., is_rough]
+    return np.concatenate(done)
 
 
 def _azimuthal_weights(k, north, east, is_line):
@@ -76,7 +107,13 @@ def spectra(stack, omega, source, north, east, depths, care=1):
     real = np.longdouble if care > 1 else float
     layers = stack(omega + 1j * real(0))
     distance = abs(north) if source.line else np.hypot(north, east)
-    nodes, weights = wavenumbers(layers, complex(omega), distance, min(abs(z - source.depth) for z in depths), care)
+
+    def motions(k):  # at the source too, since a wave may be trapped there and hardly show at the receivers
+        states = responses(layers, k.astype(real), source.depth, [source.depth, *depths])
+        return np.array([[state[name][_FORCES] for name in ("ux", "uy", "uz")] for state in states], complex)
+
+    rise = min(abs(depth - source.depth) for depth in depths)
+    nodes, weights = wavenumbers(layers, complex(omega), distance, rise, care, motions)
     totals = np.zeros((len(depths), 21, 1), complex)
     for first in range(0, len(nodes), _AT_ONCE):
         k = nodes[first : first + _AT_ONCE]
