@@ -1,4 +1,4 @@
-"""First arrival times in flat layers, from the stated speeds."""
+"""First arrival times in flat layers."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,15 +18,16 @@ def thickness_between(model: Model, shallow: ArrayLike, deep: ArrayLike) -> np.n
 
 
 def first_arrival(
-    model: Model, wave: str, source_depth: float, receiver_depth: float, distance: ArrayLike
+    model: Model, wave: str, source_depth: float, receiver_depth: float, distance: ArrayLike, frequency: float = 0.0
 ) -> np.ndarray:
     """Time (s) of the first "P" or "S" wave at each distance (km): direct, or a head wave from above or below.
 
-    The S wave crosses a fluid as sound.
+    The S wave crosses a fluid as sound. Speeds are the stated ones, or those that Q gives at a `frequency` (Hz).
     """
     shallow, deep = np.sort(flat_depth(model, np.array([source_depth, receiver_depth])))
     model = flat_model(model)
-    slowness = 1 / (model.vp if wave == "P" else np.where(model.is_fluid, model.vp, model.vs))
+    vp, vs = np.abs(model.speeds(2 * np.pi * frequency)) if frequency else (model.vp, model.vs)
+    slowness = 1 / (vp if wave == "P" else np.where(model.is_fluid, vp, vs))
     distance = np.asarray(distance, float)
     between = thickness_between(model, shallow, deep)
     time = _direct(slowness[between > 0], between[between > 0], distance) if deep > shallow else np.inf

@@ -12,7 +12,7 @@ from synthseis.experiment.rupture import Rupture
 from synthseis.experiment.time_functions import Dirac, History, TimeFunction, pulse_centre
 from synthseis.synthesis.band import share_beyond
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
-from synthseis.synthesis.timing import arrival_times, earliest_rise, silent_receivers, window_starts
+from synthseis.synthesis.timing import silent_receivers, wave_onsets, window_starts
 
 _UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
 _MOST_WINDOWS = 3.0  # after which the middle of a time function may come
@@ -24,7 +24,7 @@ def warn_of_sampling(experiment: Experiment) -> None:
     ends = window_starts(experiment) + (time.npts - 1) * time.dt
     silent = silent_receivers(experiment)
     for wave, missed in (("P", silent), ("S", ~silent)):
-        arrivals = arrival_times(experiment, wave, experiment.sources) + earliest_rise(experiment)
+        arrivals = wave_onsets(experiment, wave)
         missed = missed & (ends < arrivals)
         if missed.any():
             worst = int(np.argmax(np.where(missed, arrivals - ends, -np.inf)))

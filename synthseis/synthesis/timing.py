@@ -1,6 +1,7 @@
 """When things happen: the sources' histories, the receivers' windows, and the first arrivals."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -58,19 +59,25 @@ def window_starts(experiment: Experiment) -> np.ndarray:
     return np.array([s if r.start is None else r.start for s, r in zip(starts, experiment.receivers, strict=True)])
 
 
-def arrival_times(experiment: Experiment, wave: str, sources: Sequence[PointSource]) -> np.ndarray:
-    """When the first "P" or "S" wave from any of `sources` reaches each receiver: travel time plus `delay`, s."""
+def arrival_times(
+    experiment: Experiment, wave: str, sources: Sequence[PointSource], frequency: float = 0.0
+) -> np.ndarray:
+    """When the first "P" or "S" wave from any of `sources` reaches each receiver: travel time plus `delay`, s.
+
+    Speeds are the stated ones, or those at a `frequency` (Hz).
+    """
     times, senders = np.full(len(experiment.receivers), np.inf), by_depth(sources)
     for depth, here in by_depth(experiment.receivers).items():
         receivers = [experiment.receivers[i] for i in here.tolist()]
         for source_depth, rows in senders.items():
             level = [sources[i] for i in rows.tolist()]
+            time_at = partial(first_arrival, experiment.layers, wave, source_depth, depth, frequency=frequency)
             distance, _ = offsets(level, receivers)
             if len(level) > 1 and distance.size > _ARRIVAL_NODES:  # only warnings hang on the times of many sources
                 nodes = np.linspace(distance.min(), distance.max(), _ARRIVAL_NODES)
-                travel = np.interp(distance, nodes, first_arrival(experiment.layers, wave, source_depth, depth, nodes))
+                travel = np.interp(distance, nodes, time_at(nodes))
             else:
-                travel = first_arrival(experiment.layers, wave, source_depth, depth, distance)
+                travel = time_at(distance)
             times[here] = np.minimum(times[here], (travel + [[source.delay] for source in level]).min(axis=0))
     return times
 
@@ -79,7 +86,13 @@ def silent_receivers(experiment: Experiment) -> np.ndarray:
     """Whether each receiver's window ends before the first P wave."""
     time = experiment.require_time()
     ends = window_starts(experiment) + (time.npts - 1) * time.dt
-    return ends < arrival_times(experiment, "P", experiment.sources) + earliest_rise(experiment)
+    return ends < wave_onsets(experiment, "P")
+
+
+def wave_onsets(experiment: Experiment, wave: str) -> np.ndarray:
+    """When the "P" or "S" wave starts to show at each receiver, s. With Q the top of the band is the first to come."""
+    fmax = experiment.require_time().band_limit
+    return arrival_times(experiment, wave, experiment.sources, fmax) + earliest_rise(experiment)
 
 
 def earliest_rise(experiment: Experiment) -> float:

@@ -104,7 +104,8 @@ class LibraryRun:
         layout, some = self.layout, batch.distances
         every_pair, distances = layout.pairs(some), layout.distances[some]
         pairs, functions = [every_pair[slot] for slot in batch.slots.tolist()], layout.basis.functions
-        arrivals = np.array([first_arrival(layout.model, "P", pair[0], pair[1], distances) for pair in pairs]).T.ravel()
+        fmax = layout.time.band_limit
+        arrivals = np.array([first_arrival(layout.model, "P", *pair[:2], distances, fmax) for pair in pairs]).T.ravel()
         kinds = [(function.field, function.source in FORCES) for function in functions]
         return _NodeJob(
             model=layout.model,

@@ -5,9 +5,11 @@ from pathlib import Path
 import pytest
 
 import synthseis
+from synthseis.experiment import Experiment, Model, Output, Place, PointSource, TimeAxis
 from tests.extremes.jobs import random_job
-from tests.extremes.verdict import judge
-from tests.wavenumber.helpers import quietly
+from tests.extremes.truth import true_records
+from tests.extremes.verdict import as_records, judge
+from tests.wavenumber.helpers import misfits, quietly, receivers_at
 
 
 @pytest.mark.parametrize("seed", [3, 4, 5, 6, 9, 12, 16, 19, 23, 35, 47, 52, 59, 63, 67, 106])
@@ -22,3 +24,14 @@ def test_the_echo_from_beyond_a_soft_layer(case):
     folder = Path(__file__).parent / "data" / case
     misfit = synthseis.compare(quietly(synthseis.dwn, folder / "case.toml"), folder / "expected.csv")
     assert 0 < misfit["misfit"].max() < 1e-3
+
+
+def test_a_wave_that_q_brings_early_is_judged():
+    """At 500 Hz, Q = 10 makes P a fifth faster than at 1 Hz, so it is in a window that ends before its stated time."""
+    model = Model([0], [2.0], [1.0], [2.0], [10], [10], top="halfspace")
+    source = PointSource(Place(), tensor=(1e6, 1e6, 1e6, 0, 0, 0))
+    experiment = Experiment(model, [source], receivers_at((0.1, 0, 0)), TimeAxis(0.001, 49), Output("velocity"))
+    with pytest.warns(synthseis.SynthseisWarning) as caught:
+        stream = synthseis.dwn(experiment)
+    assert not any("before the P wave" in str(warning.message) for warning in caught)
+    assert misfits(as_records(stream, 1), true_records(experiment)) < stream[0].stats.estimated_error < 1e-3
