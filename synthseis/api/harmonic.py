@@ -2,11 +2,14 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
+from synthseis.experiment.cutting import for_harmonic
+from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress
 from synthseis.synthesis.gravity import warn_of_gravity_at
 from synthseis.synthesis.reference_frequency import note_reference_frequency
@@ -24,6 +27,15 @@ _NAMES = {
 }
 
 
+def _steady(experiment: Experiment, frequency: float) -> Experiment:
+    """The experiment, with gradients cut to suit this frequency (Hz) and not the window."""
+    if experiment.layers.cut is None or not experiment.sources or not experiment.receivers:
+        return experiment
+    extent = np.ptp([(0, 0, 0), *positions([*experiment.sources, *experiment.receivers])], axis=0).sum()
+    model = for_harmonic(experiment.layers, frequency, 2 * float(extent))
+    return experiment if model is experiment.model else replace(experiment, model=model)
+
+
 def harmonic(
     config: Experiment | str | os.PathLike,
     frequency: float,
@@ -37,7 +49,7 @@ def harmonic(
     The columns are receiver, component, real, imag, and the receiver's north, east and depth (km). The components are
     displacement and stress, then those of `[output]` if it asks for something else.
     """
-    experiment = as_experiment(config, overrides)
+    experiment = _steady(as_experiment(config, overrides), frequency)
     output, receivers = experiment.output, experiment.receivers
     fields = harmonic_fields(experiment, frequency, list(dict.fromkeys([*FIELDS, output.field])), threads, progress)
     note_reference_frequency(experiment.model, frequency)
@@ -68,7 +80,7 @@ def integrand(
     The columns are receiver, curve, component, wavenumber, real, imag, and reduced_real and reduced_imag, which have
     Hisada's asymptote taken off. The curve "limit" is the value that `harmonic` gives.
     """
-    experiment = as_experiment(config, overrides)
+    experiment = _steady(as_experiment(config, overrides), frequency)
     components = [name for field in FIELDS for name in _NAMES[field]]
     parts = []
     for curves, receiver in zip(diagnose(experiment, frequency, max_wavenumber), experiment.receivers, strict=True):

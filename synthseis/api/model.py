@@ -72,8 +72,8 @@ def _experiment(source: Model | Experiment | str | os.PathLike, overrides: Seque
         if overrides:
             raise InputError("overrides apply to a config file; change an Experiment with dataclasses.replace")
         return Experiment(source) if isinstance(source, Model) else source
-    source = standard_earth(os.fspath(source)) or source
-    text = read_text(source)
+    standard = standard_earth(os.fspath(source))
+    text = read_text(standard or source)
     if Path(source).suffix.lower() == ".toml" or _CONFIG_LINE.search(text):
         return parse_config(text, source, overrides)
     document: dict = {"model": {}}
@@ -82,4 +82,6 @@ def _experiment(source: Model | Experiment | str | os.PathLike, overrides: Seque
     if document:
         raise InputError(f"{display_name(source)} is a model file, so --set takes only keys of [model]")
     table.allow([key for key in (*FILE_KEYS, *OPTION_KEYS) if key != "name"])
+    if standard:
+        return Experiment(ModelFile.standard(os.fspath(source), standard, table).model())
     return Experiment(ModelFile.parsed(text, display_name(source), table).model())

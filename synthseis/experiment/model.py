@@ -4,6 +4,7 @@ import copy
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,9 @@ from numpy.typing import ArrayLike
 from synthseis.errors import InputError
 from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.checks import require_between, require_choice
+
+if TYPE_CHECKING:
+    from synthseis.experiment.cutting import Cut
 
 COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
 EARTH_RADIUS = 6371.0  # km
@@ -101,6 +105,17 @@ class Model:
     def tops(self) -> np.ndarray:
         """Depth to the top of each layer, km."""
         return np.concatenate([[0.0], np.cumsum(self.thickness[:-1])])
+
+    @property
+    def cut(self) -> "Cut | None":
+        """How the layers were cut from gradients, if they were, so that another job can cut them to its own needs."""
+        return self.__dict__.get("_cut")
+
+    def with_cut(self, cut: "Cut") -> "Model":
+        """The same layers, with a `cut`."""
+        model = copy.copy(self)
+        model.__dict__["_cut"] = cut
+        return model
 
     @property
     def is_fluid(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""An Earth given at points in depth, and how it is cut into uniform layers."""
+"""A planet given at points in depth, and how it is cut into uniform layers."""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment.model import EARTH_RADIUS, Model
+from synthseis.experiment.model import EARTH_RADIUS, Model, is_earth
 
 MOST_LAYERS = 5000
 _PHASE_ERROR = 2e-4  # radians that a wave may gain on the gradient within one layer
 _LARGEST_STEP = 0.02  # relative change from a layer to the next, however low the frequency
-_SAME_RADIUS = 30.0 / EARTH_RADIUS  # a file may leave out the ocean, or round the radius
+_SAME_RADIUS = 0.005  # a file may leave out the ocean, or round the radius
+_DEEPEST = 0.81  # radii; flattening has then made speeds five times as high, and the centre is infinitely far
 _EARTH_CORE = 2860.0, 2920.0  # km; the top of the core in any model of the Earth
 _SMALLEST_PLANET = 200.0  # km; smaller bodies have no fluid core
 
@@ -20,11 +21,13 @@ _SMALLEST_PLANET = 200.0  # km; smaller bodies have no fluid core
 class Profile:
     """`points` has rows `depth vp vs rho qp qs`, from depth 0. Values are linear between rows, or jump at one depth.
 
-    `stated_radius` is the planet's radius in km, if the user gives it.
+    `stated_radius` is the planet's radius in km, if the user gives it. A profile that `is_flat` is no planet,
+    however deep it goes.
     """
 
     points: np.ndarray
     stated_radius: float | None = None
+    is_flat: bool = False
 
     @property
     def bottom(self) -> float:
@@ -33,9 +36,11 @@ class Profile:
     @property
     def is_whole_earth(self) -> bool:
         """Whether the last row is at the centre: at the stated radius, at the Earth's, or in or below a fluid core."""
+        if self.is_flat:
+            return False
         if self.stated_radius is not None:
             return self.bottom > (1 - _SAME_RADIUS) * self.stated_radius
-        if abs(self.bottom / EARTH_RADIUS - 1) < _SAME_RADIUS:
+        if is_earth(self.bottom):
             return True
         core = self._deep_fluid
         if not len(core) or self.bottom < _SMALLEST_PLANET or np.ptp(core) < 0.04 * self.bottom:
@@ -59,9 +64,24 @@ class Profile:
 
     @property
     def floor(self) -> float:
-        """The depth (km) of a whole planet's fluid core; otherwise the last depth."""
+        """The depth (km) of a whole planet's fluid core; otherwise `deepest`."""
         core = self._deep_fluid
-        return float(core[0]) if self.is_whole_earth and len(core) else self.bottom
+        return float(core[0]) if self.is_whole_earth and len(core) else self.deepest
+
+    @property
+    def deepest(self) -> float:
+        """The most (km) that a job gets unasked: the last depth, or in a whole Earth the foot of the outer core."""
+        if not self.is_whole_earth:
+            return self.bottom
+        core, limit = self._deep_fluid, float(f"{_DEEPEST * self.radius:.4g}")
+        return float(min(core[-1], max(limit, core[0] + 0.1 * np.ptp(core)))) if len(core) else limit
+
+    def fading_depth(self, frequency: float, level: float) -> float:
+        """The first tabulated depth (km) whose echo Q weakens to `level` at `frequency` Hz, or else infinity."""
+        depth, vp, _, _, qp, _ = self.points.T
+        loss = 2 * math.pi * frequency * np.cumsum(np.diff(depth) / np.maximum(vp[1:] * qp[1:], vp[:-1] * qp[:-1]))
+        faded = depth[1:][loss > -math.log(level)]
+        return float(faded[0]) if len(faded) else math.inf
 
     def reach(self, duration: float, deepest_source: float, deepest_receiver: float) -> float:
         """The first tabulated depth (km) from which no echo returns within `duration` s; infinity if there is none."""

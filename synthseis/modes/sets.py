@@ -6,6 +6,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
+from synthseis.experiment.cutting import is_earlier_cut
 from synthseis.experiment.mode_options import ModesOptions
 from synthseis.modes.waveguide import Waveguide
 from synthseis.parallel import Progress, parallel_map, require_memory
@@ -62,7 +63,7 @@ def find_set(
 
 def select(mode_set: ModeSet, model: Model, options: ModesOptions, frequencies: np.ndarray | None = None) -> ModeSet:
     """The part of a set that `options` and `frequencies` (Hz) ask for. What the set cannot serve is refused."""
-    if difference := model.difference(mode_set.model):
+    if (difference := model.difference(mode_set.model)) and not is_earlier_cut(model, mode_set.model):
         raise InputError(f"the config's model is not the mode set's: {difference}")
     for wave in options.waves:
         if wave not in mode_set.waves:

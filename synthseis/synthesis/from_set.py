@@ -7,6 +7,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment
+from synthseis.experiment.cutting import is_earlier_cut
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
@@ -61,7 +62,9 @@ def _solve(experiment: Experiment, greens: GreensSet, threads: int | None, progr
 
 
 def _check_fit(experiment: Experiment, layout: Layout) -> None:
-    if difference := layout.model.difference(experiment.layers):
+    if (difference := layout.model.difference(experiment.layers)) and not is_earlier_cut(
+        experiment.layers, layout.model
+    ):
         raise InputError(f"the set was made for another model: {difference} in the config")
     if experiment.output.field not in layout.basis.fields:
         raise InputError(

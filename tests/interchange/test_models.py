@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from synthseis.api.model import model
-from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
+from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, Model
 from synthseis.experiment.flattening import flat_model
 from synthseis.experiment.profile import Profile
@@ -186,8 +186,8 @@ def test_the_window_limits_the_depth(tmp_path):
     short = read_config(tmp_path / "a.toml").model
     assert 40 < 2 * short.thickness @ (1 / short.vp) < 130
     assert read_config(tmp_path / "a.toml", ["model.max_depth=3000"]).model.is_fluid[-1]
-    with pytest.warns(AccuracyWarning, match="above the core"):
-        read_config(tmp_path / "a.toml", ["time.npts=600"])
+    assert 3000 < read_config(tmp_path / "a.toml", ["time.npts=600"]).model.tops[-1] < 4000
+    assert read_config(tmp_path / "a.toml", ["time.npts=6000"]).model.tops[-1] == pytest.approx(5149.5)
 
 
 def test_the_command_converts(synthseis, refused):

@@ -1,35 +1,37 @@
 """The `[model]` table of a layered model: its file, the options that override the file's, and its gradients."""
 
-import math
 import os
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
+from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, Experiment, Model
 from synthseis.experiment.checks import require_choice, require_positive, suggest
+from synthseis.experiment.cutting import USUAL_FREQUENCY, Cut, rounded_up
+from synthseis.experiment.model import EARTH_RADIUS
 from synthseis.experiment.profile import Profile
 from synthseis.formats.config.table import Table
 from synthseis.formats.model_table import has_q
 from synthseis.formats.models import parse_any, with_options
 from synthseis.formats.models.layers import notice
-from synthseis.formats.models.taup import NAMED, named_path
+from synthseis.formats.models.taup import NAMED, named_path, with_published_q
 from synthseis.formats.text import blame, excerpt, read_text
 
 FILE_KEYS = ("name", "format", "number", "max_depth", "max_frequency")
 OPTION_KEYS = ("attenuation", "reference_frequency", "q_exponent", "top", "flatten", "radius")
-_USUAL_FREQUENCY = 1.0  # Hz, where nothing tells the band
+_DEEP_DENSITY = 4.3  # g/cm³; the Earth is denser than this below 700 km
 _RINGING = 32.0  # periods of fmax by which the band filter runs ahead of a wave
 
 
 @dataclass(frozen=True)
 class ModelFile:
-    """What the file `name` holds, and the table that names it."""
+    """What the file `name` holds, and the table that names it. `uncorrected` is as for a `Cut`."""
 
     content: Model | Profile
     name: str
     table: Table
+    uncorrected: Profile | None = None
 
     @classmethod
     def named_in(cls, table: Table) -> "ModelFile":
@@ -37,9 +39,17 @@ class ModelFile:
             path = named_path(name := table.require("name", str))
             if path is None:
                 raise InputError(f"there is no built-in model {excerpt(name)}; {suggest(name, NAMED)}")
-        else:
-            path = standard_earth(table.require("file", str), table.folder) or table.path("file")
-        return cls.parsed(read_text(path), os.fspath(path), table)
+        elif (path := standard_earth(name := table.require("file", str), table.folder)) is None:
+            return cls.parsed(read_text(table.path("file")), os.fspath(table.path("file")), table)
+        return cls.standard(name, path, table)
+
+    @classmethod
+    def standard(cls, name: str, path: Path, table: Table) -> "ModelFile":
+        """The built-in model `name`, from ObsPy's file at `path`."""
+        file = cls.parsed(read_text(path), os.fspath(path), table)
+        assert isinstance(file.content, Profile)
+        published = with_published_q(file.content, name.lower())
+        return cls(published, name.lower(), table, None if published is file.content else file.content)
 
     @classmethod
     def parsed(cls, text: str, name: str, table: Table) -> "ModelFile":
@@ -53,8 +63,7 @@ class ModelFile:
         if isinstance(content, Profile) and "radius" in table:
             require_positive(radius=(radius := table.require("radius", float)))
             content = replace(content, stated_radius=radius)
-        is_standard = named_path(stem := Path(name).stem.partition("_")[0]) == Path(name)
-        return cls(content, stem if is_standard else name, table)
+        return cls(content, name, table)
 
     @property
     def has_gradients(self) -> bool:
@@ -64,10 +73,13 @@ class ModelFile:
         """The layers. Gradients are cut to suit the `experiment`'s band and window, if it has any."""
         if isinstance(self.content, Model):
             return self._with_options(self.content)
+        self._warn_of_shape(self.content)
         with blame(self.name):
-            model = self._cut(self.content, experiment)
-        depth = self.table.get("max_depth", float) or self.content.floor  # rays do not depend on the window
-        return self._with_options(model).with_speed_profile(self.content.speeds_to(depth))
+            model = (cut := self._cut(self.content, experiment)).model()
+        model = cut.model(self._with_options(model))
+        planet = f", in a sphere of radius {model.radius:g} km" * (model.flatten and model.radius != EARTH_RADIUS)
+        notice(self.name, f"{len(model)} layers for {cut.limits}{planet}" + ("" if has_q(model) else "; it has no Q"))
+        return model
 
     def rough_model(self) -> Model:
         """With gradients cut as coarsely as they ever are."""
@@ -84,6 +96,10 @@ class ModelFile:
             flatten=table.get("flatten", bool, model.flatten),
             radius=table.get("radius", float, model.radius),
         )
+        if "radius" in table and not model.flatten and "flatten" not in table:
+            warnings.warn(
+                "radius leaves the layers flat; set model.flatten to true or false", SynthseisWarning, stacklevel=2
+            )
         if "attenuation" in table and model.attenuation.law != "none" and not has_q(model):
             message = (
                 f'attenuation = "{model.attenuation.law}" has no effect on {self.name}, which has no qp and qs columns'
@@ -91,28 +107,25 @@ class ModelFile:
             warnings.warn(message, SynthseisWarning, stacklevel=2)
         return model
 
-    def _cut(self, profile: Profile, experiment: Experiment | None) -> Model:
-        frequency = self.table.get("max_frequency", float) or _highest_frequency(experiment)
-        depth = self.table.get("max_depth", float)
-        if depth is None:
-            reach = _reach(profile, experiment)
-            depth = min(profile.floor, math.inf if reach is None else reach)
-            if reach is not None and profile.floor < min(reach, profile.bottom):
-                message = (
-                    f"{self.name}: the model ends above the core, at {depth:g} km, but the window is long enough for "
-                    "echoes from it; set model.max_depth, deeper to have them or to that depth to do without"
-                )
-                warnings.warn(message, AccuracyWarning, stacklevel=2)
-        if profile.bottom > 1000 and not profile.is_whole_earth and "flatten" not in self.table:
-            message = (
-                f"{self.name}: it ends at {profile.bottom:g} km, not at the Earth's centre, so it is taken as flat; "
-                "set model.flatten to true or false"
-            )
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
-        model = profile.layers(frequency, depth)
-        limits = f"max_depth = {min(depth, profile.bottom):g} km and max_frequency = {frequency:g} Hz"
-        notice(self.name, f"{len(model)} layers for {limits}" + ("" if has_q(model) else "; it has no Q"))
-        return model
+    def _cut(self, profile: Profile, experiment: Experiment | None) -> Cut:
+        limits = self.table.given(["max_frequency", "max_depth"], float)
+        frequency = limits.get("max_frequency") or _highest_frequency(experiment)
+        depth = limits.get("max_depth") or _depth(profile, experiment)
+        given = frozenset(key.removeprefix("max_") for key in limits)
+        return Cut(profile, self.name, frequency, depth, given, self.uncorrected)
+
+    def _warn_of_shape(self, profile: Profile) -> None:
+        """Of a deep file that may be a whole planet with no fluid core to show it."""
+        if profile.bottom <= 1000 or profile.is_whole_earth or profile.is_flat:
+            return
+        if "flatten" not in self.table:
+            taken = "flat; set model.flatten to true or false"
+        elif self.table.get("flatten", bool) and "radius" not in self.table and profile.points[-1, 3] < _DEEP_DENSITY:
+            taken = "the top of the Earth, though it is too light for that; set model.radius"
+        else:
+            return
+        message = f"{self.name}: it ends at {profile.bottom:g} km, not at the Earth's centre, so it is taken as {taken}"
+        warnings.warn(message, SynthseisWarning, stacklevel=2)
 
 
 def standard_earth(name: str, folder: Path = Path()) -> Path | None:
@@ -137,18 +150,19 @@ def read_top(table: Table, implied: str) -> str:
 
 
 def _highest_frequency(experiment: Experiment | None) -> float:
-    """Rounded up to a power of two, so that configs with nearly the same band get the same layers."""
     wanted = []
     if experiment is not None:
         wanted += [*(experiment.modes.frequencies or ()), *(1 / period for period in experiment.modes.periods or ())]
         wanted += [experiment.time.band_limit] if experiment.time else []
-    return 2.0 ** math.ceil(math.log2(min(max(wanted, default=_USUAL_FREQUENCY), 1e30)) - 1e-9)
+    return rounded_up(max(wanted, default=USUAL_FREQUENCY))
 
 
-def _reach(profile: Profile, experiment: Experiment | None) -> float | None:
-    """The depth (km) below which nothing can show in the seismograms; None if no window limits it."""
-    if experiment is None or experiment.time is None or experiment.modes.frequencies or experiment.modes.periods:
-        return None
+def _depth(profile: Profile, experiment: Experiment | None) -> float:
+    """The depth (km) below which nothing can show in the seismograms, or in a table of modes."""
+    if experiment is not None and (experiment.modes.frequencies or experiment.modes.periods):
+        return profile.deepest
+    if experiment is None or experiment.time is None:
+        return profile.floor
     from synthseis.synthesis.paths import offsets
     from synthseis.synthesis.timing import onset
 
@@ -161,4 +175,5 @@ def _reach(profile: Profile, experiment: Experiment | None) -> float | None:
     duration = float(time.ends(max(distances))) - min(onset(sources, 1e-3) if sources else 0.0, 0.0)
     source_depths = [0.0, *(source.place.depth for source in sources), *(nodes.source_depths or ())]
     receiver_depths = [0.0, *(receiver.place.depth for receiver in receivers), *(nodes.receiver_depths or ())]
-    return profile.reach(duration + _RINGING / time.band_limit, max(source_depths), max(receiver_depths))
+    reach = profile.reach(duration + _RINGING / time.band_limit, max(source_depths), max(receiver_depths))
+    return min(reach, profile.deepest)

@@ -2,6 +2,7 @@
 
 import importlib.util
 import re
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,7 +17,17 @@ from synthseis.formats.number_rows import Numbers, as_numbers, check_widths, spl
 NAMED = {"ak135": "ak135.tvel", "ak135f": "ak135f_no_mud.nd", "iasp91": "iasp91.tvel", "prem": "prem.nd"}
 _BOUNDARY = re.compile(r"^[ \t]*(mantle|moho|outer-core|cmb|inner-core|iocb)[ \t,;]*$", re.IGNORECASE | re.MULTILINE)
 _LABEL = re.compile(r"[^\W\d_][\w-]*")
-_HALF_SPACE = 100.0  # km of a flat model's half-space that are written
+_OWN_HEADING = re.compile(r"(?:# )?synthseis: a (flat|spherical) model")
+_HALF_SPACE = 100.0  # km of the half-space that are written at least
+# Rows `depth qp qs` down to the jump in Q at 80 km, which ObsPy's tables lack. They are from Dziewonski and Anderson
+# (1981, table II), and from Montagner and Kennett (1996), whose Q of crust and lid is put on the continental layers.
+_LID_Q = {
+    "prem": [(0, 1456, 600), (15, 1456, 600), (15, 1350, 600), (24.4, 1350, 600), (24.4, 1446, 600), (80, 1447, 600)],
+    "ak135f": [
+        *((0, 1478.3, 599.99), (20, 1478.3, 599.99), (20, 1368.02, 599.99), (35, 1368.02, 599.99)),
+        *((35, 965.64, 400.95), (80, 1008.71, 417.59)),
+    ],
+}
 
 
 def named_path(name: str) -> Path | None:
@@ -27,6 +38,19 @@ def named_path(name: str) -> Path | None:
     return Path(package.origin).parent / "taup" / "data" / NAMED[name.lower()]
 
 
+def with_published_q(profile: Profile, name: str) -> Profile:
+    """The standard Earth `name`, with the Q of its crust and lid as they were published."""
+    if name not in _LID_Q:
+        return profile
+    lid, points = np.array(_LID_Q[name], float), profile.points
+    above, below = points[points[:, 0] < lid[-1, 0]], points[points[:, 0] > lid[-1, 0]]
+    foot = np.array([np.interp(lid[-1, 0], points[:, 0], column) for column in points.T])
+    upper = np.vstack([above, foot])
+    side = np.where(np.diff(upper[:, 0], prepend=-1) > 0, -1e-9, 1e-9)  # of a jump
+    upper[:, 4:] = np.transpose([np.interp(upper[:, 0] + side, lid[:, 0], q) for q in lid.T[1:]]).round(2)
+    return replace(profile, points=np.vstack([upper, foot, below]))
+
+
 def names_boundaries(text: str) -> bool:
     return bool(_BOUNDARY.search(text))
 
@@ -34,18 +58,34 @@ def names_boundaries(text: str) -> bool:
 def parse_nd(text: str, name: str) -> Profile:
     """A lone word between rows names a boundary, and changes nothing."""
     rows = [row for row in split_rows(text) if len(row.cells) > 1 or not _LABEL.fullmatch(row.cells[0])]
-    return _profile(as_numbers(without_titles(rows, name), text), (4, 6), "depth vp vs rho [Qp Qs]")
+    return _as_written(_profile(as_numbers(without_titles(rows, name), text), (4, 6), "depth vp vs rho [Qp Qs]"), text)
 
 
 def parse_tvel(text: str, name: str) -> Profile:
     """The first two lines are free text, unless they are plainly the first rows."""
     first = next((line for line in (1, 2) if _starts_table(text, line)), 3)
-    return _profile(as_numbers(without_titles(split_rows(text, first), name), text), (4,), "depth vp vs rho")
+    rows = as_numbers(without_titles(split_rows(text, first), name), text)
+    return _as_written(_profile(rows, (4,), "depth vp vs rho"), text)
+
+
+def _as_written(profile: Profile, text: str) -> Profile:
+    """Our own files all reach the centre, and their first line tells which are flat."""
+    if not (heading := _OWN_HEADING.match(text)):
+        return profile
+    return Profile(profile.points, is_flat=True) if heading[1] == "flat" else Profile(profile.points, profile.bottom)
 
 
 def format_nd(model: Model, *, with_q: bool = True) -> str:
-    """Each layer as its top and bottom. The half-space of a flattened model reaches the centre."""
-    bottom = model.radius if model.flatten else model.tops[-1] + _HALF_SPACE
+    return f"# {_heading(model)}\n" + _rows(model, with_q)
+
+
+def _heading(model: Model) -> str:
+    return f"synthseis: a {'spherical' if model.flatten else 'flat'} model"
+
+
+def _rows(model: Model, with_q: bool) -> str:
+    """Each layer as its top and bottom. The half-space reaches the centre: TauP takes the last depth for the radius."""
+    bottom = model.radius if model.tops[-1] < model.radius else model.tops[-1] + _HALF_SPACE
     depths = np.column_stack([model.tops, [*model.tops[1:], bottom]]).ravel()
     columns = [model.vp, model.vs, model.rho]
     if with_q and not model.is_elastic:
@@ -55,7 +95,7 @@ def format_nd(model: Model, *, with_q: bool = True) -> str:
 
 
 def format_tvel(model: Model) -> str:
-    return "synthseis - P\nsynthseis - S\n" + format_nd(model, with_q=False)
+    return f"{_heading(model)} - P\n{_heading(model)} - S\n" + _rows(model, with_q=False)
 
 
 def _starts_table(text: str, line: int) -> bool:
