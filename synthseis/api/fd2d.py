@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from synthseis.api.inputs import as_experiment
@@ -11,6 +12,7 @@ from synthseis.fd.refinement import checked_traces
 from synthseis.fd.seismograms import TraceRun
 from synthseis.fd.simulation import as_spread
 from synthseis.fd.snapshots import SnapshotRun
+from synthseis.fd.spreading import warn_of_east
 from synthseis.parallel import Progress, refuse_shard
 from synthseis.synthesis.cautions import warn_of_sampling, warn_of_undersampling
 from synthseis.synthesis.snapshots import Snapshots
@@ -29,8 +31,8 @@ def fd2d(
 ) -> "Stream":
     """The traces of an experiment, or of a config file with `overrides` such as "fd2d.spacing=0.05", in SI units.
 
-    Every source is a line along east, or with `fd2d.spreading = "point"` a point. An `AccuracyWarning` is issued if the
-    grid is too coarse for `fd2d.tolerance`.
+    Every source is a line along east, or with `fd2d.spreading = "point"` a point. An `AccuracyWarning` is issued if
+    `fd2d.tolerance` may be missed, and a `SynthseisWarning` if a point becomes a line and so loses its `east`.
     """
     run = _trace_run(_as_experiment(config, overrides), threads)
     return to_stream(run.experiment, checked_traces(run, progress))
@@ -44,7 +46,7 @@ def fd2d_snapshots(
     progress: Progress | None = None,
 ) -> Snapshots:
     """The wavefield of `fd2d` at `fd2d.snapshot_times`, or else at six times that divide the window evenly."""
-    return SnapshotRun(as_spread(_as_experiment(config, overrides)), threads).compute(progress)
+    return _snapshot_run(_as_experiment(config, overrides), threads).compute(progress)
 
 
 def plan_fd2d(
@@ -56,7 +58,7 @@ def plan_fd2d(
 ) -> GridPlan:
     """The grid and steps that `fd2d` or `fd2d_snapshots` would try first, and the error, time and memory to expect."""
     experiment = as_experiment(config, overrides)
-    run = SnapshotRun(as_spread(experiment), threads) if snapshots else _trace_run(experiment, threads)
+    run = _snapshot_run(experiment, threads) if snapshots else _trace_run(experiment, threads)
     return plan_of(run.simulation, run.pieces)
 
 
@@ -67,8 +69,15 @@ def _as_experiment(config: Experiment | str | os.PathLike, overrides: Sequence[s
     return experiment
 
 
+def _snapshot_run(experiment: Experiment, threads: int | None) -> SnapshotRun:
+    run = SnapshotRun(as_spread(experiment), threads)
+    warn_of_east(replace(experiment, receivers=()))
+    return run
+
+
 def _trace_run(experiment: Experiment, threads: int | None) -> TraceRun:
     run = TraceRun(as_spread(experiment), threads)
+    warn_of_east(experiment)
     run.warn_of_accuracy()
     if isinstance(experiment.model, Model):
         warn_of_sampling(run.experiment)

@@ -12,15 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.fd.grid import BORDER, SUPERGRID, Grid
+from synthseis.fd.grid import LANES, MATCHED, Grid
 
 _LOSS = 16.0  # the fastest wave loses exp(−_LOSS) on its way in and out at right angles
 _POWER = 3
 _STRETCH = 4.0
 _SHIFT = 0.5
-# These give the least reflection in one dimension, for waves 8 to 6000 nodes long and speeds over a range of ten.
-_SUPERGRID_STRETCH, _SUPERGRID_POWER = 11.0, 1.8  # ln κ at the outer edge, and its power of the distance
-_FRICTION, _FRICTION_POWER = 0.5, 1.6
+_RAMP = 6.0  # nodes over which a supergrid's growth sets in
+_FRICTION = 0.04  # times the Courant number: just enough to absorb the fastest wave before the grid turns it back
+_LENGTH = 0.55  # of a supergrid, over the way that the fastest wave goes in the whole run
+_LEAST_LENGTH = 300.0  # steps
 _HIGHEST_COURANT = 0.6  # up to which the friction is stable
 
 
@@ -38,31 +39,59 @@ def make_absorber(grid: Grid, dt: float, fastest: float, omega: float, duration:
     """
 
     def matched(count: int, has_start: bool) -> list[np.ndarray]:
-        share = _inside(count, BORDER, has_start) / (BORDER + 0.5)
-        damping = (_POWER + 1) * _LOSS * fastest / (2 * (BORDER + 0.5) * grid.spacing) * share**_POWER
+        share = _inside(count, MATCHED, has_start) / (MATCHED + 0.5)
+        damping = (_POWER + 1) * _LOSS * fastest / (2 * (MATCHED + 0.5) * grid.spacing) * share**_POWER
         stretch = 1 + (_STRETCH - 1) * share**_POWER
         shift = _SHIFT * omega * (1 - share) ** 2 + 1 / duration
         decay = np.exp(-(damping / stretch + shift) * dt)
         return [decay, damping * (decay - 1) / (stretch * (damping + stretch * shift)), 1 / stretch, 0 * share]
 
-    def supergrid(count: int, has_start: bool) -> list[np.ndarray]:
-        share = _inside(count, SUPERGRID, has_start) / SUPERGRID
+    def supergrid(count: int, width: int, has_start: bool) -> list[np.ndarray]:
+        growth = _growth(width, _length(grid.spacing, fastest, duration))
+        squeeze = np.exp(-growth * _ramp(_inside(count, width, has_start)))
         # Friction sits on the third difference from node − 1 to node + 2, which must lie within the border.
         from_edge = np.minimum(np.arange(count) - 1 if has_start else count, np.arange(count)[::-1] - 2)
-        middle = np.maximum(_inside(count, SUPERGRID, has_start, shift=0.5) - 1, 0) / SUPERGRID
-        friction = _FRICTION * min(fastest * dt / grid.spacing, _HIGHEST_COURANT) * middle**_FRICTION_POWER
-        friction *= (from_edge >= 0) & (from_edge <= SUPERGRID - 4)
-        return [0 * share, 0 * share, np.exp(-_SUPERGRID_STRETCH * share**_SUPERGRID_POWER), friction]
+        middle = np.maximum(_inside(count, width, has_start, shift=0.5) - 2, 0)
+        friction = _FRICTION * min(fastest * dt / grid.spacing, _HIGHEST_COURANT) * -np.expm1(-growth * _ramp(middle))
+        friction *= (from_edge >= 0) & (from_edge <= width - 4)
+        return [0 * squeeze, 0 * squeeze, squeeze, friction]
 
-    kinds = {BORDER: matched, SUPERGRID: supergrid}
-    across = np.stack(kinds[grid.side](grid.columns, True), axis=1)
-    down = np.transpose(kinds[grid.end](grid.rows, not grid.is_free), (2, 1, 0))
+    def border(count: int, width: int, has_start: bool) -> list[np.ndarray]:
+        return matched(count, has_start) if width == MATCHED else supergrid(count, width, has_start)
+
+    across = np.stack(border(grid.columns, grid.side, True), axis=1)
+    down = np.transpose(border(grid.rows, grid.end, not grid.is_free), (2, 1, 0))
     return Absorber(np.ascontiguousarray(across, np.float32), np.ascontiguousarray(down, np.float32))
+
+
+def supergrid_width(growth: float, spacing: float, fastest: float, duration: float) -> int:
+    """The nodes of a supergrid whose ln κ grows by at most `growth` per node. Units are as for `make_absorber`."""
+    width = MATCHED + LANES
+    while _growth(width, _length(spacing, fastest, duration)) > growth:
+        width += LANES
+    return width
+
+
+def _length(spacing: float, fastest: float, duration: float) -> float:
+    """The stretched length of a supergrid, in steps: waves too long for its friction come back after the run's end."""
+    return max(_LENGTH * fastest * duration / spacing, _LEAST_LENGTH)
+
+
+def _ramp(inside: np.ndarray) -> np.ndarray:
+    """ln κ over its growth per node, `inside` nodes into a supergrid."""
+    return np.asarray(np.hypot(inside, _RAMP) - _RAMP)
+
+
+def _growth(width: int, length: float) -> float:
+    """The growth of ln κ per node, to within 2 %, that stretches `width` nodes over `length` steps."""
+    growths = np.geomspace(0.01, 2.0, 270)
+    lengths = np.logaddexp.reduce(growths[:, None] * _ramp(np.arange(width)), axis=1)
+    return float(growths[min(int(np.searchsorted(lengths, np.log(length))), len(growths) - 1)])
 
 
 def step_share(grid: Grid) -> float:
     """The share of the medium's stable step that the borders allow. Friction in depth acts half a step late."""
-    return 0.88 if grid.end == SUPERGRID else 1.0
+    return 0.88 if grid.end > MATCHED else 1.0
 
 
 def _inside(count: int, border: int, has_start: bool, shift: float = 0.0) -> np.ndarray:

@@ -5,12 +5,12 @@ Carpenter and Keyes 2019): one is minus the other's adjoint under the cell heigh
 conserves energy, and a source is exactly the adjoint of a receiver.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 LANES = 16  # columns come in blocks of this many
-BORDER, SUPERGRID = LANES - 1, 2 * LANES - 1  # nodes in the two kinds of absorbing border
+MATCHED = LANES - 1  # nodes in a perfectly matched layer; a wider border is a supergrid
 HALO = 2  # rows of zeros above and below
 NEAR, FAR = 9 / 8, 1 / 24  # h f′ = NEAR (f₊½ − f₋½) − FAR (f₊₃⁄₂ − f₋₃⁄₂)
 CLOSURE_ROWS, CLOSURE_REACH = 4, 6
@@ -86,6 +86,14 @@ class Grid:
         norths, depths = self.norths()[self.interior[1]], self.depths()[self.interior[0]]
         return (float(norths[0]), float(norths[-1])), (float(depths[0]), float(depths[-1]))
 
+    def with_borders(self, side: int, end: int) -> "Grid":
+        """The same interior, within borders of other widths."""
+        beside, below = side - self.side, end - self.end
+        above = 0 if self.is_free else below
+        north, depth = self.north - beside * self.spacing, self.depth - above * self.spacing
+        rows, columns = self.rows + above + below, self.columns + 2 * beside
+        return replace(self, north=north, depth=depth, rows=rows, columns=columns, side=side, end=end)
+
     def norths(self, half: int = 0) -> np.ndarray:
         return self.north + self.spacing * (np.arange(self.columns) + half / 2)
 
@@ -111,7 +119,7 @@ class Grid:
 
     def field_shape(self, system: System) -> tuple[int, int, int]:
         """Each row holds the fields, and then if the ends are supergrids the friction on each velocity."""
-        return self.rows + 2 * HALO, len(system) + len(velocities_of(system)) * (self.end == SUPERGRID), self.width
+        return self.rows + 2 * HALO, len(system) + len(velocities_of(system)) * (self.end > MATCHED), self.width
 
     def index(self, system: System, field: str, row: int, column: int) -> int:
         """A place in the flat array of fields."""

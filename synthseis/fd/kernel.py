@@ -238,16 +238,16 @@ def _third_difference(values: Pointer, at: int, step: int) -> Vector:
 
 
 @inline
-def _rub(run: Any, row: int, scratch: Pointer, in_plane: int, count: int) -> None:
-    """The supergrid's friction on a row of the `count` velocities: v −= D₃ᵀ(friction D₃ v)/κ."""
+def _rub(run: Any, row: int, side: int, scratch: Pointer, in_plane: int, count: int) -> None:
+    """The friction on a row of the `count` velocities, in `side` blocks at each end: v −= D₃ᵀ(friction D₃ v)/κ."""
     fields, across, columns, at = run.fields, run.across, run.blocks * LANES, (row + HALO) * run.pitch + LANES
     for is_second_pass in range(2):
         for number in range(count):
             field, half = (number + 3 * (number // 2)) * in_plane, in_plane * (number == 0)
-            for block in range(4):
-                column = block * LANES + block // 2 * (columns - 4 * LANES)
+            for block in range(2 * side):
+                column = block * LANES + (block >= side) * (columns - 2 * side * LANES)
                 here, table = at + field * run.width + column, 4 * half * columns + column
-                kept = (4 * number + block + 1) * LANES
+                kept = (2 * side * number + block + 1) * LANES
                 if is_second_pass:
                     change = load(across, table + 2 * columns) * _third_difference(scratch, kept - 1, 1)
                     store(fields, here, load(fields, here) + change)
@@ -324,7 +324,7 @@ def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: Any,
         pointer(state.absorbed), pointer(state.across), pointer(state.down), state.is_supergrid,
         pointer(state.closure), spread(state.wavenumber),
     )  # fmt: skip
-    scratch, no, zero = np.zeros(14 * LANES, np.float32), np.bool_(False), np.intp(0)
+    scratch, no, zero = np.zeros((6 * side + 2) * LANES, np.float32), np.bool_(False), np.intp(0)
     for front in range(first_front, last_front, _ROWS_TOGETHER):
         together = min(_ROWS_TOGETHER, last_front - front)
         for stage in range(2 * (last_step - first_step)):
@@ -343,7 +343,7 @@ def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: Any,
                 if is_end and state.has_supergrid_ends:
                     _rub_down(run, row, is_stress, in_plane, 2 * in_plane + anti_plane)
                 if run.is_supergrid and not is_stress:
-                    _rub(run, row, pointer(scratch), in_plane, 2 * in_plane + anti_plane)
+                    _rub(run, row, side, pointer(scratch), in_plane, 2 * in_plane + anti_plane)
                 _inject(run.fields, sources, 2 * row + is_stress, step)
                 _record(run.fields, receivers, 2 * row + is_stress, step)
 

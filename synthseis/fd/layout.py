@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, PointSource, Receiver, Section
-from synthseis.fd.grid import BORDER, LANES, SUPERGRID, Grid
+from synthseis.fd.absorber import supergrid_width
+from synthseis.fd.grid import LANES, MATCHED, Grid
 from synthseis.fd.medium import material_at
 from synthseis.fd.signal import Signal
 from synthseis.synthesis.arrivals import thickness_between
@@ -28,6 +29,10 @@ _SLOW = 1.15  # times the least S speed
 _THIN = 6.0  # radians across a slow zone, beyond which its interfaces count less
 _LATTICE = 257
 _GUIDING = 0.1
+_RINGING, _RINGING_IF_WET, _WET = 0.6, 0.3, 2.5  # contrast; the same where vp/vs is above the last
+# Of a supergrid's ln κ per node. Its error goes as the fourth power of that, and rises with the spread of the speeds.
+_GROWTH, _GROWTH_TOLERANCE, _GROWTH_SPEEDS = 0.25, 0.02, (3.0, 30.0)  # at this tolerance; vp over vs, between these
+_GENTLER = 0.7  # for each step of margin
 
 
 def positions(points: Sequence[PointSource | Receiver]) -> np.ndarray:
@@ -60,10 +65,16 @@ class Survey:
     slowest: float  # km/s
     fastest: float
     contrast: float  # from 0 in a uniform medium towards 1
+    vp_over_vs: float  # the greatest
     thickness: float  # km of the slowest material, down one column
     least_q: float
     nearest: float  # km from a source to a receiver
     farthest: float
+
+    @property
+    def may_ring(self) -> bool:
+        """Whether soft ground can trap waves, so that they travel for the whole run however short the paths are."""
+        return self.contrast > (_RINGING_IF_WET if self.vp_over_vs > _WET else _RINGING)
 
     def travel_time(self, signal: Signal) -> float:
         """How long (s) the slowest wave travels. Where speeds differ, guided waves lag behind the direct ones."""
@@ -103,6 +114,7 @@ def survey(experiment: Experiment, signal: Signal, whole: bool) -> Survey:
         slowest=float(vs.min()),
         fastest=float(vp.max()),
         contrast=float(1 - vs.min() / vs.max()),
+        vp_over_vs=float((vp / vs).max()),
         thickness=thickness,
         least_q=math.inf if model.is_elastic else float(min(qp.min(), qs.min())),
         nearest=min((least for least, _ in distances), default=math.inf),
@@ -161,13 +173,17 @@ def rounded(spacing: float) -> float:
     return float(f"{math.floor(spacing / unit + 1e-9) * unit:.2g}")
 
 
-def choose_grid(experiment: Experiment, region: Survey, spacing: float) -> Grid:
-    """A grid that holds the region, with its border far enough out that no path grazes it."""
-    model, border = experiment.model, BORDER
+def choose_grid(experiment: Experiment, region: Survey, signal: Signal, spacing: float, margin: int = 0) -> Grid:
+    """A grid that holds the region, with its border far enough out that no path grazes it.
+
+    Each step of `margin` moves the borders out, and makes supergrids wider.
+    """
+    model, border = experiment.model, MATCHED
     points = positions((*experiment.sources, *experiment.receivers))
     low, high = points.min(axis=0), points.max(axis=0)
     along = high[1] - low[1] if experiment.fd2d.spreading == "point" else 0.0
-    side, end = (max(_CLEARANCE * spacing, _GRAZING * math.hypot(high[i] - low[i], along)) for i in (2, 0))
+    clearances = (max(_CLEARANCE * spacing, _GRAZING * math.hypot(high[i] - low[i], along)) for i in (2, 0))
+    side, end = ((1 + margin) * clearance for clearance in clearances)
     west, east = min(region.north[0], low[0] - side), max(region.north[1], high[0] + side)
     top, bottom = min(region.depth[0], low[2] - end), max(region.depth[1], high[2] + end)
     origin = (0.0, 0.0)
@@ -175,6 +191,10 @@ def choose_grid(experiment: Experiment, region: Survey, spacing: float) -> Grid:
         origin = model.north_range[0], model.depth_range[0]
     else:  # head waves run along the outer interfaces
         top, bottom = region.depth[0] - end, region.depth[1] + end
+    if isinstance(model, Section):  # the region's own edges move out too
+        extra = margin * _CLEARANCE * spacing
+        west, east = min(west, region.north[0] - extra), max(east, region.north[1] + extra)
+        top, bottom = min(top, region.depth[0] - extra), max(bottom, region.depth[1] + extra)
     is_free = model.top == "free"
     top = origin[1] if is_free else top
     if not (east - west) / spacing * (bottom - top) / spacing < _MOST_NODES:
@@ -189,21 +209,23 @@ def choose_grid(experiment: Experiment, region: Survey, spacing: float) -> Grid:
     spare = -columns % LANES
     north, depth = origin[0] + (first_column - spare // 2) * spacing, origin[1] + first_row * spacing
     grid = Grid(spacing, north, depth, rows, columns + spare, border, border, is_free)
-    (sides, ends), more = grid.box, SUPERGRID - BORDER
+    sides, ends = grid.box
     depths = np.linspace(*ends, 8 * grid.rows)
     if isinstance(model, Model):
         depths = np.append(depths, np.clip(model.tops, *ends))
-    if _may_guide(model, np.array(sides), depths[:, None]):
-        grid = replace(grid, north=north - more * spacing, columns=grid.columns + 2 * more, side=SUPERGRID)
-    if _may_guide(model, np.linspace(*sides, 8 * grid.columns)[:, None], np.array(ends[is_free:])):
-        above = 0 if is_free else more
-        grid = replace(grid, depth=depth - above * spacing, rows=rows + above + more, end=SUPERGRID)
-    return grid
 
+    def width(north: np.ndarray, depth: np.ndarray) -> int:
+        """Of the border beyond some edges [point, edge]: a supergrid if the medium varies enough to guide waves."""
+        edges = material_at(model, north, depth)
+        if not any((np.ptp(values, axis=0) > _GUIDING * values.min(axis=0)).any() for values in edges[:3]):
+            return MATCHED
+        speeds = float(np.clip(edges.vp.max() / max(edges.vs.min(), region.slowest), *_GROWTH_SPEEDS))
+        growth = _GROWTH * (experiment.fd2d.tolerance / _GROWTH_TOLERANCE) ** 0.25 * (_GROWTH_SPEEDS[0] / speeds) ** 0.5
+        growths = min(growth, _GROWTH), min(growth, _GROWTH) * _GENTLER**margin
+        plain, gentle = (supergrid_width(each, spacing, region.fastest, signal.duration) for each in growths)
+        return max(gentle, plain + margin * LANES)
 
-def _may_guide(model: Model | Section, north: np.ndarray, depth: np.ndarray) -> bool:
-    """Whether the medium varies enough along any of some edges [point, edge] to guide waves into it."""
-    return any(
-        (np.ptp(values, axis=0) > _GUIDING * values.min(axis=0)).any()
-        for values in material_at(model, north, depth)[:3]
+    return grid.with_borders(
+        width(np.array(sides), depths[:, None]),
+        width(np.linspace(*sides, 8 * grid.columns)[:, None], np.array(ends[is_free:])),
     )

@@ -5,15 +5,13 @@ it, which gives an orthorhombic solid (Kristek, Moczo, Chaljub and Kristekova 20
 of relaxation.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from synthseis.experiment import BuiltSection, Model, Section
+from synthseis.experiment import Model, Section
 from synthseis.experiment.section import Material
+from synthseis.fd.cells import cells_of
 from synthseis.fd.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, LANES, NEAR, Grid, System
 from synthseis.fd.relaxation import Relaxation
-from synthseis.synthesis.arrivals import thickness_between
 
 # The coefficients that each system stores, in the kernel's order.
 BUOYANCIES = {IN_PLANE: ("vx", "vz"), ANTI_PLANE: ("vy",), COUPLED: ("vx", "vz", "vy")}
@@ -26,9 +24,6 @@ _TENANTS = {
     (0, 1): ("vz", ("c44",)),
     (1, 1): (None, ("c55",)),
 }
-_ACROSS, _DOWN = 4, 16  # samples of a cell that is not smooth
-_ROUGH = 2e-3  # departure from a plane, relative
-_SAMPLES_AT_ONCE = 1 << 18
 _SAFETY = 0.97  # the surface's differences reach 0.4 % higher in frequency than the others
 
 
@@ -58,11 +53,10 @@ class Medium:
         self.buoyancy = {name: np.empty(shape, np.float32) for name in BUOYANCIES[COUPLED]}
         self.moduli = {name: np.empty((len(relaxation.levels), *shape), np.float32) for name in _MODULI}
         for stagger, (velocity, names) in _TENANTS.items():
-            cells = _section_cells if isinstance(model, Section) else _layer_cells
-            for where, material, shares in cells(model, grid, stagger):  # type: ignore[arg-type]
+            for where, material, shares, stiffening in cells_of(model, grid, stagger):
                 if velocity:
                     self.buoyancy[velocity][where] = 1 / (material.rho * shares).sum(axis=-1).mean(axis=-1)
-                averages = _average(names[0], *moduli_of(material, relaxation), shares)
+                averages = _average(names[0], *moduli_of(material, relaxation), shares, stiffening)
                 for name, values in zip(names, averages, strict=True):
                     self.moduli[name][(slice(None), *where)] = values
         if grid.is_free:
@@ -117,11 +111,13 @@ def _around(values: np.ndarray, axis: int, half: int) -> np.ndarray:
     return (NEAR * (b + c) + FAR * (a + d)) / (2 * (NEAR + FAR))
 
 
-def _average(first: str, modulus: np.ndarray, rigidity: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The moduli that share a cell with `first`, from samples [..., across, down] that fill `shares` of its height."""
+def _average(
+    first: str, modulus: np.ndarray, rigidity: np.ndarray, shares: np.ndarray, stiffening: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """The moduli that share a cell with `first`, from samples [..., across, down] with the weights of `Cells`."""
 
-    def down(values: np.ndarray) -> np.ndarray:
-        return np.asarray((values * shares).sum(axis=-1))
+    def down(values: np.ndarray, weights: np.ndarray = shares) -> np.ndarray:
+        return np.asarray((values * weights).sum(axis=-1))
 
     def across(values: np.ndarray) -> np.ndarray:
         return np.asarray(values.mean(axis=-1))
@@ -131,12 +127,12 @@ def _average(first: str, modulus: np.ndarray, rigidity: np.ndarray, shares: np.n
     if first == "c44":
         return (across(1 / down(1 / rigidity)),)
     if first == "c66":
-        return (1 / across(1 / down(rigidity)),)
+        return (1 / across(1 / down(rigidity, stiffening)),)
     lame = modulus - 2 * rigidity
     c33 = 1 / down(1 / modulus)
     c13 = c33 * down(lame / modulus)
-    c11 = down(modulus - lame**2 / modulus) + c13**2 / c33
-    c12 = c11 - 2 * down(rigidity)
+    c11 = down(modulus - lame**2 / modulus, stiffening) + c13**2 / c33
+    c12 = c11 - 2 * down(rigidity, stiffening)
     normal = 1 / across(1 / c11)
     to_y, to_z = across(c12 / c11), across(c13 / c11)
     return (
@@ -147,50 +143,3 @@ def _average(first: str, modulus: np.ndarray, rigidity: np.ndarray, shares: np.n
         across(c11 - c12**2 / c11) + normal * to_y**2,
         across(c13 - c12 * c13 / c11) + normal * to_y * to_z,
     )
-
-
-_Cells = Iterator[tuple[tuple, Material, np.ndarray]]
-"""Where some cells are, samples of their material [..., across, down], and the samples' shares of the height."""
-
-
-def _layer_cells(model: Model, grid: Grid, stagger: tuple[int, int]) -> _Cells:
-    edges = grid.cell_edges(stagger[1])
-    shares = thickness_between(model, edges[:-1], edges[1:]) / np.diff(edges)[:, None]
-    used = shares.any(axis=0)
-    material = Material(*(getattr(model, name)[None, None, used] for name in Material._fields))
-    yield (slice(None), 0), material, shares[:, None, used]
-
-
-def _section_cells(section: Section, grid: Grid, stagger: tuple[int, int]) -> _Cells:
-    """Every cell by its centre, and then by many samples those whose corners show that this will not do."""
-    norths, edges = grid.norths(stagger[0]), grid.cell_edges(stagger[1])
-    sides = np.append(norths, norths[-1] + grid.spacing) - grid.spacing / 2
-    across = ((np.arange(_ACROSS) + 0.5) / _ACROSS)[:, None]
-    down = (np.arange(_DOWN) + across[[1, 3, 0, 2]]) / _DOWN  # no two samples share a depth
-    at_once = max(1, _SAMPLES_AT_ONCE // grid.columns)
-
-    def sample(north: np.ndarray, depth: np.ndarray) -> Material:
-        """A border absorbs well only if nothing changes on the way through it."""
-        return section.sample(np.clip(north, *grid.box[0]), np.clip(depth, *grid.box[1]))
-
-    for first in range(0, grid.rows, at_once):
-        levels = edges[first : first + at_once + 1, None]
-        centres, corners = sample(norths, (levels[1:] + levels[:-1]) / 2), sample(sides, levels)
-        yield (slice(first, first + at_once),), Material(*(v[..., None, None] for v in centres)), np.ones(1)
-        is_rough = np.zeros(centres.vp.shape, bool)
-        for centre, corner in zip(_linear(centres), _linear(corners), strict=True):
-            for pair in (corner[1:, 1:] + corner[:-1, :-1], corner[1:, :-1] + corner[:-1, 1:]):
-                is_rough |= abs(pair / 2 - centre) > _ROUGH * centre
-        for bottom in section.bottoms if isinstance(section, BuiltSection) else ():
-            depth = bottom.depth_at(np.clip(np.clip(norths, *grid.box[0]), *section.north_range))
-            is_rough |= (levels[:-1] < depth) & (depth < levels[1:])
-        rough = np.argwhere(is_rough)
-        for part in np.array_split(rough, len(rough) * down.size // _SAMPLES_AT_ONCE + 1):
-            rows, columns = part[:, 0] + first, part[:, 1]
-            north = sides[columns, None, None] + grid.spacing * across
-            depth = edges[rows, None, None] + np.diff(edges)[rows, None, None] * down
-            yield (rows, columns), sample(north, depth), np.full(_DOWN, 1 / _DOWN)
-
-
-def _linear(material: Material) -> tuple[np.ndarray, ...]:
-    return material.vp, material.vs, material.rho, 1 + 10 / material.qp, 1 + 10 / material.qs

@@ -12,7 +12,7 @@ from synthseis.parallel import default_threads
 _START_UP = 1.0
 _PER_FIELD = 0.35e-9  # for one node and step
 _PER_MECHANISM = 0.25  # as a share of that
-_WITH_CHECK = 1.6  # the coarser runs that check a default spacing
+_WITH_CHECK = 1.6  # the coarser runs that check a spacing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +51,7 @@ def plan_of(simulation: Simulation, pieces: Sequence[Piece]) -> GridPlan:
     grid, clock, mechanisms = simulation.grid, simulation.clock, len(simulation.relaxation.rates)
     threads = max(min(simulation.runs_at_once, len(pieces)), min(simulation.threads, useful_threads(grid)))
     updates = float(grid.nodes) * clock.steps * sum(len(piece.system) for piece in pieces)
-    updates *= _WITH_CHECK if simulation.experiment.fd2d.spacing is None and not simulation.sum else 1
+    updates *= _WITH_CHECK if simulation.needs_check and not simulation.sum else 1
     return GridPlan(
         spacing=grid.spacing,
         columns=grid.columns,

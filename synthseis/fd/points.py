@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.experiment import Attenuation, BuiltSection, Model, Place, PointSource, Receiver, Section
-from synthseis.fd.grid import STAGGER, Grid, System
+from synthseis.experiment import Attenuation, BuiltSection, GriddedSection, Model, Place, PointSource, Receiver, Section
+from synthseis.fd.cells import JUMP
+from synthseis.fd.grid import FAR, STAGGER, Grid, System
 from synthseis.fd.kernel import TAP_WIDTH, Taps
 from synthseis.fd.medium import Medium, material_at, moduli_of
 from synthseis.fd.signal import Drive
@@ -45,9 +46,14 @@ def _lagrange(offsets: np.ndarray, derivative: int) -> np.ndarray:
     return np.linalg.solve(powers, np.eye(len(offsets))[derivative])
 
 
-def _interfaces(model: Model | Section, north: float) -> np.ndarray:
+def _interfaces(model: Model | Section, north: float, spacing: float) -> np.ndarray:
+    """Depths (km). In a gridded section they are the jumps that are sharp for a grid step of `spacing` km."""
     if isinstance(model, BuiltSection):
         return np.array([bottom.depth_at(np.array(north)) for bottom in model.bottoms])
+    if isinstance(model, GriddedSection) and model.depth[1] - model.depth[0] <= spacing:
+        column = model.sample(np.array(north), model.depth)
+        is_jump = abs(np.diff(np.log(np.maximum(column.rho * column.vs**2, 1e-30)))) > np.log(JUMP)
+        return np.asarray((model.depth[1:] + model.depth[:-1])[is_jump] / 2)
     if isinstance(model, Section):
         return np.zeros(0)
     return model.tops[1:]
@@ -61,7 +67,7 @@ def _stencil(
     x = (place.north - grid.north) / grid.spacing - across / 2
     z = (place.depth - grid.depth) / grid.spacing - down / 2
     columns = int(np.floor(x)) + 1 - TAP_WIDTH // 2 + np.arange(TAP_WIDTH)
-    interfaces = _interfaces(model, place.north)
+    interfaces = _interfaces(model, place.north, grid.spacing)
     bounds = (interfaces[interfaces > grid.depth + 1e-6 * grid.spacing] - grid.depth) / grid.spacing - down / 2
     first = int(np.ceil(bounds[bounds <= z + 1e-9].max(initial=-1e9) + _GAP - 1e-9))
     last = int(np.floor(bounds[bounds > z + 1e-9].min(initial=1e9) - _GAP + 1e-9))
@@ -75,8 +81,25 @@ def _stencil(
         vertical = _lagrange(np.append(rows, -0.5) - z, slopes[1])[:-1]
     else:
         vertical = _lagrange(rows - z, slopes[1])
+    is_above, is_below = bool(0 < first == rows[0]), bool(last == rows[-1])
+    vertical = _without_ripple(vertical, is_above, is_below)
     weights = np.outer(vertical, _lagrange(columns - x, slopes[0])) / grid.spacing ** sum(slopes)
-    return int(rows[0]), int(columns[0]), weights
+    return int(rows[0]) - is_above, int(columns[0]), weights
+
+
+def _without_ripple(weights: np.ndarray, is_above: bool, is_below: bool) -> np.ndarray:
+    """Weights of rows with an interface just above or just below them, with one more row on each such side.
+
+    A fourth-order difference is the plain difference of (1 − δ²/24) f, so at a kink it is that which takes the true
+    values, and f is off by δ²f/24. In rock next to soil this ripple can outweigh the motion. The kink's part of δ²f is
+    what the next row lacks of it: the third difference across the interface.
+    """
+    third, corrected = FAR * np.array([1, -3, 3, -1]), np.pad(weights, (int(is_above), int(is_below)))
+    if is_above:
+        corrected[:4] -= weights[0] * third
+    if is_below:
+        corrected[-4:] -= weights[-1] * third[::-1]
+    return corrected
 
 
 def receiver_patches(

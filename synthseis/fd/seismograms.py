@@ -21,9 +21,12 @@ _BYTES_PER_SERIES = 6e3  # of its taps and headers
 
 
 class TraceRun:
-    """The traces of an experiment whose sources are all lines or all points. Making it refuses what cannot be done."""
+    """The traces of an experiment whose sources are all lines or all points. Making it refuses what cannot be done.
 
-    def __init__(self, experiment: Experiment, threads: int | None) -> None:
+    `margin` is as for `Simulation`.
+    """
+
+    def __init__(self, experiment: Experiment, threads: int | None, margin: int = 0) -> None:
         experiment.require_geometry()
         self.experiment, self.time = experiment, experiment.require_time()
         refuse_receivers_at_sources(experiment)
@@ -31,7 +34,7 @@ class TraceRun:
         self._with_slopes = experiment.output.field != "displacement"
         self._per_receiver = 9 if self._with_slopes else 3
         end = float(self._starts.max()) + (self.time.npts - 1) * self.time.dt
-        self.simulation = simulation = Simulation(experiment, end, threads, self._kept_bytes)
+        self.simulation = simulation = Simulation(experiment, end, threads, self._kept_bytes, margin=margin)
         patches = list(receiver_patches(experiment.model, simulation.grid, experiment.receivers, self._with_slopes))
         self._receivers = simulation.tap_sets(patches)
         self.pieces = [piece for piece in simulation.pieces if self._pattern(piece).any()]

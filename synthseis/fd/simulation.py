@@ -47,7 +47,8 @@ class Simulation:
     """The grid, medium and clock that carry an experiment to the time `end` (s). Making it refuses what is too large.
 
     With `whole` the wavefield matters everywhere, and not only at the receivers. `kept_bytes` is the size of the
-    result, given the simulation as far as its grid and a first guess of its clock.
+    result, given the simulation as far as its grid and a first guess of its clock. Each step of `margin` cuts about
+    fourfold the errors that a finer grid leaves as they are: those of the borders and of the fit to the Q law.
     """
 
     def __init__(
@@ -57,6 +58,7 @@ class Simulation:
         threads: int | None,
         kept_bytes: Callable[["Simulation"], float],
         whole: bool = False,
+        margin: int = 0,
     ) -> None:
         self.experiment, model, options = experiment, experiment.model, experiment.fd2d
         self.threads = default_threads() if threads is None else threads
@@ -64,13 +66,15 @@ class Simulation:
             raise InputError(f"threads must be at least 1, not {threads}")
         if model.flatten:
             raise InputError("fd2d works in a flat Earth: drop model.flatten")
+        self.margin = margin
         self.signal = signal = Signal(experiment, end)
         self.region = region = layout.survey(experiment, signal, whole)
         spacing = options.spacing or layout.default_spacing(region, signal, options.tolerance)
-        self.grid = layout.choose_grid(experiment, region, spacing)
+        self.grid = layout.choose_grid(experiment, region, signal, spacing, margin)
         self.relaxation = ELASTIC
         if math.isfinite(region.least_q):
-            travel_time, goal = region.travel_time(signal), options.tolerance / 8
+            travel_time = signal.duration if region.may_ring else region.travel_time(signal)
+            goal = options.tolerance / (8 * 4**margin)
             self.relaxation = fit_relaxation(model.attenuation, region.least_q, signal, travel_time, goal)
         self.error = math.hypot(layout.estimated_error(spacing, region, signal), self.relaxation.error)
         fastest = region.fastest * math.sqrt(self.relaxation.levels.max())
@@ -128,11 +132,21 @@ class Simulation:
         wavelets = self.clock.steps * (12 * len(histories) + 60)
         return _PROCESS_BYTES + 4.0 * (run * self.runs_at_once + medium + wavelets)
 
+    @property
+    def is_too_coarse(self) -> bool:
+        """Whether the formula expects the grid to miss the tolerance."""
+        return layout.estimated_error(self.grid.spacing, self.region, self.signal) > self.experiment.fd2d.tolerance
+
+    @property
+    def needs_check(self) -> bool:
+        """A stated spacing is left to the formula, unless that accepts it in ground where it cannot be trusted."""
+        return self.experiment.fd2d.spacing is None or (self.region.may_ring and not self.is_too_coarse)
+
     def warn_of_accuracy(self) -> None:
         options, region, spacing = self.experiment.fd2d, self.region, self.grid.spacing
         if not self.pieces:
             warnings.warn("nothing moves: along a line, a moment mee cancels itself", SynthseisWarning, stacklevel=2)
-        if layout.estimated_error(spacing, region, self.signal) > options.tolerance:
+        if self.is_too_coarse:
             frequency = self.signal.quantile(0.99) / (2 * np.pi)
             warnings.warn(
                 f"the grid is too coarse for the band: fd2d.spacing = {spacing:g} km gives "
@@ -199,6 +213,8 @@ class Simulation:
 
         total: np.ndarray | float = 0.0
         shared = self.sum is not None and f"{self.grid.spacing:.10g} {steps}"
+        if shared and (self.margin or self.region.may_ring):  # the borders matter, so stored runs must have had these
+            shared += f" {self.grid.side} {self.grid.end} {self.margin}"
         for number, part in enumerate(parallel_map(work, range(len(pieces)), self.runs_at_once, shared=shared)):
             total = total + part * np.float64(pieces[number].weight * size)
             if progress:

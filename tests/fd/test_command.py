@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from synthseis.api.fd2d import fd2d, fd2d_snapshots, plan_fd2d
 from synthseis.api.plot import draw
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
-from synthseis.experiment import Attenuation, Fd2dOptions, GriddedSection, Model, TimeAxis
+from synthseis.experiment import Attenuation, Fd2dOptions, GriddedSection, Model, Place, TimeAxis
 from synthseis.experiment.time_functions import Dirac
 from synthseis.formats.snapshots import describe_snapshots, read_snapshots, write_snapshots
 from synthseis.formats.traces import read_traces
@@ -39,11 +40,28 @@ def run(tmp_path):
 
 
 def test_traces_are_marked_as_a_lines_and_east_plays_no_part(run, tmp_path):
-    assert run("-o", "out/").returncode == 0
+    done = run("-o", "out/")
+    assert done.returncode == 0
+    assert "'A' is 5 km east or west of source 1, so a path of 5.48 km becomes 2.24 km" in done.stderr
     stream = read_traces(tmp_path / "out")
     assert {(trace.stats.sac.kuser1, trace.stats.sac.dist) for trace in stream} == {("line", 2.0)}
     assert not stream.select(component="E")[0].data.any()
     assert stream.select(component="Z")[0].data.max() > 1e-3
+
+
+def test_a_point_that_loses_its_east_warns_and_nothing_else_does():
+    aside, second = [(3, 0, 0), (1, -2, 0)], replace(quake(), place=Place(1, 0.5, 2))
+    with pytest.warns(SynthseisWarning, match="east plays no part.*'R1' is 2 km east or west of source 1"):
+        plan_fd2d(experiment(ROCK, places=aside))
+    with pytest.warns(SynthseisWarning, match="0.5 km east or west of source 2"):
+        plan_fd2d(experiment(ROCK, [quake(), second]))
+    with pytest.warns(SynthseisWarning, match="source 2 is 0.5 km east or west of source 1"):
+        plan_fd2d(experiment(ROCK, [quake(), second]), snapshots=True)
+    with warnings.catch_warnings(action="error"):
+        plan_fd2d(experiment(ROCK, [quake(line=True)], aside))
+        plan_fd2d(experiment(ROCK, places=aside, spreading="point"))
+        plan_fd2d(experiment(ROCK, places=aside), snapshots=True)
+        plan_fd2d(experiment(ROCK, [second], [(4, 0.5, 0), (-3, 0.51, 0)]))
 
 
 def test_a_dry_run_writes_nothing(run, tmp_path):

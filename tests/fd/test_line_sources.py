@@ -118,7 +118,7 @@ def test_the_band_may_reach_nyquist():
 
 
 def test_sources_add_with_their_own_delays_in_reduced_time():
-    push = PointSource(Place(-0.7, 5.0, 0.4), force=(0, 1e9, 1e9), stf=shapes.Ricker(0.5, 1.0), delay=1.234)
+    push = PointSource(Place(-0.7, 5.0, 0.4), force=(0, 1e9, 1e9), stf=shapes.Ricker(0.5, 1.0), delay=1.234, line=True)
     time = TimeAxis(0.037, 170, start=-0.61, reduction_velocity=3.0)
     case = experiment(ROCK, [quake(), push, quake(2.0, delay=1e4)], time=time, spacing=0.12)
     assert misfit_to_dwn(replace(case, output=Output("displacement", "ZRT"))) < 0.003

@@ -1,0 +1,45 @@
+"""The warning that a point source which becomes a line loses its `east`."""
+
+import warnings
+
+import numpy as np
+
+from synthseis.errors import SynthseisWarning
+from synthseis.experiment import Experiment
+from synthseis.experiment.rupture import SubSource
+from synthseis.fd.layout import positions
+
+_OFF_PLANE = 0.01  # of a path's length; less than this turns the path by about half a degree
+
+
+def warn_of_east(experiment: Experiment) -> None:
+    """Warn if a source that is stated as a point becomes a line, and a receiver lies off its plane.
+
+    With no receivers, as in snapshots, the sources are held against the first.
+    """
+    if experiment.fd2d.spreading != "line":
+        return
+    sources, receivers = experiment.sources, experiment.receivers
+    ends = positions(receivers or sources[:1])
+    worst, found = 0.0, None
+    for number, origin in enumerate(positions(sources)):
+        paths = ends - origin
+        offsets = abs(paths[:, 1]) * (abs(paths[:, 1]) > _OFF_PLANE * np.linalg.norm(paths, axis=1))
+        if not sources[number].line and offsets.max() > worst:
+            worst, found = offsets.max(), (number, int(offsets.argmax()), paths[offsets.argmax()])
+    if found is None:
+        return
+    number, index, path = found
+
+    def name(number: int) -> str:
+        source = sources[number]
+        return f"a point of {source.rupture.name}" if isinstance(source, SubSource) else f"source {number + 1}"
+
+    moved, fixed = (f"receiver {receivers[index].name!r}", name(number)) if receivers else (name(number), name(0))
+    warnings.warn(
+        f"fd2d makes every source a line along east, so east plays no part: {moved} is {worst:.3g} km east or west of "
+        f"{fixed}, so a path of {np.linalg.norm(path):.3g} km becomes {np.linalg.norm(path[::2]):.3g} km; put them in "
+        'one plane (azimuth 0 or 180), or set fd2d.spreading = "point", or line = true if a line is meant',
+        SynthseisWarning,
+        stacklevel=2,
+    )
