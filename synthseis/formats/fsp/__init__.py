@@ -52,7 +52,7 @@ def parse_fsp(text: str, name: str) -> list[SourceEvent]:
         coordinates=np.tile(coordinates, (len(parts), 1)),
         subfaults=_joined(parts),
         has_area=True,
-        rupture_velocity=speed if speed > 0 else None,
+        rupture_velocity=speed if speed > 1e-9 else None,
         front_offset=front_offset,
         facts=facts,
     )
