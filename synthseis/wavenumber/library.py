@@ -18,6 +18,7 @@ from synthseis.synthesis.basis import FORCES
 from synthseis.synthesis.greens_set import Block, Layout
 from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
+from synthseis.synthesis.timing import rest_time
 from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
 from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, pairs_worth_a_sweep, plan_jobs
 from synthseis.wavenumber.geometry import POINT
@@ -54,6 +55,16 @@ class _NodeJob(Job):
 
         if slots:
             yield self.hankel_sum([self.pairs[slot] for slot in slots], sampling, POINT, self.shelf), arrange
+
+
+def _remove_wrapped_offset(records: np.ndarray, quiet: int) -> None:
+    """Take off the mean of the first `quiet` samples, under a bell that rejects the band filter's ringing.
+
+    Nothing has moved by then, so that is the permanent offset, wrapped round. It is a small part of a record, but no
+    smooth source filters it out, and it can swamp the faint start of the motion that `synth` is asked for.
+    """
+    bell = np.exp(-(np.linspace(-5, 5, quiet) ** 2))
+    records -= records[..., :quiet] @ (bell / bell.sum()).astype(records.dtype)[:, None]
 
 
 class _Batch(NamedTuple):
@@ -130,7 +141,10 @@ class LibraryRun:
         layout, (number, batch) = self.layout, numbered
         samples = np.empty((len(layout.distances[batch.distances]), len(batch.slots), *layout.shape[-2:]), layout.dtype)
         out, share = samples.reshape(-1, *layout.shape[-2:]), share_of(progress, number, len(self._batches))
-        return samples, run_job(self._job(batch), layout.tolerance, out, threads, share).reshape(samples.shape[:2])
+        errors = run_job(self._job(batch), layout.tolerance, out, threads, share)
+        if rest_time(layout.model, 0.0, layout.time.band_limit) is None:
+            _remove_wrapped_offset(out, round(-layout.start / layout.time.dt) // 2)
+        return samples, errors.reshape(samples.shape[:2])
 
     def blocks(self, threads: int | None, progress: Progress | None) -> Iterator[Block]:
         """One distance at a time."""

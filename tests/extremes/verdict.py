@@ -98,19 +98,14 @@ def judge(job, store=None):
     (got, warning), want = computed(job), _expected(job, 1, store)
     is_named = np.resize([repr(r.name) in warning for r in job.experiment.receivers[: job.judged]], len(got))
     is_judged, unsure = ~is_named, 0.0
-    if job.route == "frequency":  # where a field is nil, as stress is on top of a fluid, rounding is no yardstick
-        is_judged &= [a.any() or not _is_nil(job, index) for index, a in enumerate(got)]
     for care in (1.25, 1.6):
         error = _misfits(got, want)[is_judged].max(initial=0)
         if error < TOLERANCE / 3 or 0 < unsure < error / 10:
             break
         want, rough = _expected(job, care, store), want
-        unsure = _misfits(rough, want)[is_judged].max()
+        # Where a field is nil, as stress is on top of a fluid, the oracle gives rounding that it cannot repeat.
+        is_judged &= [a.any() for a in got] | (_misfits(rough, want) < 0.1)
+        unsure = _misfits(rough, want)[is_judged].max(initial=0)
     errors = _misfits(got, want)
     error = float(errors[is_judged].max(initial=0))
     return Verdict(error, float(errors[is_named].max(initial=0)), float(unsure) * (error > TOLERANCE / 3), warning)
-
-
-def _is_nil(job, index):
-    model, depth = job.experiment.model, job.experiment.receivers[index % job.judged].place.depth
-    return _fields_of(job)[index // job.judged] == "stress" and depth == 0 and model.is_fluid[0]

@@ -81,6 +81,7 @@ def _halved(panels, kernel, loss, floor):
         halves = np.array([panels[:, 0], panels.mean(axis=1), panels.mean(axis=1), panels[:, 1]]).T.reshape(-1, 2)
         parts, size = integrals(halves)
         change, size = abs(parts[..., ::2] + parts[..., 1::2] - whole).max(axis=1), size[..., ::2] + size[..., 1::2]
+        size += 1e-6 * size.max(axis=0)  # a receiver that the waves hardly reach has rounding of its own
         width, end = np.diff(panels)[:, 0], np.maximum(panels[:, 1], floor)
         is_rough = (change > (1e-8 + 1e-13 * end / width) * size).any(axis=(0, 1)) & (width > loss * end / 10)
         is_rough = is_rough.repeat(2)
