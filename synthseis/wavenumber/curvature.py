@@ -28,6 +28,9 @@ from synthseis.wavenumber.impedance import KA2, KB2, MODULUS, TRANSFER, Z_SH, Z_
 # Entries of a slab's shell: κ (1/km), negative when looking up; its ends from its layer's middle, and that layer's
 # thickness (km).
 CURVATURE, NEAR, FAR, THICKNESS = range(4)
+# A rigid turn of the sphere costs no energy, so at k = 0 the static problem is singular. A little more of B's first term
+# holds it, and changes the wavenumber of angular order l by 0.025/l².
+_TETHER = 1.05
 _FADED = 2.5  # wavenumber times thickness at which half of B is left
 
 
@@ -53,7 +56,7 @@ def add_springs(k: np.ndarray, material: np.ndarray, shell: np.ndarray, end: int
     spring = curvature if end == NEAR else -curvature
     for i in range(LANES):
         lever = shell[end] / (1.0 + fading * (k[i] * k[i]) ** 2)
-        shear = scaled(spring * (1.0 + curvature * lever), rigidity)
+        shear = scaled(spring * (1.0 + _TETHER * curvature * lever), rigidity)
         normal = scaled(4.0 * spring * curvature * lever, lame + rigidity) - scaled(2.0 * spring, lame)
         mixed = scaled(spring * lever * k[i], scaled(2.0, lame) + scaled(3.0, rigidity))
         put(level, Z_UU, i, get(level, Z_UU, i) + shear)
