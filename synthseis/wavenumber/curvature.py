@@ -28,8 +28,8 @@ from synthseis.wavenumber.impedance import KA2, KB2, MODULUS, TRANSFER, Z_SH, Z_
 # Entries of a slab's shell: κ (1/km), negative when looking up; its ends from its layer's middle, and that layer's
 # thickness (km).
 CURVATURE, NEAR, FAR, THICKNESS = range(4)
-# A rigid turn of the sphere costs no energy, so at k = 0 the static problem is singular. A little more of B's first term
-# holds it, and changes the wavenumber of angular order l by 0.025/l².
+# A rigid turn of the sphere costs no energy, so at k = 0 the static problem is singular. A little more of B's first
+# term holds it, and changes the wavenumber of angular order l by 0.025/l².
 _TETHER = 1.05
 _FADED = 2.5  # wavenumber times thickness at which half of B is left
 
