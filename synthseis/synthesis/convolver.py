@@ -1,13 +1,14 @@
 """From a set's records to one receiver's traces: pick or interpolate them, weigh them, apply the source's history."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.experiment.fault_cells import Demand, wave_slowness
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.band import PASS_BAND, STOP_BAND, band_filter, highest_needed
 from synthseis.synthesis.basis import Basis
@@ -33,7 +34,10 @@ CAUSES = (
 """Of error, in the order in which they are estimated."""
 
 _STENCILS = (8, 6, 6)
-_ROUNDING = 0.25  # the root mean square of a stored sample's relative error, over the spacing of its type's numbers
+_ROUNDING = (
+    0.4  # at least the root mean square of a stored sample's relative error, over the spacing of its type's numbers
+)
+_TYPICAL_SHARE = 0.5  # of the band limit: the frequency at which errors of interpolation lie
 _SLOWEST_WAVE = 0.8  # share of the slowest body wave's speed
 
 
@@ -163,13 +167,15 @@ class Convolver:
         except InputError as problem:
             raise InputError(f"among the paths from the sources, {problem}") from None
         first = int(np.argmin([source.delay for source in experiment.sources]))
-        sent = max(self._slowness_range(1, depth)[1] for depth in by_depth(experiment.sources))
+        depths = list(by_depth(experiment.sources))
+        sent = max(self._slowness_range(1, depth)[1] for depth in depths)
 
         def finish(index: int) -> tuple[np.ndarray, np.ndarray]:
             window = Window(self.grid, self.starts[index], self.time.npts)
             traces = self._traces(total[0, index], window)
-            heard = self._slowness_range(2, experiment.receivers[index].place.depth)[1]
-            slownesses = self._slowness_range(0, 0.0)[1], sent, heard
+            depth = experiment.receivers[index].place.depth
+            heard, decay = self._slowness_range(2, depth)[1], self._decay(depths, depth)
+            slownesses = self._slowness_range(0, 0.0)[1], max(sent, decay), max(heard, decay)
             terms = zip(window.traces(total[1:, index]), slownesses, reaches[index], strict=True)
             errors = [
                 np.linalg.norm(term) * growth(term, self.grid.dt, slowness * reach, nearness)
@@ -221,8 +227,9 @@ class Convolver:
                 continue
             nearest_line = spectra.reshape(len(indices), -1, *doubt.shape)[:, 0]
             slowness = self._slowness_range(axis, point[axis])
+            decay = self._decay(point[1:2], point[2]) if axis else 0.0
             factors, errors[axis] = interpolate(
-                nearest_line, values[indices] - point[axis], slowness, separation, window
+                nearest_line, values[indices] - point[axis], slowness, decay, separation, window
             )
             spectra = np.einsum("nf,n...f->...f", factors, spectra)
         errors[-1] = self.greens.errors[tuple(nodes)].max() * faintness
@@ -251,6 +258,11 @@ class Convolver:
             return [stencil(layout.distances, point[0], _STENCILS[0], AXES[0], is_usable), *depths]
         except InputError as problem:
             raise _Outside(problem) from None
+
+    def _decay(self, source_depths: Sequence[float], receiver_depth: float) -> float:
+        """The largest slowness (s/km) of waves between these depths. In fast rock a slow layer's waves die quickly."""
+        demand = Demand(_TYPICAL_SHARE * self.time.band_limit, np.array([[0, 0, receiver_depth]]), 0.0, False)
+        return float(wave_slowness(self.layout.model, np.array(source_depths), demand).max())
 
     def _slowness_range(self, axis: int, position: float) -> tuple[float, float]:
         model = self.layout.model

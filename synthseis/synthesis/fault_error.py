@@ -41,11 +41,13 @@ def check_experiment(experiment: Experiment, refinement: int = 1, keeps_depths: 
 
 
 def with_check(experiment: Experiment) -> list[Experiment]:
-    """What `solve_checked` solves if the usual points suffice."""
+    """What `solve_checked` is expected to solve. The usual points seldom suffice for a table of rupture speeds."""
+    ruptures, experiments = sampled_ruptures(experiment.sources), [experiment]
+    has_kinks = any(rupture.front and rupture.front.slowness.size > 1 and not rupture.spacing for rupture in ruptures)
     with contextlib.suppress(InputError):
-        if check := check_experiment(experiment):
-            return [experiment, check]
-    return [experiment]
+        for refinement in (1, 2) if has_kinks else (1,):
+            experiments += filter(None, [check_experiment(experiment, refinement)])
+    return experiments
 
 
 def sampling_cause(experiment: Experiment) -> str:

@@ -47,20 +47,21 @@ class Window:
 
 
 def interpolate(
-    spectra: np.ndarray, offsets: np.ndarray, slowness: tuple[float, float], scale: float, window: Window
+    spectra: np.ndarray, offsets: np.ndarray, slowness: tuple[float, float], decay: float, scale: float, window: Window
 ) -> tuple[np.ndarray, float]:
     """Factors [node, frequency] that combine the nodes' spectra into the point's, and the L2 norm of the error.
 
     `spectra` is [node, component, frequency], and `offsets` (km) lead from the point to the nodes, nearest first.
     The nodes are shifted by the moveout of their strongest arrival, which lies in the range `slowness` (s/km), and a
     polynomial is put through them. Its last two terms, times the growth that the band allows, stand for the error.
-    `scale` (km) is the length over which the near field changes.
+    `scale` (km) is the length over which the near field changes, and `decay` (s/km) the largest slowness of waves that
+    are evanescent along the axis.
     """
     moveout = _moveout(window.traces(spectra[:2]), offsets[1] - offsets[0], slowness, window.grid.dt)
     shifts = np.exp(1j * moveout * offsets[:, None] * window.grid.omega)
     shares = last_two_terms(offsets)
     last, before = window.traces(np.einsum("tnf,ncf->tcf", shares[..., None] * shifts, spectra))
-    spread = max(slowness[1] - moveout, moveout - slowness[0])
+    spread = max(slowness[1] - moveout, moveout - slowness[0], decay)
     reach = np.abs(offsets) / np.arange(1, len(offsets) + 1)
     errors = [
         np.linalg.norm(term)

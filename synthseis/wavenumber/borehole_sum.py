@@ -33,6 +33,7 @@ _MARGIN = 4.0  # on the cutoff, since the echo near a wall far exceeds the waves
 _FREQUENCIES_AT_ONCE = 4
 _ELEMENTS_AT_ONCE = 1 << 14
 _MOST_ORDERS = 2000
+_MORE_ORDERS = 2  # that a check sums beyond its own count, and so would see a fault in that
 # Seconds for one frequency and wavenumber.
 _PER_BESSEL, _PER_SOLID_ORDER, _PER_KERNEL, _PER_PRODUCT = 0.9e-6, 1.2e-6, 30e-9, 0.3e-9
 
@@ -120,7 +121,8 @@ class BoreholeSum(PeriodicSum):
                 )
             dead = math.hypot(self._sound[run.frequencies].max(), loss / gap) if gap > 0 else math.inf
             limits.append(Limit.of(dead, pole, nearest, loss))
-            orders.append(self._order_count(senders, listeners, nearest, pole, loss))
+            is_open = run.strictness > 1 and not (senders.is_on_axis or listeners.is_on_axis)
+            orders.append(self._order_count(senders, listeners, nearest, pole, loss) + _MORE_ORDERS * is_open)
         return _Piece(run.frequencies, limits, orders, math.ceil(max(limit.end for limit in limits) / self._step))
 
     def _order_count(self, senders: _Points, listeners: _Points, nearest: float, pole: float, loss: float) -> int:

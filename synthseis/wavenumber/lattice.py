@@ -86,7 +86,8 @@ def plan_bands(column: Column, omega: np.ndarray, checks: int, cutoff: float, ne
         loss, pole = run.strictness * cutoff, run.strictness * poles[run.frequencies].max()
         depths = column.source_depths, column.receiver_depths
         dead = decay_limit(column.model, body[run.frequencies].max(axis=0), *depths, loss)
-        return Band(run.frequencies, loss, [Limit.of(k, pole, r, loss) for k, r in zip(dead, nearest, strict=True)])
+        limits = [Limit.of(k, pole, r, loss) for k, r in zip(dead, nearest, strict=True)]
+        return Band(run.frequencies, np.inf if run.strictness > 1 else loss, limits)  # a check sweeps every layer
 
     return [band(run) for run in frequency_runs(omega, checks, int(np.clip(fitting, 1, _MOST_FREQUENCIES)))]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Place, Receiver
-from synthseis.experiment.fault_points import fit_to_band, ruptures_of
+from synthseis.experiment.fault_points import fit_to_band, is_on_fault, resampled, sampled_ruptures
 from synthseis.experiment.options import TIGHTEST_TOLERANCE
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.cautions import warn_of_undersampling
@@ -32,6 +32,10 @@ _BLUR = 0.1  # of the radius
 _SOURCES_AT_ONCE = 4
 _SPOTS = 16
 _TRUSTED_SHARE = 0.3  # of the tolerance; the check is made at a few nodes
+_FAULT_ADVICE = (
+    ", because a fault's points suit the config's receivers and not the whole map; "
+    "add receivers near the fault, and leave out its spacing"
+)
 _ADVICE = "lower time.fmax or dwn.snapshot_radius, or take fewer or earlier dwn.snapshot_times"
 
 
@@ -58,13 +62,6 @@ class SnapshotRun:
         self._canvas = Canvas(centre, spacing, math.ceil(radius / spacing - 1e-9), times, _BLUR * radius)
         self._plan(Precision.of(options.tolerance))
         warn_of_undersampling(experiment)
-        if any(rupture.has_area for rupture in ruptures_of(experiment.sources)):
-            warnings.warn(
-                "a fault's points are spaced for the band and for the config's receivers, so the snapshots may miss "
-                "the tolerance nearer to the fault than those; add a receiver where that matters",
-                SynthseisWarning,
-                stacklevel=2,
-            )
 
     def _at_nodes(self, nodes: Sequence[Sequence[int]]) -> Experiment:
         """The experiment with its receivers at these (north, east) nodes of the canvas."""
@@ -90,8 +87,10 @@ class SnapshotRun:
         if error > _TRUSTED_SHARE * tolerance:
             self._plan(Precision.of(tolerance).tightened(error, error))
             motion, error = self._attempt(threads, progress)
-        if error > tolerance:
-            message = f"tolerance {tolerance:g} was not met: at the nodes checked, the snapshots err by {error:.1e}"
+        sampling = self._fault_error(motion, threads)
+        if (total := math.hypot(error, sampling)) > tolerance:
+            message = f"tolerance {tolerance:g} was not met: at the nodes checked, the snapshots err by {total:.1e}"
+            message += _FAULT_ADVICE * (sampling > error)
             warnings.warn(message, AccuracyWarning, stacklevel=2)
         if any(total.smoothed for total in self._sums):
             warnings.warn(
@@ -114,11 +113,29 @@ class SnapshotRun:
         spots = replace(self._at_nodes(nodes.tolist()), dwn=replace(self.experiment.dwn, tolerance=tolerance))
         if not len(nodes) or silent_receivers(spots).all():
             return motion, 0.0
+        return motion, self._misfit(motion, nodes, *SeismogramRun(spots).solve(threads, None)[:2])
+
+    def _fault_error(self, motion: np.ndarray, threads: int | None) -> float:
+        """The relative L2 difference at some nodes from the cylindrical sum over points that suit those nodes."""
+        if not sampled_ruptures(self.experiment.sources):
+            return 0.0
+        nodes = self._spots(motion)
+        nodes = nodes[~is_on_fault(self._at_nodes(nodes.tolist()))] if len(nodes) else nodes
+        if not len(nodes) or silent_receivers(spots := self._at_nodes(nodes.tolist())).all():
+            return 0.0
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AccuracyWarning)  # a faint node counts for little among the others
-            exact = SeismogramRun(spots).compute(threads, None)[0][..., self._samples.astype(int)].T
-        misfit = np.linalg.norm(motion[..., nodes[:, 0], nodes[:, 1]] - exact)
-        return motion, float(misfit / (np.linalg.norm(exact) + 1e-300))
+            warnings.simplefilter("ignore", AccuracyWarning)  # the misfit takes in the estimates
+            return self._misfit(motion, nodes, *SeismogramRun(resampled(spots, 0)).compute(threads, None))
+
+    def _misfit(self, motion: np.ndarray, nodes: np.ndarray, records: np.ndarray, errors: np.ndarray) -> float:
+        """Of the pictures against `records` at `nodes`, with those records' own relative `errors`.
+
+        All nodes are taken together, so a faint one counts for little.
+        """
+        exact = records[..., self._samples.astype(int)].T
+        own = np.linalg.norm(exact * errors)
+        misfit = math.hypot(np.linalg.norm(motion[..., nodes[:, 0], nodes[:, 1]] - exact), own)
+        return float(misfit / (np.linalg.norm(exact) + 1e-300))
 
     def _spots(self, motion: np.ndarray) -> np.ndarray:
         """[spot, north or east]: the strongest node of each picture and some scattered ones, outside any blur."""

@@ -46,7 +46,7 @@ def static_functions(
 ) -> list[np.ndarray]:
     """For each pair of `depths`, [node, function, 1] on some rising panels that double in width.
 
-    The `turn`, 0 or 1, picks one of two sets of wavenumbers.
+    The `turn`, 0 or 1, picks one of two sets of wavenumbers, of which the second reaches lower.
     """
     elastic = Model(
         model.thickness,
@@ -67,7 +67,7 @@ def static_functions(
     ]
     every = sorted({name for some in names for name in some})
     size = max(2.0 ** (every[-1][0] + 1), column.model.tops[-1], np.abs(depths).max())
-    octaves = np.arange(-round(np.log2(size)) - _NEGLIGIBLE, _HIGHEST - every[0][0])
+    octaves = np.arange(-round(np.log2(size)) - _NEGLIGIBLE - 2 * turn, _HIGHEST - every[0][0])
     sums = np.empty((len(depths), len(every) * ORDER, len(expansion.orders), 1))
     stretch = _STRETCHES[turn]
     lows = stretch * 2.0**octaves
