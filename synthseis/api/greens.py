@@ -86,6 +86,10 @@ def synth(
         greens_set = read_greens(greens_set)
     experiment = replace(experiment, time=experiment.time or greens_set.layout.time)
     records, errors = synthesize(experiment, greens_set, threads, progress)
+    if greens_set.layout.method == "modes":
+        from synthseis.api.completeness import warn_of_records
+
+        warn_of_records(experiment, records, greens_set.layout, threads)
     warn_of_sampling(experiment)
     warn_of_gravity(experiment, records)
     return to_stream(experiment, records, errors)

@@ -6,6 +6,7 @@ memory or in a file ("-" is stdin), it takes the modes from there and does not s
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -105,13 +106,16 @@ def sum_modes(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> "Stream":
-    """The traces of the trapped modes, in SI units. An `AccuracyWarning` names receivers that are too near."""
+    """The traces of the trapped modes, in SI units. An `AccuracyWarning` names receivers whose signal they lack."""
+    from synthseis.api.completeness import measure_misfits
     from synthseis.modes.seismograms import mode_records
     from synthseis.synthesis.cautions import warn_of_sampling
     from synthseis.synthesis.stream import to_stream
 
     experiment = as_experiment(config, overrides)
-    records = mode_records(experiment, as_mode_set(mode_set), threads, progress)
+    records = mode_records(
+        experiment, as_mode_set(mode_set), threads, progress, partial(measure_misfits, threads=threads)
+    )
     warn_of_sampling(experiment)
     warn_of_gravity(experiment, records)
     return to_stream(experiment, records)
@@ -127,6 +131,7 @@ def mode_greens(
     progress: Progress | None = None,
 ) -> "GreensSet | None":
     """A Green's function set of the trapped modes, for `synth`. With `output` it is written, and not returned."""
+    from synthseis.api.completeness import with_lack_warning
     from synthseis.formats.archive import check_archive_destination
     from synthseis.formats.greens_set import write_greens_set
     from synthseis.modes.library import ModeLibrary
@@ -135,6 +140,7 @@ def mode_greens(
     library = ModeLibrary(experiment := as_experiment(config, overrides), as_mode_set(mode_set))
     note_reference_frequency_in_band(experiment)
     blocks = with_gravity_warning(library.blocks(threads, progress), library.layout, experiment)
+    blocks = with_lack_warning(blocks, library.layout, experiment, threads)
     if output is None:
         require_memory(library.layout.nbytes + 1e9, "give an output, so that the set need not be held")
         return GreensSet.gather(library.layout, blocks)

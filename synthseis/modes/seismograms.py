@@ -8,6 +8,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, PointSource, Receiver
+from synthseis.modes.completeness import Measure, warn_of_lack
 from synthseis.modes.sampling import WRAP_TOLERANCE, Span, hertz, needed_part, warn_of_wrap
 from synthseis.modes.sets import find_set, select
 from synthseis.modes.summation import ModeSum, check_distances
@@ -49,9 +50,16 @@ class _Rays:
 
 
 def mode_records(
-    experiment: Experiment, given: ModeSet | None, threads: int | None, progress: Progress | None
+    experiment: Experiment,
+    given: ModeSet | None,
+    threads: int | None,
+    progress: Progress | None,
+    measure: Measure | None = None,
 ) -> np.ndarray:
-    """Records [receiver, component, sample] in north, east, down, from the `given` set or from modes found now."""
+    """Records [receiver, component, sample] in north, east, down, from the `given` set or from modes found now.
+
+    If they hold every mode, `measure` says how much of the signal they lack.
+    """
     experiment.require_geometry()
     time, model, options = experiment.require_time(), experiment.layers, experiment.modes
     if options.rupture and any(source.line for source in experiment.sources):
@@ -71,14 +79,18 @@ def mode_records(
         errors = span.wrap_errors(grid, mode_set, spectra, ranges)
         longer = None if given else span.longer(grid, errors.max(), mode_set)
     warn_of_wrap(errors.max(), name_some(experiment.receivers, errors > WRAP_TOLERANCE), bool(given))
-    _warn(experiment, mode_set, spectra, ranges[:, 0], steepest)
 
     def solve(each: Experiment, _: Progress | None) -> Solution:
         """The same modes, summed for any points of the faults."""
         own = spectra if each is experiment else _sum(each, mode_set, grid, span.late(grid), threads, lambda _: None)
         return Solution(grid.to_time(own, window_starts(each), time.npts), np.zeros(len(own)), "")
 
-    return solve_checked(experiment, solve, None)[0]
+    records = solve_checked(experiment, solve, None)[0]
+    numbers = max(modes.number.max(initial=-1) + 1 for modes in mode_set.waves.values())
+    is_whole = not options.first_mode and numbers < (options.end_mode or np.inf) and not options.rupture
+    misfits = measure(experiment, records, options.wave) if measure and is_whole and records.any() else None
+    _warn(experiment, mode_set, spectra, ranges[:, 0], steepest, misfits)
+    return records
 
 
 def _groups(experiment: Experiment) -> list[Sequence[PointSource]]:
@@ -134,7 +146,12 @@ def _nearness(experiment: Experiment) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _warn(
-    experiment: Experiment, mode_set: ModeSet, spectra: np.ndarray, nearest: np.ndarray, steepest: np.ndarray
+    experiment: Experiment,
+    mode_set: ModeSet,
+    spectra: np.ndarray,
+    nearest: np.ndarray,
+    steepest: np.ndarray,
+    misfits: np.ndarray | None,
 ) -> None:
     receivers, rupture = experiment.receivers, experiment.modes.rupture
     wavenumbers = np.zeros(len(mode_set.frequencies))  # of the slowest mode
@@ -154,14 +171,7 @@ def _warn(
         f"much of the signal has kr < {FAR_FIELD:g}": near_energy > _NEAR_SHARE * energy.sum(axis=1),
         f"the distance is under {_DEPTHS_AWAY:g} times the depth to a source": steepest > 1 / _DEPTHS_AWAY,
     }
-    if (is_near := np.any(list(reasons.values()), axis=0)).any():
-        warnings.warn(
-            f"too near for a mode sum at {name_some(receivers, is_near)}: "
-            f"{' and '.join(reason for reason, where in reasons.items() if where.any())}, so the near field and the "
-            "steep body waves that modes lack are strong; dwn has them",
-            AccuracyWarning,
-            stacklevel=4,
-        )
+    warn_of_lack(receivers, None if misfits is None else misfits * ~is_silent, reasons)
     if rupture and (is_near := nearest < _RUPTURES_AWAY * rupture.length).any():
         warnings.warn(
             f"too near for the finiteness factor at {name_some(receivers, is_near)}: it needs a distance of "

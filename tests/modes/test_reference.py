@@ -27,7 +27,8 @@ def test_every_mode_is_listed_once_and_right(synthseis, expected):
 
 def test_seismograms_match_a_sum_with_first_order_loss(synthseis):
     case = CASES / "modes-seismogram"
-    assert synthseis("-q", "modes", case / "case.toml", "-o", "out/") == (0, b"", "")
+    status, out, err = synthseis("-q", "modes", case / "case.toml", "-o", "out/")
+    assert (status, out, err.count("\n")) == (0, b"", 1) and "lacks much of the signal at 'R100', 'R200' (" in err
     expected, stream = np.load(case / "expected.npz"), read_traces("out/")
     for station in ("R100", "R200", "R350", "R500"):
         traces = stream.select(station=station)
