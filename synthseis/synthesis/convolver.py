@@ -9,11 +9,12 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.experiment.fault_cells import Demand, wave_slowness
+from synthseis.experiment.time_functions import TimeFunction
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.band import PASS_BAND, STOP_BAND, band_filter, highest_needed
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.filters import fourier_series
-from synthseis.synthesis.frequencies import FrequencyGrid
+from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
 from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet
 from synthseis.synthesis.interpolation import Window, growth, interpolate, stencil
 from synthseis.synthesis.paths import by_depth, offsets, path_weights
@@ -69,6 +70,7 @@ class Convolver:
         self.layout = layout = greens.layout
         self.time = time = experiment.require_time()
         self.starts = window_starts(experiment)
+        self._gains: dict[TimeFunction, np.ndarray] = {}
         self.rest = rest_time(experiment.layers, onset(experiment.sources, 1e-3), time.band_limit)
         self.columns = [layout.basis.functions.index(function) for function in basis.functions]
         fmax, own_fmax = time.band_limit, layout.time.band_limit
@@ -136,7 +138,7 @@ class Convolver:
                 raise InputError(f"source {number + 1} to receiver {receiver.name!r}: {problem}") from None
             total += spectra
             errors[: len(AXES)] += path_errors[:-1]
-            errors[-1] += path_errors[-1] * np.linalg.norm(window.traces(spectra[:1]))
+            errors[-1] += path_errors[-1]
         traces = self._traces(total[0], window)
         errors[len(AXES) : -1] = np.linalg.norm(window.traces(total[1:]), axis=(1, 2))
         errors /= max(float(np.linalg.norm(traces)), 1e-300)
@@ -181,15 +183,15 @@ class Convolver:
                 np.linalg.norm(term) * growth(term, self.grid.dt, slowness * reach, nearness)
                 for term, slowness, (reach, nearness) in terms
             ]
-            # The end of the records matters most for the source that starts first. Its rounding stands for all.
+            # The end of the records matters most for the source that starts first. Its other errors stand for all.
             earliest = self._path(experiment.sources[first], experiment.receivers[index], self.histories[first], window)
             signal, *flaws = (max(float(np.linalg.norm(part)), 1e-300) for part in window.traces(earliest[0]))
-            scale = max(float(np.linalg.norm(traces)), 1e-300)
+            scale, own = max(float(np.linalg.norm(traces)), 1e-300), earliest[1][-1]
             return traces, np.array(
                 [
                     *(error / scale for error in errors),
                     *(min(flaw / signal, flaw * len(experiment.sources) / scale) for flaw in flaws),
-                    inherited[index],
+                    max(inherited[index], min(own / signal, own * len(experiment.sources) / scale)),
                 ]
             )
 
@@ -210,7 +212,7 @@ class Convolver:
         records = np.array(
             [weights @ self.greens.record(*node) for node in zip(*map(np.ravel, nodes), strict=True)]
         ).reshape(*nodes[0].shape, -1, self.layout.npts)
-        faintness, records = self._faintness(records[0, 0, 0], source, window), records[..., :count]
+        typical, records = self._typical_size(records[0, 0, 0], source), records[..., :count]
         separation = math.hypot(point[0], point[1] - point[2])
         spreading = np.hypot(axes[0][nodes[0]], axes[1][nodes[1]] - axes[2][nodes[2]]) / separation
         held = self.ending.apply(records * spreading[..., None, None], self.held_size)
@@ -232,19 +234,27 @@ class Convolver:
                 nearest_line, values[indices] - point[axis], slowness, decay, separation, window
             )
             spectra = np.einsum("nf,n...f->...f", factors, spectra)
-        errors[-1] = self.greens.errors[tuple(nodes)].max() * faintness
+        errors[-1] = self.greens.errors[tuple(nodes)].max() * max(typical, np.linalg.norm(window.traces(spectra[None])))
         return np.array([spectra, doubt * history, self._spectra(noise) * history]), errors
 
-    def _faintness(self, record: np.ndarray, source: PointSource, window: Window) -> float:
-        """By how much the part of a record that a window uses is weaker than the whole, which its error refers to."""
-        layout = self.layout
-        first = (window.start - source.delay - layout.start) / layout.time.dt
-        last = first + window.npts * self.time.dt / layout.time.dt
-        power = np.square(record).sum(axis=0)
-        used = power[max(math.floor(first), 0) : max(math.ceil(last), 0)]
-        if not used.any():
-            return 1.0
-        return max(math.sqrt(power[: layout.window_npts].mean() / used.mean()), 1.0)
+    def _typical_size(self, record: np.ndarray, source: PointSource) -> float:
+        """The L2 norm that a window would have if the motion were as strong in it as in the set's window on average.
+
+        A set's errors refer to that average. A window that holds only the faint start of the motion, perhaps because
+        the source is slow to rise, has errors of the same size against a smaller signal.
+        """
+        record, dt = record[:, : self.layout.window_npts], self.layout.time.dt
+        count = fast_size(2 * record.shape[1])  # mirrored, so that a permanent offset makes no jump
+        mirrored = np.pad(record, ((0, 0), (0, count - record.shape[1])), "symmetric")
+        if source.stf not in self._gains:
+            omega = 2 * np.pi * np.maximum(np.fft.rfftfreq(count, dt), 0.1 / (count * dt)) + 0j
+            history = history_spectra(
+                [source], omega, 0.0, self.time.band_limit, self.experiment.output.derivatives + 1
+            )
+            self._gains[source.stf] = np.abs(history[0])
+        return (
+            float(np.linalg.norm(np.fft.rfft(mirrored) * self._gains[source.stf])) * math.sqrt(self.time.npts) / count
+        )
 
     def _stencils(self, point: tuple[float, float, float]) -> list[np.ndarray]:
         """Depths come from the point's own layer, since the functions jump or kink at an interface."""

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -39,6 +40,8 @@ class Job(ABC):
     is_silent: np.ndarray
     has_offsets: bool
 
+    margin: ClassVar[float] = 1.0  # by how much more the errors must be below the tolerance
+
     @abstractmethod
     def sums(self, sampling: Sampling) -> Iterator[tuple[HankelSum, Reduction]]:
         """Sums over wavenumber whose reductions add up to the records' spectra at `sampling.omega`."""
@@ -64,9 +67,9 @@ def run_job(job: Job, tolerance: float, out: np.ndarray, threads: int | None, pr
         sampling = choose_sampling(job.model, job.extent, precision)
         wrapped, noise = _attempt(job, sampling, out, threads, progress)
         errors = np.hypot(wrapped, noise)
-        if errors.max() <= _TRUSTED_SHARE * tolerance:
+        if job.margin * errors.max() <= _TRUSTED_SHARE * tolerance:
             break
-        precision = precision.tightened(wrapped.max(), noise.max())
+        precision = precision.tightened(job.margin * wrapped.max(), job.margin * noise.max())
     return errors
 
 

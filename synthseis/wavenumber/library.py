@@ -38,6 +38,8 @@ class _NodeJob(Job):
     shelf: Shelf
     window_npts: int
 
+    margin = 4.0  # a source picks a part of the band, in which the errors may be larger
+
     def judged_npts(self) -> int:
         return self.window_npts  # a large wave in the margin after the window must not hide errors within it
 

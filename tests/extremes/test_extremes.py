@@ -2,17 +2,20 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import synthseis
 from synthseis.experiment import Experiment, Model, Output, Place, PointSource, TimeAxis
 from tests.extremes.jobs import random_job
 from tests.extremes.truth import true_records
-from tests.extremes.verdict import as_records, judge
+from tests.extremes.verdict import as_records, computed, judge
 from tests.wavenumber.helpers import misfits, quietly, receivers_at
 
 
-@pytest.mark.parametrize("seed", [3, 4, 5, 6, 9, 12, 16, 19, 23, 35, 47, 52, 59, 63, 67, 106])
+@pytest.mark.parametrize(
+    "seed", [3, 4, 5, 6, 9, 12, 16, 19, 23, 35, 47, 52, 59, 63, 67, 106, pytest.param(523, marks=pytest.mark.slow)]
+)
 def test_the_default_run_is_right(seed):
     verdict = judge(random_job(seed))
     assert verdict.kind == "right", verdict
@@ -35,3 +38,12 @@ def test_a_wave_that_q_brings_early_is_judged():
         stream = synthseis.dwn(experiment)
     assert not any("before the P wave" in str(warning.message) for warning in caught)
     assert misfits(as_records(stream, 1), true_records(experiment)) < stream[0].stats.estimated_error < 1e-3
+
+
+def test_a_set_is_judged_by_the_part_that_a_slow_source_uses():
+    """The window holds the first 0.001 % of the motion, which the set's wrapped offset would swamp."""
+    job = random_job(363)
+    (parts, warning), direct = computed(job), as_records(quietly(synthseis.dwn, job.experiment), job.judged)
+    error = misfits(np.array(parts), direct).max()
+    assert error < 1e-2
+    assert error < 1e-3 or "its own errors show" in warning

@@ -84,7 +84,7 @@ def _halved(panels, kernel, loss, floor):
         size += 1e-6 * size.max(axis=0)  # a receiver that the waves hardly reach has rounding of its own
         width, end = np.diff(panels)[:, 0], np.maximum(panels[:, 1], floor)
         is_rough = (change > (1e-8 + 1e-13 * end / width) * size).any(axis=(0, 1)) & (width > loss * end / 10)
-        is_rough = is_rough.repeat(2)
+        is_rough = is_rough.repeat(2) & (len(panels) < 3000 or not done)  # so many would be rounding, not poles
         done.append(halves[~is_rough])
         panels, whole = halves[is_rough], parts[..., is_rough]
     return np.concatenate(done)
