@@ -6,6 +6,9 @@ that is ∂/κ + ψ, with ψ ← decay ψ + gain ∂ at each step.
 Such a layer amplifies guided waves whose energy runs against their phase, and a plain soil or crust has those. An edge
 along which the medium varies is therefore a supergrid (Appelö and Colonius 2009): s = κ is real and grows until every
 wave is a few nodes long, and sixth differences of velocity damp it there. That can only take energy away.
+
+κ must grow slowly. Near a frequency where a guided mode has no group velocity, its forward and backward branches have
+nearly the same wavenumber, and any quick change in the grid turns one into the other.
 """
 
 from typing import NamedTuple

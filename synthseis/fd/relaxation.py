@@ -22,6 +22,9 @@ _THINNING = 6  # of the signal's frequencies
 class Relaxation:
     """`rates` in rad/s, and at each of `losses` (1/Q) the `levels`: u, then u less the first 1, 2, ... of the y_l.
 
+    The rates fall, so that the levels are the moduli that the solid shows at ever lower frequencies. Only then does an
+    average that is not linear, taken level by level, hold at every frequency.
+
     `error` estimates what the misfit to the law does to the traces.
     """
 
@@ -65,7 +68,7 @@ def fit_relaxation(law: Attenuation, least_q: float, signal: Signal, travel_time
     centre = np.exp(np.average(np.log(omega.real), weights=weight**2))
     for count in range(1, _MOST_MECHANISMS + 1):
         choices = product(np.arange(-2.0, 1.6, 0.25), (0.8, 1.1, 1.4, 1.8, 2.2) if count > 1 else (0.0,))
-        trials = [centre * np.exp(shift + gap * (np.arange(count) - (count - 1) / 2)) for shift, gap in choices]
+        trials = [centre * np.exp(shift - gap * (np.arange(count) - (count - 1) / 2)) for shift, gap in choices]
         error, rates = min(((fit(rates, 1 / least_q)[1], rates) for rates in trials), key=lambda trial: trial[0])
         if error <= goal:
             break

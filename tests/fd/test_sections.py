@@ -112,6 +112,7 @@ def late_share(model, steps, spacing):
 
 
 GUIDES = {"soil": SOIL, "crust": CRUST, "fault": fault_zone("free"), "buried": fault_zone("halfspace"), "rock": ROCK}
+GUIDES["mud"] = Model(0, 4.0, 0.5, 1.8)
 
 
 @pytest.mark.parametrize("name", ["soil", "fault"])
