@@ -16,7 +16,8 @@ from synthseis.parallel import Progress, Withheld
 from synthseis.synthesis.cautions import warn_of_misses
 from synthseis.synthesis.timing import silent_receivers
 
-TRUSTED_SHARE = 0.5  # of the tolerance; the finer rule has an error too
+TRUSTED_SHARE = 0.4  # of the tolerance
+_OWN_ERROR = 2.0  # the usual rule's error over the difference; the finer one shares up to half, at the hypocentre
 _FIRST_SHARE = 0.55  # of the progress bar
 
 
@@ -82,6 +83,8 @@ def solve_checked(experiment: Experiment, solve: Solver, progress: Progress | No
         is_done = (difference <= np.maximum(TRUSTED_SHARE * tolerance, last.errors + solution.errors)).all()
         if may_refine and (count > 1 or not is_done):  # the usual points stand unless they have failed
             records[apart], errors[apart], cause = solution
+        elif may_refine:
+            sampling[sampling <= TRUSTED_SHARE * tolerance] *= _OWN_ERROR
         if is_done or not may_refine:
             break
         last = solution

@@ -65,6 +65,15 @@ def test_slow_supershear_and_uneven_ruptures_are_stokess(load, solver, speeds):
     assert (errors < 2 * estimates).all()
 
 
+@pytest.mark.slow
+def test_the_estimate_covers_the_cusp_of_the_rupture_time_at_the_hypocentre(load):
+    changes = ["source.hypocentre=[1,0.5]", "source.stf=", "output.quantity=acceleration", "time.dt=0.5"]
+    text = Plain(length=2.0, speeds=(0.5,)).toml(30) + receivers(PLACES[:1])
+    usual, dense = (load(text, ROCK, [*changes, f"dwn.tolerance={each}"]) for each in (1e-3, 1e-9))
+    got, estimates = by_dwn(usual)
+    assert 1e-4 < misfits(got, SeismogramRun(replace(dense, dwn=usual.dwn)).solve(1, None).records)[0] < estimates[0]
+
+
 def test_the_usual_points_alone_miss_the_kinks_of_a_rupture_front(load):
     experiment = in_full_space(load, fault := Plain(speeds=(3.2, 1.2)))
     assert misfits(SeismogramRun(experiment).solve(1, None).records, truth(fault)).max() > 2e-3
