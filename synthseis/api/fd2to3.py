@@ -3,26 +3,29 @@
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from synthseis.api.inputs import as_experiment
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Fd2to3Options
 from synthseis.fd.conversion import blend, gain_of, half_derivative, path_gain, shape_spectrum
 from synthseis.fd.conversion_geometry import Setting, settings_from_config, settings_from_headers
+from synthseis.fd.conversion_model import RayFilter, fit_gains, ray_estimate
 from synthseis.formats.config.document import apply_overrides
 from synthseis.formats.config.table import Table
 from synthseis.formats.destination import PathName, is_standard
 from synthseis.formats.text import blame
 from synthseis.formats.traces import check_samples, input_paths, read_traces
-from synthseis.synthesis.headers import current_header
+from synthseis.synthesis.headers import Code, code_of, current_header
 
 if TYPE_CHECKING:
     from obspy import Stream, Trace
 
 _METRES = 1e3  # in a km
+_TOLERANCE = 0.1  # of a receiver's relative L2 error
 _AT_REST = 0.02  # of the largest sample
 
 
@@ -37,6 +40,7 @@ def fd2to3(
 
     `traces` is a stream, which is left as it is, or files; None is stdin. They are matched to the receivers of `config`
     by station name. With no config the geometry comes from their SAC headers. `overrides` are such as "fd2to3.phase=S".
+    Unless phases are named, an `AccuracyWarning` is issued where the result may err by over 10 %.
     """
     from obspy import Stream
 
@@ -60,7 +64,13 @@ def fd2to3(
         settings = settings_from_headers(options, stream.traces)
     _warn(options, stream.traces, settings)
     for trace, setting in zip(stream, settings, strict=True):
-        trace.data = _convert(trace, setting, options) * (options.spacing * _METRES if options.spacing else 1)
+        if options.factor == "surface-wave" and not setting.offset:
+            raise InputError(f"{trace.id} is at zero offset, where a surface wave has no factor")
+        trace.data = _convert(np.asarray(trace.data, float), trace.stats.delta, setting, options)
+    if options.is_whole_record:
+        _finish_whole_records(experiment, stream.traces, settings, partial(_convert, options=options), threads)
+    for trace, setting in zip(stream, settings, strict=True):
+        trace.data = trace.data * (options.spacing * _METRES if options.spacing else 1)
         trace.stats.sac = current_header(trace) | setting.header | {"kuser1": "point"}
         trace.stats.pop("estimated_error", None)
     return stream
@@ -75,12 +85,33 @@ def _options_alone(overrides: Sequence[str]) -> Fd2to3Options:
         return Table(document.get("fd2to3", {})).build(Fd2to3Options)
 
 
-def _convert(trace: "Trace", setting: Setting, options: Fd2to3Options) -> np.ndarray:
-    dt, distance = trace.stats.delta, setting.distance * _METRES
-    samples = half_derivative(np.asarray(trace.data, float), dt)
+def _finish_whole_records(
+    experiment: Experiment | None,
+    traces: Sequence["Trace"],
+    settings: Sequence[Setting],
+    ray_filter: RayFilter,
+    threads: int | None,
+) -> None:
+    """Give the waves that follow no direct ray their gains if there is a model, and warn where much stays wrong."""
+    if experiment:
+        estimates = fit_gains(experiment, traces, settings, ray_filter, threads)
+    else:
+        records: dict[Code, tuple[list[Trace], Setting]] = {}
+        for trace, setting in zip(traces, settings, strict=True):
+            records.setdefault(code_of(trace), ([], setting))[0].append(trace)
+        cause = "with no config, surface waves get the gain of S and the near field is lost"
+        estimates = [ray_estimate(*record, cause) for record in records.values() if record[1].travels]
+    if misses := [estimate for estimate in estimates if estimate.error > _TOLERANCE]:
+        worst, others = max(misses, key=lambda miss: miss.error), len({miss.receiver for miss in misses}) - 1
+        more = f", and by over {100 * _TOLERANCE:.0f} % at {others} more" if others else ""
+        advice = 'fd2d with spreading = "point" is exact' if experiment else "name a config before the traces"
+        message = f"the conversion may err by {100 * worst.error:.0f} % at receiver {worst.receiver!r}{more}"
+        warnings.warn(f"{message}: {worst.cause}; {advice}", AccuracyWarning, stacklevel=3)
+
+
+def _convert(samples: np.ndarray, dt: float, setting: Setting, options: Fd2to3Options) -> np.ndarray:
+    samples, distance = half_derivative(samples, dt), setting.distance * _METRES
     if options.factor == "surface-wave":
-        if not setting.offset:
-            raise InputError(f"{trace.id} is at zero offset, where a surface wave has no factor")
         sigmas = np.array(options.phase_velocity) * setting.offset * _METRES**2
         return shape_spectrum(samples, dt, lambda f: gain_of(np.interp(f, options.frequencies or [0.0], sigmas)))
     times = setting.first + dt * np.arange(len(samples))

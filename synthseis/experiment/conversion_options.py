@@ -14,10 +14,11 @@ FACTORS = ("sigma", "traced", "straight", "vidale-helmberger", "surface-wave")
 class Fd2to3Options:
     """How line-source traces become point-source traces.
 
-    `phase` gives its factor to the whole trace; `phases` (default P and S) each get their own. `phase_velocity` (km/s)
-    is one number, or one for each of `frequencies` (Hz). `spacing` (km) is the distance between the point sources that
-    made up the line. `vp` and `vs` (km/s) stand in for a model. `centre` (of the source pulse) and `start` (the first
-    sample) are in s after the origin; they and `dt` (s) replace what the config and the headers say.
+    `phase` gives its factor to the whole trace; `phases` each get their own. With neither, P and S do, and with the
+    default `factor` so do the model's surface waves and all its other waves. `phase_velocity` (km/s) is one number, or
+    one for each of `frequencies` (Hz). `spacing` (km) is the distance between the point sources that made up the line.
+    `vp` and `vs` (km/s) stand in for a model. `centre` (of the source pulse) and `start` (the first sample) are in s
+    after the origin; they and `dt` (s) replace what the config and the headers say.
     """
 
     phase: str | None = None
@@ -55,6 +56,11 @@ class Fd2to3Options:
         if self.phase is not None:
             return (self.phase,)
         return ("P", "S") if self.phases is None else self.phases
+
+    @property
+    def is_whole_record(self) -> bool:
+        """Whether every wave is to get its own gain, and not only the phases that are named."""
+        return self.factor == "sigma" and self.phase is None and self.phases is None
 
     def _check_dispersion(self) -> None:
         if self.phase is not None or self.phases is not None:

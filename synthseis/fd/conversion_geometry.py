@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.experiment import Experiment, Fd2to3Options, Model, PointSource, Receiver, TimeAxis
+from synthseis.experiment import Experiment, Fd2to3Options, Model, PointSource, Receiver, Section, TimeAxis
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.time_functions import pulse_centre
-from synthseis.rays.two_point import find_rays
+from synthseis.rays.layered import NO_SHEAR
+from synthseis.rays.two_point import survey_rays
+from synthseis.synthesis.arrivals import first_arrival
 from synthseis.synthesis.headers import current_header
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ class Setting(NamedTuple):
     """One trace's horizontal `offset` and straight `distance` from the source (km), and its phases.
 
     `first` is the time of the first sample after the centre of the source pulse (s). With no `travels`, running time
-    stands in for the travel time. `header` holds SAC fields that the trace may lack.
+    stands in for the travel time. `header` holds SAC fields that the trace may lack. `receiver` is the config's.
     """
 
     offset: float
@@ -42,6 +44,7 @@ class Setting(NamedTuple):
     first: float
     travels: list[Travel]
     header: dict[str, float]
+    receiver: Receiver | None = None
 
 
 def settings_from_config(experiment: Experiment, traces: Sequence["Trace"], threads: int | None) -> list[Setting]:
@@ -63,7 +66,8 @@ def settings_from_config(experiment: Experiment, traces: Sequence["Trace"], thre
         azimuth = 180.0 * (along < 0)
         known = {"dist": abs(along), "az": azimuth, "baz": 180 - azimuth, "o": header["b"] - start}
         known |= {"evdp": source.place.depth, "stdp": 1e3 * receiver.place.depth}
-        settings.append(Setting(abs(along), distance, _first(options, header, start, centre), travels[receiver], known))
+        first = _first(options, header, start, centre)
+        settings.append(Setting(abs(along), distance, first, travels[receiver], known, receiver))
     if strays:
         warnings.warn(f"{strays[0]}; the config's geometry is used", SynthseisWarning, stacklevel=2)
     return settings
@@ -103,7 +107,8 @@ def settings_from_headers(options: Fd2to3Options, traces: Sequence["Trace"]) -> 
             )
             warnings.warn(message, SynthseisWarning, stacklevel=2)
         else:
-            logging.getLogger("synthseis").info("with no config, rays are straight and timed by %s", basis)
+            limit = ", which overstates dispersed surface waves" if basis == "running time" else ""
+            logging.getLogger("synthseis").info("with no config, rays are straight and timed by %s%s", basis, limit)
     return settings
 
 
@@ -212,11 +217,20 @@ def _travels(
     if is_default and not isinstance(model, Model):
         phases = tuple(wave for wave in phases if f"v{wave.lower()}" in model.given)
     travels: dict[Receiver, list[Travel]] = {receiver: [] for receiver in receivers}
-    reached = set()
     places, is_all = [receiver.place for receiver in receivers], experiment.rays.all_arrivals and options.phase is None
-    for name, ray in find_rays(model, source.place, places, phases, all_arrivals=is_all, threads=threads):
-        travels[receivers[ray.receiver]].append(Travel(ray.time, ray.sigma, ray.length))
-        reached.add((name, ray.receiver))
+    settings = {"all_arrivals": is_all, "gradients": experiment.rays.gradients, "threads": threads}
+    found, missing = survey_rays(model, source.place, places, phases, **settings)
+    reached = {(name, ray.receiver) for name, ray in found}
+    for _, ray in found:
+        sigma = ray.sigma
+        if model.flatten:  # the line lies in the flattened Earth, and a point's rays spread as on the sphere
+            sigma = ray.flat_sigma * np.sinc(_place(source, receivers[ray.receiver])[0] / (math.pi * model.radius))
+        travels[receivers[ray.receiver]].append(Travel(ray.time, sigma, ray.length))
+    if options.is_whole_record and (isinstance(model, Model) or {"vp", "vs"} <= set(model.given)):
+        for (name, i), reason in missing.items():  # a rough gain serves, as the model's own waves correct it
+            reached.add((name, i))
+            if reason != NO_SHEAR:
+                travels[receivers[i]].append(_straight_travel(model, name, source, receivers[i]))
     if unreached := [receiver.name for receiver in receivers if not travels[receiver]]:
         more = f" and {len(unreached) - 1} more" if len(unreached) > 1 else ""
         raise InputError(
@@ -234,3 +248,15 @@ def _travels(
             )
             warnings.warn(message, SynthseisWarning, stacklevel=2)
     return travels
+
+
+def _straight_travel(model: Model | Section, wave: str, source: PointSource, receiver: Receiver) -> Travel:
+    """What stands in for a ray in a shadow. S crosses a fluid as sound."""
+    along, distance = _place(source, receiver)
+    if isinstance(model, Model):
+        time = float(first_arrival(model, wave, source.place.depth, receiver.place.depth, abs(along)))
+    else:
+        line = np.linspace(*((place.north, place.depth) for place in (source.place, receiver.place)), 100)
+        material = model.sample(*line.T)
+        time = distance * float(np.mean(1 / np.where((wave == "S") & (material.vs > 0), material.vs, material.vp)))
+    return Travel(time, distance**2 / time, distance)

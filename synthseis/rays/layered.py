@@ -38,9 +38,10 @@ class LayeredRays:
         order = np.argsort(depths, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(depths[order])) + 1):
             depth = float(depths[group[0]])
+            too_deep: set[int] = set()
             if self.is_straight(phase):
                 rays = list(flat_arrivals(self.model, phase, source_depth, offsets[group], depth, with_paths))
-                farthest, floor, too_deep = math.inf, math.inf, set()
+                farthest = floor = math.inf
             else:
                 tracer = self._tracer(phase, source_depth, depth, float(offsets[group].max()))
                 rays, too_deep = _distinct(tracer.arrivals(offsets[group], with_paths))

@@ -42,13 +42,14 @@ class _Branch:
 
     def __init__(self, shells: Shells, legs: list[Leg], limits: np.ndarray, widths: np.ndarray) -> None:
         self.shells, self.legs = shells, legs
-        is_possible, counts = np.ones(len(limits), bool), dict.fromkeys((leg.wave for leg in legs), np.int16(0))
+        is_possible = np.ones(len(limits), bool)
+        counts = {leg.wave: np.zeros((len(limits), len(shells.shrink)), np.int16) for leg in legs}
         for leg in legs:
             is_complete, passes, channel = shells.crossings(leg, limits)
             is_possible &= is_complete
-            counts[leg.wave] = counts[leg.wave] + passes.astype(np.int16)
+            counts[leg.wave] += passes
         self.limits, self.widths, self.channel = limits[is_possible], widths[is_possible], channel[is_possible]
-        self.counts = {wave: np.asarray(passes)[is_possible] for wave, passes in counts.items()}
+        self.counts = {wave: passes[is_possible] for wave, passes in counts.items()}
         self.has_level = np.zeros(len(self.limits), bool)
         for wave, passes in self.counts.items():
             self.has_level |= ((passes > 0) & (shells.limits[wave].max(axis=1) == self.limits[:, None])).any(axis=1)
@@ -93,7 +94,7 @@ class _Branch:
     def roots(self, targets: np.ndarray) -> tuple[_Roots, float]:
         """Every ray to the offsets `targets` (km), and the farthest offset that the branch reaches."""
         interval, t, x = self.fan()
-        trapped = np.flatnonzero(self.channel.any(axis=1)[interval])
+        trapped = np.flatnonzero(self.channel.sum(axis=1)[interval])
         cycle = self.offset(interval[trapped], t[trapped], np.ones(len(trapped), int)) - x[trapped]
         brackets = []
         for block in np.array_split(np.arange(len(targets)), len(targets) * len(t) // (8 * _BLOCK) + 1):

@@ -19,7 +19,7 @@ def test_sigma_is_right_through_a_strong_contrast_where_the_papers_factor_is_not
     line, point = dwn(config, overrides=[*keys, "source.line=true"]), dwn(config, overrides=keys)
 
     def error(factor):
-        converted = fd2to3(config, line, overrides=[*keys, f"fd2to3.factor={factor}"])
+        converted = fd2to3(config, line, overrides=[*keys, "fd2to3.phases=P,S", f"fd2to3.factor={factor}"])
         shear = (stream.select(component="E").slice(UTCDateTime(36)) for stream in (converted, point))
         return compare(*shear)["peak_error"][0]
 
