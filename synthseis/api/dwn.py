@@ -9,6 +9,7 @@ from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.synthesis.cautions import warn_of_sampling
 from synthseis.synthesis.gravity import warn_of_gravity
+from synthseis.synthesis.sphere_limits import warn_of_sphere
 from synthseis.synthesis.stream import to_stream
 from synthseis.wavenumber.cost import Plan
 from synthseis.wavenumber.seismograms import SeismogramRun
@@ -84,4 +85,5 @@ def _trace_run(experiment: Experiment) -> SeismogramRun:
     else:  # for line sources the two schemes are one
         run = SeismogramRun(experiment)
     warn_of_sampling(experiment)
+    warn_of_sphere(experiment)
     return run

@@ -17,6 +17,7 @@ from synthseis.synthesis.from_set import synthesize
 from synthseis.synthesis.gravity import warn_of_gravity, with_gravity_warning
 from synthseis.synthesis.greens_set import GreensSet, Layout
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
+from synthseis.synthesis.sphere_limits import warn_of_sphere
 from synthseis.synthesis.stream import to_stream
 
 if TYPE_CHECKING:
@@ -91,5 +92,6 @@ def synth(
 
         warn_of_records(experiment, records, greens_set.layout, threads)
     warn_of_sampling(experiment)
+    warn_of_sphere(experiment)
     warn_of_gravity(experiment, records)
     return to_stream(experiment, records, errors)

@@ -13,6 +13,7 @@ from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress
 from synthseis.synthesis.gravity import warn_of_gravity_at
 from synthseis.synthesis.reference_frequency import note_reference_frequency
+from synthseis.synthesis.sphere_limits import warn_of_steady_sphere
 from synthseis.synthesis.stream import TENSOR_AXES, coulomb_weights
 from synthseis.wavenumber.diagnosis import FIELDS, diagnose
 from synthseis.wavenumber.harmonic import harmonic_fields
@@ -53,6 +54,7 @@ def harmonic(
     output, receivers = experiment.output, experiment.receivers
     fields = harmonic_fields(experiment, frequency, list(dict.fromkeys([*FIELDS, output.field])), threads, progress)
     note_reference_frequency(experiment.model, frequency)
+    warn_of_steady_sphere(experiment, frequency)
     warn_of_gravity_at(experiment, frequency, fields["displacement"])
     if output.plane is not None:
         fields["coulomb"] = (fields["stress"] @ coulomb_weights(output))[:, None]

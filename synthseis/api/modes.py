@@ -14,6 +14,7 @@ import numpy as np
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_choice
+from synthseis.experiment.cutting import for_mode_tables
 from synthseis.formats.destination import open_output, require_space
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.modes import tables
@@ -58,7 +59,7 @@ def mode_table(
     experiment = as_experiment(config, overrides)
     model, options, given = experiment.layers, experiment.modes, as_mode_set(mode_set)
     if given is None:
-        found = find_set(model, tables.table_frequencies(experiment), options, threads, progress)
+        found = find_set(for_mode_tables(model), tables.table_frequencies(experiment), options, threads, progress)
     else:
         found = select(given, model, options, tables.listed_frequencies(experiment))
     warn_of_set(found, experiment.dwn.tolerance)
@@ -110,6 +111,7 @@ def sum_modes(
     from synthseis.api.completeness import measure_misfits
     from synthseis.modes.seismograms import mode_records
     from synthseis.synthesis.cautions import warn_of_sampling
+    from synthseis.synthesis.sphere_limits import warn_of_sphere
     from synthseis.synthesis.stream import to_stream
 
     experiment = as_experiment(config, overrides)
@@ -117,6 +119,7 @@ def sum_modes(
         experiment, as_mode_set(mode_set), threads, progress, partial(measure_misfits, threads=threads)
     )
     warn_of_sampling(experiment)
+    warn_of_sphere(experiment)
     warn_of_gravity(experiment, records)
     return to_stream(experiment, records)
 

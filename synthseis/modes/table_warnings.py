@@ -11,6 +11,7 @@ from synthseis.modes.waveguide import Roots, Waveguide
 from synthseis.synthesis.gravity import GRAVITY, SOFT, fluid_tops, noticeable, warn_of_change
 from synthseis.synthesis.mode_set import ModeSet
 from synthseis.synthesis.reference_frequency import note_reference_frequency
+from synthseis.synthesis.sphere_limits import warn_of_long_modes
 
 _MOST_RANGES = 3
 _MOST_ROOTS = 200  # whose shapes are computed to weigh gravity
@@ -38,6 +39,7 @@ def warn_of_roots(guide: Waveguide, frequencies: np.ndarray, roots: Roots, first
         else:
             message = f"there is no {name} mode {where}: {_reason(guide.model, guide.wave)}"
             warnings.warn(message, SynthseisWarning, stacklevel=4)
+    warn_of_long_modes(guide.model, guide.wave, frequencies[roots.at], roots.wavenumber)
     if guide.wave == "rayleigh" and not guide.model.flatten and guide.model.vs.min() < SOFT:
         _warn_of_gravity(guide, frequencies, roots, noticeable(tolerance))
 
