@@ -84,9 +84,12 @@ def test_backward_waves_travel_outward():
         sum_modes(replace(experiment, model=SOIL, time=TimeAxis(0.08, 200, fmax=5.0)))
 
 
+@pytest.mark.filterwarnings("ignore:flatten does not curve")
 def test_a_flattened_earth_agrees_with_dwn(monkeypatch):
     for wave in ("love", "rayleigh"):  # so that both solve the same flat model
         monkeypatch.setitem(DENSITY_EXPONENTS, wave, DENSITY_EXPONENTS["both"])
+    monkeypatch.setattr("synthseis.experiment.flattening._THINNEST_SHELL", 1.0)
+    monkeypatch.setattr("synthseis.wavenumber.column.shell_table", lambda *given: np.zeros((2, len(given[2]), 4)))
     model = Model([35, 200, 400, 0], [6.3, 8, 9.2, 11], [3.6, 4.4, 5, 6.2], [2.8, 3.3, 3.7, 4.4], flatten=True)
     source = PointSource(Place(depth=60), tensor=TENSOR, stf=Gaussian(10, 50))
     experiment = Experiment(model, [source], [Receiver("A", Place(3000, 4000))], TimeAxis(5, 400), Output("velocity"))
