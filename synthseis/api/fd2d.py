@@ -15,6 +15,7 @@ from synthseis.fd.snapshots import SnapshotRun
 from synthseis.fd.spreading import warn_of_east
 from synthseis.parallel import Progress, refuse_shard
 from synthseis.synthesis.cautions import warn_of_sampling, warn_of_undersampling
+from synthseis.synthesis.gravity import warn_of_gravity
 from synthseis.synthesis.snapshots import Snapshots
 from synthseis.synthesis.stream import to_stream
 
@@ -35,7 +36,9 @@ def fd2d(
     `fd2d.tolerance` may be missed, and a `SynthseisWarning` if a point becomes a line and so loses its `east`.
     """
     run = _trace_run(_as_experiment(config, overrides), threads)
-    return to_stream(run.experiment, checked_traces(run, progress))
+    records = checked_traces(run, progress)
+    warn_of_gravity(run.experiment, records)
+    return to_stream(run.experiment, records)
 
 
 def fd2d_snapshots(

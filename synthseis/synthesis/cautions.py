@@ -44,7 +44,9 @@ def _warn_of_milliseconds(experiment: Experiment, end: float, s_arrivals: np.nda
     """Warn of a source that lasts many windows, and of a step whose waves all come within one sample."""
     time, source = experiment.require_time(), described_sources(experiment.sources)[0]
     stf = source.typical_stf if isinstance(source, Rupture) else source.stf
-    if (centre := pulse_centre(stf)) > _MOST_WINDOWS * max(end, time.npts * time.dt):
+    with np.errstate(invalid="ignore", divide="ignore"):  # a pulse of months has no spectrum where its centre is sought
+        centre = pulse_centre(stf)
+    if centre > _MOST_WINDOWS * max(end, time.npts * time.dt):
         problem = f"the time function of source 1 is centred at {centre:.4g} s, but the window ends at {end:.4g} s"
     elif isinstance(stf, Dirac) and 0 < s_arrivals.max() < time.dt / 2:
         problem = f"time.dt = {time.dt:g} s is so long that P and S reach every receiver within the first sample"

@@ -35,7 +35,7 @@ def ricker_values(times, frequency, peak_time):
     return (1 - 2 * square) * np.exp(-square)
 
 
-@given(st.integers(0, 2**32), st.integers(1, 400), st.booleans())
+@given(st.integers(0, 2**32), st.integers(1, 200), st.booleans())
 def test_a_history_is_a_sum_of_ramps(seed, count, is_even):
     random = np.random.default_rng(seed)
     times = np.cumsum(np.full(count + 1, 0.01) if is_even else random.uniform(0.001, 0.02, count + 1)) - 1

@@ -13,10 +13,25 @@ from synthseis.experiment import Attenuation, Experiment, History, Model, Place,
 CRUST = "1 2 0.8 2 80 40\n27 6.2 3.55 2.8 600 300\n0 8 4.5 3.3 900 450"
 JOB = '[model]\nfile="m.txt"\n[time]\ndt=0.5\nnpts=80\n[receivers]\ndistances=[30]\nazimuth=10\n[[source]]\ndepth=12\n'
 PLANE = "strike=200\ndip=40\nrake=88\n"
+CMT = """ PDE 2020  1  2  3  4  5.00  10.0000  20.0000  12.0 0.0 0.0 NOWHERE
+event name: A
+time shift: 0
+half duration: 2
+latitude: 10
+longitude: 20
+depth: 12
+Mrr: 0
+Mtt: 0
+Mpp: 0
+Mrt: 0
+Mrp: 0
+Mtp: {}
+"""
 SOURCES = {
     "point": f'type="double-couple"\n{PLANE}moment=1e16\nstf={{type="triangle",duration=4}}',
     "explosion": 'type="explosion"\nmoment=1e17',
     "tensor": 'type="moment-tensor"\ntensor=[1e19,-1e19,0,0,0,0]',
+    "file": 'type="file"\nfile="CMTSOLUTION"',
     "force": 'type="force"\nforce=[0,0,1e13]',
     "crack": 'type="tensile"\nstrike=30\ndip=90\nvolume=1e8',
     "fault": f'type="fault"\n{PLANE}length=10\nwidth=8\nslip=0.5\nrupture_velocity=2.8\nrise_time=4\nstf="triangle"',
@@ -31,7 +46,7 @@ def said(synthseis, source, *settings, model=CRUST, command=("dwn", "--dry-run")
     return err.splitlines()
 
 
-@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("source", [name for name in SOURCES if name != "file"])
 def test_right_inputs_get_no_word(synthseis, source):
     assert said(synthseis, source) == []
 
@@ -62,6 +77,13 @@ def test_a_slip_of_unit_gets_one_warning(synthseis, source, settings, words):
     assert line.startswith("warning: ") and words in line
 
 
+@pytest.mark.parametrize(("size", "count"), [("3e24", 0), ("3e32", 1)])
+def test_a_source_file_whose_moment_was_converted_twice(synthseis, size, count):
+    Path("CMTSOLUTION").write_text(CMT.format(size))
+    lines = said(synthseis, "file", "source.depth=", command=["model"])
+    assert len(lines) == count and all("beyond any earthquake" in line for line in lines)
+
+
 @pytest.mark.parametrize("top", ["20 1.5 0.9 1.9", "100 1.5 0 1.03"])
 def test_thickness_in_metres(synthseis, top):
     (line,) = said(synthseis, "force", "time.npts=400", model=f"{top}\n0 5 2.8 2.6")
@@ -88,10 +110,10 @@ FAST = "time.dt=0.005", "time.npts=40", "receivers.distances=0.02", "source.dept
         ["dwn", "--dry-run"],
         ["greens", "--dry-run"],
         ["greens", "--frequency", "30"],
-        ["fd2d", "--dry-run"],
+        pytest.param(["fd2d", "--dry-run"], marks=pytest.mark.slow),
         ["modes", "--emit", "kernels"],
         ["modes", "-o", "out.npz"],
-        ["modes", "--emit", "greens", "-o", "out.npz"],
+        pytest.param(["modes", "--emit", "greens", "-o", "out.npz"], marks=pytest.mark.slow),
     ],
     ids=" ".join,
 )

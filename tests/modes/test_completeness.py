@@ -90,19 +90,23 @@ def test_a_comb_sees_a_known_misfit(monkeypatch, start):
     assert comparison.misfits_to_complete(experiment, complete + 0.3 * np.roll(complete, 9)) == pytest.approx(0.3, 0.2)
 
 
-@pytest.mark.parametrize("options", [ModesOptions(), ModesOptions(wave="rayleigh", max_modes=5)], ids=["all", "enough"])
+@pytest.mark.parametrize(
+    "options", [ModesOptions(), pytest.param(ModesOptions(wave="rayleigh", max_modes=5), marks=pytest.mark.slow)]
+)
 def test_sound_that_leaks_into_mud_is_missed_aloud(options):
     with pytest.warns(AccuracyWarning, match=r"lacks much of the signal at 'A' \(.* 100%.*leak") as caught:
         synthseis.sum_modes(replace(MUD, modes=options))
     assert len(caught) == 1
 
 
+@pytest.mark.slow
 def test_sound_over_rock_and_a_chosen_mode_get_no_warning():
     rock = Model([0.1, 0], [1.5, 5.5], [0, 3.2], [1, 2.6], [np.inf, 100], [np.inf, 50])
     assert synthseis.sum_modes(replace(MUD, model=rock, time=TimeAxis(0.01, 300)))[0].data.any()
     assert synthseis.sum_modes(replace(MUD, modes=ModesOptions(max_modes=1)))[0].data.any()
 
 
+@pytest.mark.slow
 def test_a_set_of_modes_says_it_when_made_and_when_used():
     nodes = GreensOptions(source_depths=(0.09,), receiver_depths=(0.099,), distances=(1.5, 2.0))
     with pytest.warns(AccuracyWarning, match="signal at 1.5 to 2 km from a source at depth 0.09 km"):

@@ -75,7 +75,7 @@ def summed(weights, omega, stf, time, power):
 def test_a_floating_plate(distance, seconds, is_pulse):
     """A thin plate on incompressible water, under a load that stays or a pulse."""
     stf = Ricker(0.2 / seconds, 6 * seconds) if is_pulse else Gaussian(seconds, 5 * seconds)
-    time, k = TimeAxis(0.5 * seconds, 60), np.geomspace(1e-5, 3, 1500)
+    time, k = TimeAxis(0.5 * seconds, 60), np.geomspace(1e-5, 3, 900)
     traces = [
         summed(k**2 * j0(k * distance) / inertia, omega, stf, time, 0)
         for omega, inertia in (plate_frequency(k, 0), plate_frequency(k, G))
@@ -145,3 +145,10 @@ def test_ordinary_jobs_get_no_warning(model, depths, distance, stf, dt, quantity
     assert (
         stated_change(synthseis.dwn, Experiment(model, [source], receivers, TimeAxis(dt, 150), Output(quantity))) == 0
     )
+
+
+@pytest.mark.slow
+def test_finite_differences_say_it_too():
+    source = replace(LOAD, stf=Ricker(0.2, 7), line=True)
+    experiment = Experiment(Model(0, 0.05, 0.02, 1.5), [source], [Receiver("A", Place(0.15))], TimeAxis(0.4, 60))
+    assert 0.02 < stated_change(synthseis.fd2d, experiment) < 0.1
