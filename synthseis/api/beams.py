@@ -39,15 +39,15 @@ def sum_beams(
 ) -> "Stream":
     """Traces of pressure in a section, or of surface waves over a map, in SI units.
 
-    An `AccuracyWarning` names receivers that are too near, in a shadow, or behind a cut-off or a sudden change.
+    An `AccuracyWarning` names the receivers that may be off by more than 5 %. Each trace has `stats.estimated_error`.
     """
     from synthseis.synthesis.cautions import warn_of_undersampling
     from synthseis.synthesis.stream import to_stream
 
     experiment, modes = _inputs(config, overrides, mode_set)
-    records = beam_records(experiment, modes, threads, progress)
+    records, errors = beam_records(experiment, modes, threads, progress)
     warn_of_undersampling(experiment)
-    return to_stream(experiment, records)
+    return to_stream(experiment, records, errors)
 
 
 def beam_field(
@@ -61,20 +61,21 @@ def beam_field(
 ) -> dict[str, np.ndarray]:
     """The amplitude U of Re[U exp(iωt)] for sources that go as cos ωt at `frequency` Hz.
 
-    The columns are receiver, component, real, imag, and the receiver's north, east and depth (km). The component is
-    p (Pa), or un, ue and ud (m).
+    The columns are receiver, component, real, imag, the receiver's north, east and depth (km), and its relative
+    estimated_error. The component is p (Pa), or un, ue and ud (m).
     """
     experiment, modes = _inputs(config, overrides, mode_set)
     names = ["p"] if experiment.beams.wave == "acoustic" else ["un", "ue", "ud"]
-    values = harmonic_field(experiment, frequency, modes, threads, progress).ravel()
+    values, errors = harmonic_field(experiment, frequency, modes, threads, progress)
     note_reference_frequency(experiment.model, frequency)
     rows = [(receiver, name) for receiver in experiment.receivers for name in names]
     return {
         "receiver": np.array([receiver.name for receiver, _ in rows]),
         "component": np.array([name for _, name in rows]),
-        "real": values.real,
-        "imag": values.imag,
+        "real": values.real.ravel(),
+        "imag": values.imag.ravel(),
         **{axis: np.array([getattr(r.place, axis) for r, _ in rows], float) for axis in ("north", "east", "depth")},
+        "estimated_error": errors.repeat(len(names)),
     }
 
 

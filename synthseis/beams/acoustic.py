@@ -9,10 +9,12 @@ import warnings
 import numpy as np
 
 from synthseis.beams import summation as sums
-from synthseis.beams.doubts import Doubts, flags_of
+from synthseis.beams.correction import Correction, Reception
+from synthseis.beams.doubts import Doubts, flags_of, is_sparse
+from synthseis.beams.estimate import Estimate
 from synthseis.beams.fan import Fan, Sums, first_count, receiver_runs
-from synthseis.beams.job import Job, Part
-from synthseis.beams.medium import Medium
+from synthseis.beams.job import Job, Part, Result
+from synthseis.beams.medium import Medium, fresnel_width
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
 from synthseis.experiment.acoustic_source import AcousticSource
@@ -33,7 +35,7 @@ class AcousticSection:
 
     def __init__(self, experiment: Experiment, frequency: float) -> None:
         model = experiment.model
-        north, depth, speed, quality, is_sharp = _nodes(model, places_of(experiment))
+        north, depth, speed, quality, is_sharp = _nodes(model, places := places_of(experiment))
         if is_sharp:
             speed = _smoothed(speed, north, depth, _SMOOTHING * speed.min() / frequency)
         self._attenuation, self._quality = model.attenuation, np.inf if model.is_elastic else float(quality.min())
@@ -51,7 +53,8 @@ class AcousticSection:
                 speed[rows],
                 rates[:, rows],
             )
-        self.medium = Medium(north, depth, speed, rates, is_mirrored=self.surface is not None)
+        width = fresnel_width(speed.mean() / frequency, np.hypot(*(places - places[0]).T).max())
+        self.medium = Medium(north, depth, speed, rates, width, is_mirrored=self.surface is not None)
 
     def loss(self, omega: np.ndarray) -> np.ndarray:
         """The exponent per second of travel at the least Q: exact for a uniform Q, and of first order otherwise."""
@@ -137,24 +140,42 @@ class Pressure:
         slowness = (1 / np.maximum(speeds, self._section.medium.speed.min())).mean(axis=0)
         return (np.linalg.norm(targets - origin, axis=-1) * slowness)[..., None]
 
-    def spectra(self) -> np.ndarray:
+    def spectra(self) -> Result:
         """[receiver, 1, frequency], Pa."""
-        return self._job.gather(self._part, self._pieces, 1)
+        return self._job.gather(self._part, self._pieces, 1, is_whole=self._job.window == np.inf)
 
     def _part(self, piece: tuple[int, slice]) -> Part:
         job, section, (number, run) = self._job, self._section, piece
         omega, options, targets = job.omega, job.experiment.beams, self._targets(run)
         fan = Fan(section.medium, tuple(self._origins[number].tolist()), targets.reshape(-1, 2), options, late=job.late)
-        values, tallies = (a.reshape(*targets.shape[:2], *a.shape[1:]) for a in fan.field(omega, section.loss(omega)))
-        field, times = values[..., sums.SCALAR], self._times(number, targets)
-        phase = times * omega
+        loss, times, strength = (
+            section.loss(omega),
+            self._times(number, targets),
+            self._amplitudes[number] * job.histories[number],
+        )
+        result, phase = fan.field(omega, loss), times * omega
+        direct = Sums(*(array[: targets.shape[1]] for array in result))
+        energy = np.abs(strength) ** 2 / np.maximum(phase[0], 1.0)
+        share = energy * np.exp(-2 * loss.real * section.medium.mean_rates[0] * times[0])
+        share /= np.maximum(share.mean(axis=1, keepdims=True), 1e-300)
+        reception = Reception(np.broadcast_to([1.0, 0.0, 0.0], (*share.shape, 3)), share, self._nearness(fan))
+        field = Correction(Estimate.of(fan, result, omega, loss), reception, lambda _: fan, omega, loss, job.window)
+        job.correct(field, is_sparse(direct, options), 1 / len(self._pieces))
+        spectra = field.values[..., sums.SCALAR]
         if job.window < np.inf:
             kept = np.cos(np.pi / 2 * np.clip((times - job.late[0]) / (job.late[1] - job.late[0]), 0, 1)) ** 2
-            field = (field - kept * _uniform(phase)) * -np.expm1(-((phase / _BLEND) ** 4))
-        strength = self._amplitudes[number] * job.histories[number]
-        flags = flags_of(Sums(values[0], tallies[0]), omega, phase[0], options, job.window)
-        doubts = Doubts.of(np.abs(strength) ** 2 / np.maximum(phase[0], 1.0), omega, flags)
-        return Part(run.start, np.arange(len(omega)), (_less_image(field) * strength)[:, None], doubts)
+            spectra = (spectra - _less_image(kept * _uniform(phase))) * -np.expm1(-((phase[0] / _BLEND) ** 4))
+        flags = flags_of(direct, field, omega, phase[0], options, job.window)
+        doubts = Doubts.of(energy, omega, flags, field, strength)
+        return Part(run.start, np.arange(len(omega)), (spectra * strength)[:, None], doubts)
+
+    def _nearness(self, fan: Fan) -> np.ndarray | float:
+        """[receiver, frequency]: within a radian of a free surface, a field and its error go as the depth."""
+        if (surface := self._section.surface) is None:
+            return 1.0
+        k = self._job.omega / fan.medium.speed_at(fan.source)
+        depths = fan.points[: len(fan.points) // 2, 1:] - surface
+        return np.asarray(np.minimum(2 * k * depths, 1.0) * np.minimum(2 * k * (fan.source[1] - surface), 1.0))
 
     def uniform_records(self, grid: FrequencyGrid) -> np.ndarray:
         """[receiver, 1, sample], Pa, from the complex frequencies of a damped `grid`."""

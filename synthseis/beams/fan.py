@@ -14,6 +14,9 @@ from synthseis.errors import InputError
 from synthseis.experiment.beam_options import MOST_BEAMS, BeamsOptions
 from synthseis.rays.equations import Q2, X, Z
 
+Pattern = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""A source's strength from the take-off direction (x, z): the wavenumber vector over the wavenumber at the source."""
+
 NEVER_LATE = 1e300, 2e300
 _BEAMS_PER_ROOT = 10.0  # times √(kr); in a uniform medium every other beam is then enough for 1 %
 _FEWEST = 48
@@ -33,7 +36,7 @@ class Sums(NamedTuple):
     @classmethod
     def none(cls, receivers: int, frequencies: int) -> "Sums":
         shape = receivers, frequencies
-        return cls(np.zeros((*shape, sums.NARROWER + 1), complex), np.zeros((*shape, sums.ARRIVAL + 1)))
+        return cls(np.zeros((*shape, sums.ALTERNATING + 1), complex), np.zeros((*shape, sums.RIPPLED + 1)))
 
     def mean(self, what: int) -> np.ndarray:
         """The average over the beams, each weighted by its size at the receiver."""
@@ -64,7 +67,7 @@ def receiver_runs(receivers: int, rays: int, frequencies: int) -> list[slice]:
 
 @dataclass(frozen=True)
 class Fan:
-    """Rays from `source` to `points` [receiver, 2]. `pattern` gives the source's strength at take-off angles.
+    """Rays from `source` to `points` [receiver, 2]. The source has a `pattern`, and reaches `extent` km.
 
     Waves whose group times are in the range `late` (s) are faded out.
     """
@@ -73,13 +76,17 @@ class Fan:
     source: Point
     points: np.ndarray
     options: BeamsOptions
-    pattern: Callable[[np.ndarray], np.ndarray] | None = None
+    pattern: Pattern | None = None
     late: tuple[float, float] = NEVER_LATE
+    extent: float = 0.0
+
+    @property
+    def distances(self) -> np.ndarray:
+        return np.asarray(np.hypot(*(self.points - self.source).T))
 
     def field(self, omega: np.ndarray, loss: np.ndarray) -> Sums:
         """At rising `omega` (rad/s). The rays are doubled until they sample the highest frequency well."""
-        farthest = np.hypot(*(self.points - self.source).T).max()
-        count = first_count(self.options, omega[-1] * farthest / self.medium.speed_at(self.source))
+        count = first_count(self.options, omega[-1] * self.distances.max() / self.medium.speed_at(self.source))
         is_fixed = self._kind == sums.FIXED_AT_RECEIVER
         spread = 2 * sums.FAINTEST / (sums.TIGHTNESS * omega[0]) if is_fixed else math.inf
         if self._kind == sums.SINGLE_RAYS:
@@ -107,7 +114,11 @@ class Fan:
 
     def _sum(self, feet: np.ndarray, count: int, omega: np.ndarray, loss: np.ndarray) -> Sums:
         result = Sums.none(len(self.points), len(omega))
-        pattern = self.pattern(feet[:, ANGLE]) if self.pattern else np.ones(len(feet), complex)
+        pattern = (
+            self.pattern(np.cos(feet[:, ANGLE]), np.sin(feet[:, ANGLE]))
+            if self.pattern
+            else np.ones(len(feet), complex)
+        )
         sums.add_beams(feet, pattern, omega, loss, self._kind, 2 * np.pi / count, self.late, *result)
         return result
 

@@ -6,12 +6,23 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from synthseis.beams.correction import Correction
 from synthseis.beams.doubts import Doubts
 from synthseis.beams.fan import NEVER_LATE
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress, parallel_map, require_memory
 
 Piece = TypeVar("Piece")
+
+_GRID_WORK, _GRID_WORK_OF_A_TERM = 6e9, 2e6  # nodes times steps: about a minute a job, or 20 ms a mode and frequency
+_PIECES = "with errors"  # stored pieces that lack this label have no error estimate, and are computed again
+
+
+class Result(NamedTuple):
+    """`values` [receiver, component, ...], and an estimate of each receiver's relative error."""
+
+    values: np.ndarray
+    errors: np.ndarray
 
 
 class Part(NamedTuple):
@@ -38,13 +49,27 @@ class Job:
     threads: int | None = None
     progress: Progress | None = None
 
-    def gather(self, work: Callable[[Piece], Part], pieces: Sequence[Piece], components: int) -> np.ndarray:
-        """The sum of all parts, [receiver, component, frequency], with their warnings."""
+    def correct(self, field: Correction, is_barred: np.ndarray, share: float) -> None:
+        """Replace beams by the full wave field as the options say, in a piece that is this `share` of the job."""
+        options = self.experiment.beams
+        if options.full_wave == "always":
+            field.apply(np.inf, is_barred, everywhere=True)
+        elif options.full_wave == "auto" and (options.method, options.width) == ("beams", "auto"):
+            budget = max(_GRID_WORK * share, _GRID_WORK_OF_A_TERM * is_barred.shape[1])
+            field.apply(budget, is_barred, everywhere=False)
+
+    def gather(
+        self, work: Callable[[Piece], Part], pieces: Sequence[Piece], components: int, is_whole: bool = True
+    ) -> Result:
+        """The sum of all parts, [receiver, component, frequency], with their warnings.
+
+        Only if it `is_whole`, and not a difference from a known field, can it show where the parts cancel.
+        """
         receivers = self.experiment.receivers
         shape = len(receivers), components, len(self.omega)
         require_memory(32.0 * np.prod(shape, dtype=float), "lower time.npts or use fewer receivers")
         spectra, doubts = np.zeros(shape, complex), Doubts.none(len(receivers))
-        for done, part in enumerate(parallel_map(work, pieces, self.threads, shared=True), 1):
+        for done, part in enumerate(parallel_map(work, pieces, self.threads, shared=_PIECES), 1):
             run = slice(part.first, part.first + len(part.spectra))
             spectra[run, :, part.frequencies] += part.spectra
             doubts.add(part.doubts, run)
@@ -52,5 +77,7 @@ class Job:
                 self.progress(done / len(pieces))
         if not np.isfinite(spectra).all():
             raise FloatingPointError("the result is not finite; nothing was written")
-        doubts.warn(receivers, np.count_nonzero(spectra, axis=(1, 2)) == 0, self.experiment.beams)
-        return spectra
+        total = np.array([np.vdot(spectrum, spectrum).real for spectrum in spectra])
+        total = total if is_whole else np.where(total > 0, np.inf, 0.0)
+        doubts.warn(receivers, total, self.experiment.beams)
+        return Result(spectra, doubts.errors(total))

@@ -1,13 +1,14 @@
-"""Each mode's phase velocity over the map, at each frequency: from kernels, from solved columns, or from given maps."""
+"""Each mode's phase velocity over the map, at each frequency: from solved columns, kernels or given maps."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from synthseis.beams.columns import interpolate
 from synthseis.beams.local_modes import Reference
-from synthseis.beams.medium import Medium
+from synthseis.beams.medium import Medium, fresnel_width
 from synthseis.beams.plane import Plane
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment, Model
@@ -19,6 +20,7 @@ MOST_COLUMN_ROOTS = 1e9
 _THINNEST = 1e-9  # km, for a layer that is pinched out
 _SLOWEST = 0.2  # of the reference speed; first order can go below zero, and a warning then says that it fails
 _COLUMNS_AT_ONCE = 16
+_LEAST_EFFECT = 0.02  # on the speed, of a relative change whose kernel vanishes
 _PERIOD_SLACK = 1.1
 
 
@@ -43,6 +45,7 @@ class Earth:
         self.model, self.options = experiment.layers, experiment.beams
         columns = self.options.map
         self.plane = Plane(experiment, [columns.grid] if columns else [each.grid for each in self.options.phase_map])
+        self._reach = float(np.hypot(*(self.plane.sources[:, None] - self.plane.receivers).T).max()) or 1.0  # km
         given = columns.absolute(self.model) if columns else {}
         self._layers, self._properties = np.array(list(given), int).reshape(-1, 2).T
         self._fields = np.empty((len(given), *self.plane.scale.shape))
@@ -69,7 +72,57 @@ class Earth:
             return lambda mode, index: Anomaly()
         if self.options.phase_velocity == "columns":
             return self._from_columns(reference, threads)
-        return self._from_kernels(reference)
+        if self.options.phase_velocity == "kernels":
+            return self._from_kernels(reference)
+        return self._from_some_columns(reference, threads)
+
+    def _kernels(self, reference: Reference) -> np.ndarray:
+        """[mode, frequency, change]: ∂k (1/km)."""
+        kernels = Waveguide(self.model, reference.wave).kernels(reference.modes)
+        return reference.dense(kernels[:, self._layers, self._properties])
+
+    def _solved(self, reference: Reference, changes: np.ndarray, threads: int | None) -> Iterator[np.ndarray]:
+        """`reference.anomaly` [mode, frequency, column] for runs of columns with these `changes` [column, change]."""
+
+        def solve(first: int) -> np.ndarray:
+            some = changes[first : first + _COLUMNS_AT_ONCE]
+            return np.stack([reference.anomaly(self.column(each)) for each in some], axis=-1)
+
+        return parallel_map(solve, range(0, len(changes), _COLUMNS_AT_ONCE), threads)
+
+    def _bounds(self, changes: np.ndarray) -> np.ndarray:
+        """[column]: the speed (km/s) at which modes are cut off. Rays go on at that speed where a mode is absent."""
+        layer, name = _bounding_speed(self.model)
+        is_bound = (self._layers == layer) & (self._properties == PROPERTIES.index(name))
+        return np.asarray(getattr(self.model, name)[layer] + changes @ is_bound)
+
+    def _from_some_columns(self, reference: Reference, threads: int | None) -> Anomalies:
+        """As many columns are solved as it takes to interpolate the others."""
+        k, frequencies, shape = reference.wavenumber, reference.frequencies, self._fields.shape[1:]
+        changes, is_term = self._fields.reshape(len(self._fields), -1).T, ~np.isnan(k)
+        if not is_term.any():
+            return lambda mode, index: Anomaly()
+        stated = np.array([getattr(self.model, name) for name in PROPERTIES])[self._properties, self._layers]
+        effects = np.abs(self._kernels(reference)[is_term] / k[is_term, None]).max(axis=0)
+        effects += _LEAST_EFFECT / (stated + np.abs(changes).max(axis=0))
+        slowness = (k.real / (2 * np.pi * frequencies))[is_term, None]
+
+        def solve(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            require_memory(200.0 * k.size * len(nodes), "set modes.max_modes, or lower time.fmax")
+            values = np.concatenate(list(self._solved(reference, changes[nodes], threads)), axis=-1)[is_term]
+            return np.where(np.isnan(values), self._bounds(changes[nodes]) * slowness - 1, values), np.isnan(values)
+
+        found = interpolate(changes * effects, solve, k[is_term].real * self._reach)
+        rows, terms = np.full((*k.shape, len(found.fields)), np.nan, complex), np.cumsum(is_term).reshape(k.shape) - 1
+        rows[is_term] = found.rows
+        rows = np.stack([rows.real, rows.imag, _slopes(rows.real, frequencies)], axis=2).astype(np.float32)
+
+        def anomaly(mode: int, index: int) -> Anomaly:
+            real, imag, slope = (rows[mode, index] @ found.fields).astype(float).reshape(3, *shape)
+            is_absent, error = found.is_absent[terms[mode, index]], found.errors[terms[mode, index]]
+            return Anomaly(real, imag, slope, is_absent.any() and is_absent[found.nearest].reshape(shape), error)
+
+        return anomaly
 
     def _from_kernels(self, reference: Reference) -> Anomalies:
         """To first order. The mode is cut off where its decay into the half-space, to first order too, would vanish.
@@ -77,8 +130,7 @@ class Earth:
         The column that differs most is also solved; the error elsewhere is taken to go as the square of the change.
         """
         model, modes, k = self.model, reference.modes, reference.wavenumber[..., None]
-        kernels = reference.dense(Waveguide(model, reference.wave).kernels(modes)[:, self._layers, self._properties])
-        decay = reference.dense(modes.decay)[..., None]
+        kernels, decay = self._kernels(reference), reference.dense(modes.decay)[..., None]
         layer, name = _bounding_speed(model)
         bound = (self._layers == layer) * (self._properties == PROPERTIES.index(name)) / getattr(model, name)[layer]
         with np.errstate(invalid="ignore"):
@@ -97,25 +149,19 @@ class Earth:
         return anomaly
 
     def _from_columns(self, reference: Reference, threads: int | None) -> Anomalies:
-        """Each distinct column is solved. Where a mode is cut off, rays go on at the half-space's speed."""
+        """Each distinct column is solved."""
         distinct, nodes = np.unique(self._fields.reshape(len(self._fields), -1).T, axis=0, return_inverse=True)
         nodes, roots = nodes.reshape(self._fields.shape[1:]), float(len(distinct)) * reference.wavenumber.size
-        advice = 'set modes.max_modes, use a coarser map, or set beams.phase_velocity = "kernels"'
+        advice = 'set modes.max_modes, use a coarser map, or set beams.phase_velocity = "auto"'
         if roots > MOST_COLUMN_ROOTS:
             raise InputError(f"the columns have about {roots:.3g} roots; the limit is {MOST_COLUMN_ROOTS:g}: {advice}")
         require_memory(16 * roots, advice)
 
-        def solve(first: int) -> np.ndarray:
-            some = distinct[first : first + _COLUMNS_AT_ONCE]
-            return np.stack([reference.anomaly(self.column(changes)) for changes in some], axis=-1)
-
         table = np.empty((*reference.wavenumber.shape, len(distinct)), np.complex64)
         starts = range(0, len(distinct), _COLUMNS_AT_ONCE)
-        for first, part in zip(starts, parallel_map(solve, starts, threads), strict=True):
+        for first, part in zip(starts, self._solved(reference, distinct, threads), strict=True):
             table[..., first : first + _COLUMNS_AT_ONCE] = part
-        layer, name = _bounding_speed(self.model)
-        is_bound = (self._layers == layer) & (self._properties == PROPERTIES.index(name))
-        bound, frequencies = getattr(self.model, name)[layer] + distinct @ is_bound, reference.frequencies
+        bound, frequencies = self._bounds(distinct), reference.frequencies
 
         def anomaly(mode: int, index: int) -> Anomaly:
             values, near = table[mode, index].astype(complex), slice(max(index - 1, 0), index + 2)
@@ -171,12 +217,14 @@ class Earth:
 
     def medium(self, anomaly: Anomaly, omega: float, wavenumber: complex, slowness: float) -> Medium:
         """For a mode whose `wavenumber` (1/km) and group `slowness` (s/km) in the reference model are given."""
-        plane, speed, ratio = self.plane, omega / wavenumber.real, np.maximum(1 + anomaly.real, _SLOWEST)
-        rates = np.empty((4, *plane.scale.shape))
-        rates[0] = np.maximum(anomaly.imag / ratio - wavenumber.imag / wavenumber.real, 0.0)
+        plane, speed = self.plane, omega / wavenumber.real
+        ratio = np.maximum(1 + anomaly.real, _SLOWEST)
+        local, rates = wavenumber / (ratio + 1j * anomaly.imag), np.empty((4, *plane.scale.shape))
+        rates[0] = np.maximum(-local.imag / local.real, 0.0)
         rates[1] = np.maximum(speed * slowness - anomaly.slope / ratio, _SLOWEST)
         rates[2], rates[3] = anomaly.is_cut_off, anomaly.error
-        return Medium(plane.north, plane.east, speed * ratio * plane.scale, rates)
+        width = fresnel_width(2 * np.pi / wavenumber.real, self._reach)
+        return Medium(plane.north, plane.east, omega / local.real * plane.scale, rates, width)
 
 
 def _bounding_speed(model: Model) -> tuple[int, str]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from synthseis.beams.acoustic import Pressure
-from synthseis.beams.job import Job
+from synthseis.beams.job import Job, Result
 from synthseis.beams.surface import motion_spectra
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Section
@@ -67,25 +67,25 @@ def reference_modes(
     return select(mode_set, experiment.layers, experiment.modes, frequencies)
 
 
-def _motion(job: Job, frequencies: np.ndarray, mode_set: ModeSet | None) -> np.ndarray:
+def _motion(job: Job, frequencies: np.ndarray, mode_set: ModeSet | None) -> Result:
     return motion_spectra(job, reference_modes(job.experiment, frequencies, mode_set, job.threads))
 
 
 def harmonic_field(
     experiment: Experiment, frequency: float, mode_set: ModeSet | None, threads: int | None, progress: Progress | None
-) -> np.ndarray:
+) -> Result:
     """[receiver, component]: pressure (Pa) or north, east and down motion (m), for sources that go as cos ωt."""
     experiment.require_geometry()
     check_frequency(frequency)
     frequencies, histories = np.array([float(frequency)]), np.ones((len(experiment.sources), 1), complex)
     job = Job(experiment, 2 * np.pi * frequencies, histories, threads=threads, progress=progress)
     spectra = Pressure(job).spectra() if experiment.beams.wave == "acoustic" else _motion(job, frequencies, mode_set)
-    return spectra[..., 0]
+    return Result(spectra.values[..., 0], spectra.errors)
 
 
 def beam_records(
     experiment: Experiment, mode_set: ModeSet | None, threads: int | None, progress: Progress | None
-) -> np.ndarray:
+) -> Result:
     """Records [receiver, component, sample] of pressure, or of motion in north, east, down."""
     experiment.require_geometry()
     time, span = experiment.require_time(), Span.of(experiment)
@@ -98,6 +98,8 @@ def beam_records(
     window = starts.max() + (time.npts - 1) * time.dt - min(source.delay for source in experiment.sources)
     job = Job(experiment, grid.regular.real, histories, window, span.late(grid), threads, progress)
     if experiment.beams.wave != "acoustic":
-        return grid.to_time(_motion(job, hertz(grid), mode_set), starts, time.npts)
+        spectra, errors = _motion(job, hertz(grid), mode_set)
+        return Result(grid.to_time(spectra, starts, time.npts), errors)
     pressure, damped = Pressure(job), replace(grid, damping=_WRAP / grid.period)
-    return grid.to_time(pressure.spectra(), starts, time.npts) + pressure.uniform_records(damped)
+    spectra, errors = pressure.spectra()
+    return Result(grid.to_time(spectra, starts, time.npts) + pressure.uniform_records(damped), errors)

@@ -23,6 +23,7 @@ from synthseis.beams.tracing import (
     MISTIMING,
     OFFSET,
     RECEIVER,
+    RIPPLE,
     ROUGHNESS,
     SPEED,
 )
@@ -34,11 +35,16 @@ FIXED_AT_RECEIVER, NARROWEST, SINGLE_RAYS = range(3)
 CURVATURE, TIGHTNESS = 1.5, 2.0  # σ Re M and σ Im M
 FAINTEST = 12.0  # a beam is dropped where it has fallen to exp(−12)
 
-SCALAR, ALONG_X, ALONG_Z, PLAIN, ALTERNATING, NARROWER = range(6)
-"""Complex sums: G with the source's pattern, and times the wave's direction; then without pattern, loss or fading: G,
-its terms with alternating signs, and G from beams that are √2 times narrower."""
-NEAREST, WEIGHT, ALIASING, ROUGH, CUT, MISTIMED, ARRIVAL = range(7)
-"""Real sums: the greatest Gaussian factor, the sum of the terms' sizes, and sums of these sizes times other things."""
+SCALAR, ALONG_X, ALONG_Z = range(3)
+NARROWER, ALTERNATING = 3, 6
+"""Complex sums: G with the source's pattern, and times the wave's direction; the same three from beams that are √2
+times narrower; and G without pattern, loss or fading, its terms having alternating signs."""
+NEAREST, EARLIEST, LONGEST, WIDEST, WEIGHT, ALIASING, ROUGH, CUT, MISTIMED, ARRIVAL, KEPT, RIPPLED = range(12)
+"""Greatest values: of the Gaussian factor, and among the near beams of 1/group time, the ray's length and σ. Then
+the sum of the terms' sizes, and sums of these sizes times other things. KEPT has the share that loss and fading leave,
+and RIPPLED that share of the phase (rad) that the medium's ripple adds over the Fresnel zone. That is
+ω ∫ (σ₁σ₂/ωσ)² ripple dτ/8 with σ₁ + σ₂ = σ, or σ² ∫ ripple dτ/240ω for an even ripple."""
+_NEAR_BEAM = 0.1  # the Gaussian factor
 
 
 @inline
@@ -94,9 +100,13 @@ def add_beams(
         amplitude, narrower, m = amplitude.conjugate(), narrower.conjugate(), m.conjugate()
         lateness = min(max((foot[GROUP_TIME] - late[0]) / (late[1] - late[0]), 0.0), 1.0)
         is_cut, strength = foot[CUT_OFF] > 0, _size(amplitude)
-        sent = scaled(math.cos(0.5 * math.pi * lateness) ** 2 * (lateness < 1 and not is_cut), pattern[index])
+        fading = math.cos(0.5 * math.pi * lateness) ** 2 * (lateness < 1 and not is_cut)
         tilt, tx, tz = scaled(speed * q, m), foot[DIRECTION_X], foot[DIRECTION_Z]
         along_x, along_z = tx - scaled(tz, tilt), tz + scaled(tx, tilt)
+        tilt = complex(tilt.real, 2 * tilt.imag)
+        narrow_x, narrow_z = tx - scaled(tz, tilt), tz + scaled(tx, tilt)
+        length = math.sqrt(foot[SIGMA] * foot[TIME])  # no less than the ray's length
+        rippled = foot[RIPPLE] * foot[SIGMA] ** 2 / 240
         sign, delay = 1.0 - 2.0 * (round(foot[ANGLE] / spacing) % 2), foot[TIME] + scaled(0.5 * q * q, m)
         for at in range(len(omega)):
             depth = -omega[at] * delay.imag
@@ -107,18 +117,27 @@ def add_beams(
             if kind == SINGLE_RAYS:
                 wave = scaled(1 / math.sqrt(omega[at]), wave)
             term, weight = amplitude * wave, strength * _size(wave)
-            received = term * sent * decay(scaled(foot[LOSS], loss[at])) if foot[LOSS] > 0 else term * sent
+            kept = scaled(fading, decay(scaled(foot[LOSS], loss[at]))) if foot[LOSS] > 0 else complex(fading)
+            sent, kept_weight = kept * pattern[index], weight * _size(kept)
+            received, narrow = term * sent, scaled(gaussian, narrower * wave) * sent
             total, tally = sums[receiver, at], tallies[receiver, at]
             total[SCALAR] += received
             total[ALONG_X] += received * along_x
             total[ALONG_Z] += received * along_z
-            total[PLAIN] += term
+            total[NARROWER + SCALAR] += narrow
+            total[NARROWER + ALONG_X] += narrow * narrow_x
+            total[NARROWER + ALONG_Z] += narrow * narrow_z
             total[ALTERNATING] += scaled(sign * (kind != SINGLE_RAYS), term)
-            total[NARROWER] += scaled(gaussian, narrower * wave)
             tally[NEAREST] = max(tally[NEAREST], gaussian)
+            if gaussian > _NEAR_BEAM:
+                tally[EARLIEST] = max(tally[EARLIEST], 1 / foot[GROUP_TIME])
+                if lateness == 0:
+                    tally[LONGEST], tally[WIDEST] = max(tally[LONGEST], length), max(tally[WIDEST], foot[SIGMA])
             tally[WEIGHT] += weight
             tally[ALIASING] += weight * math.exp(-sampling / omega[at]) if sampling < FAINTEST * omega[at] else 0.0
             tally[ROUGH] += weight * foot[ROUGHNESS]
             tally[CUT] += weight * is_cut
             tally[MISTIMED] += weight * foot[MISTIMING]
             tally[ARRIVAL] += weight * foot[GROUP_TIME]
+            tally[KEPT] += kept_weight
+            tally[RIPPLED] += kept_weight * rippled / omega[at]

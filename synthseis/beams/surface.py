@@ -1,5 +1,6 @@
 """Love and Rayleigh waves over a map: section 6 of the notes. Each mode has its own fan at each frequency."""
 
+import math
 import warnings
 from dataclasses import dataclass
 from functools import partial
@@ -7,9 +8,11 @@ from functools import partial
 import numpy as np
 
 from synthseis.beams import summation as sums
-from synthseis.beams.doubts import Doubts, flags_of
+from synthseis.beams.correction import Correction, Reception
+from synthseis.beams.doubts import Doubts, flags_of, is_cut_off, is_sparse
+from synthseis.beams.estimate import Estimate
 from synthseis.beams.fan import Fan, Sums, first_count, receiver_runs
-from synthseis.beams.job import Job, Part
+from synthseis.beams.job import Job, Part, Result
 from synthseis.beams.lateral import Earth
 from synthseis.beams.local_modes import Reference
 from synthseis.beams.medium import Medium
@@ -20,7 +23,7 @@ from synthseis.synthesis.mode_set import ModeSet
 from synthseis.synthesis.paths import offsets
 
 MOST_FANS = 2e7
-_FANS_AT_ONCE = 16
+_FANS_AT_ONCE = 33
 _LACKING = 0.1
 
 
@@ -86,7 +89,7 @@ class _Ends:
         ]
 
 
-def motion_spectra(job: Job, mode_set: ModeSet) -> np.ndarray:
+def motion_spectra(job: Job, mode_set: ModeSet) -> Result:
     """[receiver, (north, east, down), frequency], m."""
     experiment, earth = job.experiment, Earth(job.experiment)
     distances = offsets(experiment.sources, experiment.receivers)[0]
@@ -111,7 +114,20 @@ def motion_spectra(job: Job, mode_set: ModeSet) -> np.ndarray:
                 for source in range(len(distances))
                 for run in receiver_runs(len(experiment.receivers), rays, _FANS_AT_ONCE)
             ]
-    return job.gather(lambda piece: _part(job, ends[piece.wave], distances[piece.source], piece), pieces, 3)
+    totals, terms = {wave: np.zeros(distances.shape) for wave in waves}, sum(len(piece.frequencies) for piece in pieces)
+    for piece in pieces:
+        energy = _energy(job, ends[piece.wave], distances[piece.source], piece)[1]
+        totals[piece.wave][piece.source, piece.receivers] += energy.sum(axis=1)
+    total = np.maximum(sum(totals.values()), 1e-300)
+
+    def work(piece: _Piece) -> Part:
+        here = piece.source, piece.receivers, None
+        mean, others = total[here] * (len(distances) / fans), 1 - totals[piece.wave][here] / total[here]
+        return _part(
+            job, ends[piece.wave], distances[piece.source], piece, mean, others, len(piece.frequencies) / terms
+        )
+
+    return job.gather(work, pieces, 3)
 
 
 def _warn_of_missing(earth: Earth, mode_set: ModeSet) -> None:
@@ -130,46 +146,79 @@ def _warn_of_missing(earth: Earth, mode_set: ModeSet) -> None:
             )
 
 
-def _part(job: Job, ends: _Ends, distances: np.ndarray, piece: _Piece) -> Part:
-    experiment, wave, run, indices = job.experiment, piece.wave, piece.receivers, piece.frequencies
-    plane, omega, k = wave.earth.plane, job.omega[indices], wave.reference.wavenumber[piece.mode, indices]
-    phase, sites = distances[run, None] * k.real, ends.site[run, None]
+def _energy(job: Job, ends: _Ends, distances: np.ndarray, piece: _Piece) -> tuple[np.ndarray, np.ndarray]:
+    """[receiver, frequency]: the source's spectrum, and the energy that arrives in the reference model."""
+    run, indices = piece.receivers, piece.frequencies
+    k = piece.wave.reference.wavenumber[piece.mode, indices]
+    phase = distances[run, None] * k.real
     history = job.histories[piece.source, indices] * np.ones(phase.shape)
     if job.window < np.inf:  # as in a sum of modes
         history *= -np.expm1(-((phase / NEAR_FIELD) ** 4))
-    motion, excitation = ends.motions[sites, piece.mode, indices], ends.excitations[piece.source][piece.mode, indices]
     sent = (np.abs(ends.usual_excitations[piece.source][piece.mode, indices]) ** 2).sum(axis=-1)
-    energy = np.abs(history) ** 2 * sent * ends.usual_motions[sites, piece.mode, indices]
-    energy = np.nan_to_num(energy * np.exp(2 * distances[run, None] * k.imag) / np.maximum(phase, 1.0))
-    is_cut = np.isnan(motion).any(axis=-1) | np.isnan(excitation).any(axis=-1)
+    energy = np.abs(history) ** 2 * sent * ends.usual_motions[ends.site[run, None], piece.mode, indices]
+    return history, np.nan_to_num(energy * np.exp(2 * distances[run, None] * k.imag) / np.maximum(phase, 1.0))
 
-    result = Sums.none(*phase.shape)
+
+def _part(
+    job: Job, ends: _Ends, distances: np.ndarray, piece: _Piece, mean: np.ndarray, others: np.ndarray, share: float
+) -> Part:
+    """For each receiver [receiver, 1]: the `mean` energy of a mode and frequency, and the part of all energy that
+    `others` bring, which are of the other wave type. `share` is the piece's share of the job."""
+    experiment, wave, run, indices = job.experiment, piece.wave, piece.receivers, piece.frequencies
+    plane, omega, options = wave.earth.plane, job.omega[indices], experiment.beams
+    history, energy = _energy(job, ends, distances, piece)
+    motion = ends.motions[ends.site[run, None], piece.mode, indices]
+    excitation = ends.excitations[piece.source][piece.mode, indices]
+    is_cut = np.isnan(motion).any(axis=-1) | np.isnan(excitation).any(axis=-1)
+    horizontal, vertical = np.moveaxis(np.where(is_cut[..., None], 0.0, motion), -1, 0)
+    origin, rupture = plane.sources[piece.source], experiment.modes.rupture
+
+    def fan_at(at: int) -> Fan:
+        medium, scale = wave.medium(piece.mode, indices[at]), float(plane.scale_at(origin @ [1, 1j]))
+        k = scale * medium.wavenumbers(omega[at], omega[at], origin[None])[0] if rupture else 0j
+        pattern, extent = (
+            partial(_pattern, job, piece.source, excitation[at], omega[at], k),
+            scale * rupture.length if rupture else 0.0,
+        )
+        return Fan(medium, tuple(origin.tolist()), plane.receivers[run], options, pattern, job.late, extent)
+
+    result, beams, loss = Sums.none(*energy.shape), Estimate.none(*energy.shape), omega + 0j
     is_traced = (~is_cut & (energy > 0)).any(axis=0)
-    for at in np.flatnonzero(is_traced):
-        pattern = partial(_pattern, job, piece.source, excitation[at], omega[at], k[at])
-        origin, medium = tuple(plane.sources[piece.source].tolist()), wave.medium(piece.mode, indices[at])
-        fan = Fan(medium, origin, plane.receivers[run], experiment.beams, pattern, job.late)
-        result.values[:, at : at + 1], result.tallies[:, at : at + 1] = fan.field(omega[[at]], omega[[at]] + 0j)
-    flags = flags_of(result, omega, phase, experiment.beams, job.window)
-    flags = {reason: mask & ~is_cut & is_traced for reason, mask in flags.items()}
+    for at in np.flatnonzero(is_traced).tolist():
+        fan = fan_at(at)
+        result.values[:, at : at + 1], result.tallies[:, at : at + 1] = one = fan.field(omega[[at]], loss[[at]])
+        beams.put(at, Estimate.of(fan, one, omega[[at]], loss[[at]]))
+    weights = np.abs(np.stack([vertical, horizontal, horizontal], axis=-1))
+    field = Correction(beams, Reception(weights, energy / mean, others=others), fan_at, omega, loss, job.window)
+    job.correct(field, is_cut | is_cut_off(result) | is_sparse(result, options), share)
+
+    phase = distances[run, None] * wave.reference.wavenumber[piece.mode, indices].real
+    flags = flags_of(result, field, omega, phase, options, job.window)
+    flags = {reason: touched * (~is_cut & is_traced) for reason, touched in flags.items()}
     flags["cut"] |= is_cut
     flags["unmapped"] = wave.earth.is_unmapped(wave.reference, piece.mode)[indices] & ~is_cut
 
-    horizontal, vertical = np.moveaxis(np.where(is_cut[..., None], 0.0, motion) * history[..., None], -1, 0)
     turn = np.radians([receiver.place.meridian for receiver in experiment.receivers[run]])[:, None]
     turn -= np.pi / 2 * (wave.reference.wave == "love")
-    x, z = horizontal * result.values[..., sums.ALONG_X], horizontal * result.values[..., sums.ALONG_Z]
+    x, z = horizontal * field.values[..., sums.ALONG_X], horizontal * field.values[..., sums.ALONG_Z]
     north, east = x * np.cos(turn) + z * np.sin(turn), z * np.cos(turn) - x * np.sin(turn)
-    spectra = np.stack([north, east, vertical * result.values[..., sums.SCALAR]], axis=1)
-    return Part(run.start, indices, spectra, Doubts.of(energy, omega, flags))
+    spectra = np.stack([north, east, vertical * field.values[..., sums.SCALAR]], axis=1) * history[:, None]
+    return Part(run.start, indices, spectra, Doubts.of(energy, omega, flags, field, history))
 
 
-def _pattern(job: Job, number: int, terms: np.ndarray, omega: float, k: complex, angles: np.ndarray) -> np.ndarray:
-    """A source's strength at take-off `angles`, with the finiteness factor of `modes.rupture`."""
-    azimuth, rupture = angles - np.radians(job.experiment.sources[number].place.meridian), job.experiment.modes.rupture
-    cos, sin = np.cos(azimuth), np.sin(azimuth)
-    pattern = terms[0] + terms[1] * cos + terms[2] * sin + terms[3] * (2 * cos**2 - 1) + terms[4] * (2 * cos * sin)
+def _pattern(
+    job: Job, number: int, terms: np.ndarray, omega: float, k: complex, x: np.ndarray, z: np.ndarray
+) -> np.ndarray:
+    """A source's strength in the take-off direction (x, z), with the finiteness factor of `modes.rupture`."""
+    turn, rupture = math.radians(job.experiment.sources[number].place.meridian), job.experiment.modes.rupture
+    cos, sin = x * math.cos(turn) + z * math.sin(turn), z * math.cos(turn) - x * math.sin(turn)
+    pattern = terms[0] + terms[1] * cos + terms[2] * sin + terms[3] * (cos**2 - sin**2) + terms[4] * (2 * cos * sin)
     if rupture:
-        half = rupture.length / 2 * (omega / rupture.velocity - k * np.cos(azimuth - np.radians(rupture.direction)))
+        direction = math.radians(rupture.direction)
+        half = (
+            rupture.length
+            / 2
+            * (omega / rupture.velocity - k * (cos * math.cos(direction) + sin * math.sin(direction)))
+        )
         pattern *= np.exp(-1j * half) * np.sinc(half / np.pi)
     return np.asarray(pattern)

@@ -12,11 +12,11 @@ from synthseis.numerics.compiler import compiled, inline, internal
 from synthseis.rays.equations import DIRECTION_X, DIRECTION_Z, Q2, SIGMA, STATE_SIZE, TIME, State, X, Z, launch, stepper
 from synthseis.rays.spline import Derivatives, Spline, evaluate
 
-RATES = 4
-LOSS, GROUP_TIME, CUT_OFF, MISTIMING, ROUGHNESS, CAUSTICS, RECEIVER, ANGLE, ORDINAL, OFFSET, SPEED = range(
-    STATE_SIZE, STATE_SIZE + 11
+RATES = 5
+LOSS, GROUP_TIME, CUT_OFF, MISTIMING, RIPPLE, ROUGHNESS, CAUSTICS, RECEIVER, ANGLE, ORDINAL, OFFSET, SPEED = range(
+    STATE_SIZE, STATE_SIZE + 12
 )
-"""A foot is a ray's state, then the integrals over time of the medium's four rates, the greatest roughness so far, the
+"""A foot is a ray's state, then the integrals over time of the medium's five rates, the greatest roughness so far, the
 number of caustics passed, the receiver, the take-off angle, the number of earlier feet of that receiver on that ray,
 the receiver's distance q along the normal, and the speed."""
 FOOT_SIZE = SPEED + 1
@@ -71,6 +71,28 @@ def roughness(speed: np.ndarray, dx: float, dz: float) -> np.ndarray:
             v_xx = (speed[i, column + 1] - 2 * speed[i, column] + speed[i, before]) * (columns > 2) / (dx * dx)
             v_zz = (speed[row + 1, j] - 2 * speed[row, j] + speed[above, j]) * (rows > 2) / (dz * dz)
             result[i, j] = math.sqrt(max(v_x * v_x + v_z * v_z, 9 * speed[i, j] * max(abs(v_xx), abs(v_zz))))
+    return result
+
+
+@compiled
+def ripple(v: np.ndarray, dx: float, dz: float, width: float) -> np.ndarray:
+    """At each node |∂⁴v/∂x⁴ + ∂⁴v/∂z⁴|/v, 1/km⁴: what a beam's expansion about its ray lacks of the field v.
+
+    The differences span about `width` km, so that a smaller body, or noise, counts by its contrast alone.
+    """
+    rows, columns = v.shape
+    down, across = min(max(round(width / dz), 1), (rows - 1) // 4), min(max(round(width / dx), 1), (columns - 1) // 4)
+    per_z, per_x = 1 / (down * dz) ** 4 if down else 0.0, 1 / (across * dx) ** 4 if across else 0.0
+    result = np.empty((rows, columns))
+    for i in range(rows):
+        row = min(max(i, 2 * down), rows - 1 - 2 * down)
+        for j in range(columns):
+            column = min(max(j, 2 * across), columns - 1 - 2 * across)
+            by_z = v[row - 2 * down, j] + v[row + 2 * down, j] + 6 * v[row, j]
+            by_z -= 4 * (v[row - down, j] + v[row + down, j])
+            by_x = v[i, column - 2 * across] + v[i, column + 2 * across] + 6 * v[i, column]
+            by_x -= 4 * (v[i, column - across] + v[i, column + across])
+            result[i, j] = abs(by_z * per_z + by_x * per_x) / v[i, j]
     return result
 
 

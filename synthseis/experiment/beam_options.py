@@ -17,9 +17,11 @@ class BeamsOptions:
 
     `method` is "beams", or for comparison "rays" (two-point rays) or "paraxial" (the fan's nearest rays). `width` is
     "auto", or "narrowest" for Lokchtanov's eq 33. `count` fixes the number of rays round the circle.
+    `full_wave` is "auto", to solve the wave equation on a grid where beams may miss by 5 %, "always" or "never".
 
-    Surface waves cross a `map` of columns, whose `phase_velocity` comes from "kernels" or from solving the "columns",
-    or else the maps in `phase_map`. With neither, the model is the same everywhere.
+    Surface waves cross a `map` of columns, or else the maps in `phase_map`. With neither, the model is the same
+    everywhere. The columns' `phase_velocity` is "auto", which solves enough of them to interpolate the rest, "columns",
+    which solves all, or "kernels", which is of first order in the changes.
     """
 
     wave: str | None = None
@@ -27,15 +29,17 @@ class BeamsOptions:
     width: str = "auto"
     count: int | None = None
     map: ColumnMap | None = None
-    phase_velocity: str = "kernels"
+    phase_velocity: str = "auto"
     phase_map: tuple[PhaseMap, ...] = ()
+    full_wave: str = "auto"
 
     def __post_init__(self) -> None:
         if self.wave is not None:
             require_choice("wave", self.wave, ("acoustic", "both", *WAVES))
         require_choice("method", self.method, ("beams", "rays", "paraxial"))
         require_choice("width", self.width, ("auto", "narrowest"))
-        require_choice("phase_velocity", self.phase_velocity, ("kernels", "columns"))
+        require_choice("phase_velocity", self.phase_velocity, ("auto", "kernels", "columns"))
+        require_choice("full_wave", self.full_wave, ("auto", "always", "never"))
         require_between(8, MOST_BEAMS, count=self.count)
         if self.map is not None and self.phase_map:
             raise InputError("map and phase_map conflict: each sets the phase velocity, so give only one")

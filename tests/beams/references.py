@@ -1,8 +1,9 @@
 """Green's functions of ∇²G + (ω/c)² G = −δ for exp(+iωt), by methods that know nothing of rays."""
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
-from scipy.special import airye, erf, hankel2, j0, j1
+from scipy.fft import fft2, fftfreq, ifft2, next_fast_len
+from scipy.sparse.linalg import LinearOperator, bicgstab
+from scipy.special import airye, erf, erfc, hankel2, j0, j1
 
 
 def uniform(k, distance):
@@ -49,27 +50,81 @@ def bump(north, east, radius):
     return np.maximum(1 - (north**2 + east**2) / radius**2, 0) ** 4
 
 
-def behind_lens(k, change, radius, source, points):
-    """c = c0 (1 + `change` × bump). The Lippmann-Schwinger equation is solved on a grid with a spectral kernel.
+def scattered(k, speed, half_sides, source, points, pattern=None, density=3.2):
+    """[point, 3]: G, ∂G/∂x and ∂G/∂z, where c = c0 × `speed`(x, z), which is 1 on the edges of a centred rectangle.
 
-    `source` and `points` are north + i east, outside the lens.
+    The Lippmann-Schwinger equation is solved with the spectral kernel of Vico, Greengard and Ferrando, on a grid with
+    `density` nodes in the shortest wavelength. `source` and `points` are x + iz, inside the rectangle and a few
+    wavelengths apart. `pattern` gives the source's strength from the wavenumber vector of an outgoing wave.
     """
-    count = int(2 * radius * k / (2 * np.pi) * 3.2)
-    axis, step = np.linspace(-radius, radius, count, retstep=True)
-    nodes = axis[:, None] + 1j * axis
-    potential = k**2 * ((1 + change * bump(nodes.real, nodes.imag, radius)) ** -2 - 1)
-    wavenumbers, reach = 2 * np.pi * np.fft.fftfreq(2 * count + 4, step), 2 * radius + step
-    s = np.hypot(wavenumbers[:, None], wavenumbers)
+    probe = speed(*np.meshgrid(*(np.linspace(-half, half, 101) for half in half_sides), indexing="ij"))
+    highest = k.real / probe.real.min()
+    step, reach = 2 * np.pi / (density * highest), 2 * np.hypot(*half_sides)
+    counts = [int(2 * half / step) + 1 for half in half_sides]
+    x, z = (step * np.arange(count) - half for count, half in zip(counts, half_sides, strict=True))
+    potential = k**2 * (speed(*np.meshgrid(x, z, indexing="ij")) ** -2.0 - 1)
+    p, q = (2 * np.pi * fftfreq(next_fast_len(int(reach / step) + count + 16), step) for count in counts)
+    s, k = np.hypot(p[:, None], q), k * (1 - 1e-8j)  # so that no node has s = k
     edge = s * j1(reach * s) * hankel2(0, reach * k) - k * j0(reach * s) * hankel2(1, reach * k)
     kernel = (1 - 0.5j * np.pi * reach * edge) / (s**2 - k**2)
+    lags = np.ix_(*(np.rint(fftfreq(n, 1 / n)).astype(int) for n in (next_fast_len(2 * count) for count in counts)))
+    short_kernel, inside = fft2(ifft2(kernel)[lags]), np.s_[: counts[0], : counts[1]]
+    delta = erfc((s / highest - 0.5 - density / 4) / (density / 2 - 1) * 6) / (2 * step**2)
+    delta = delta * np.exp(-1j * (p[:, None] * (source.real - x[0]) + q * (source.imag - z[0])))
+    delta *= pattern(-p[:, None], -q) if pattern else 1
 
     def unscattered(field):
-        spectrum = np.fft.fft2(potential * field.reshape(nodes.shape), kernel.shape)
-        return field - np.fft.ifft2(kernel * spectrum)[:count, :count].ravel()
+        spectrum = fft2(potential * field.reshape(counts), short_kernel.shape)
+        return field - ifft2(short_kernel * spectrum)[inside].ravel()
 
-    operator = LinearOperator((nodes.size, nodes.size), unscattered, dtype=complex)
-    field, failure = gmres(operator, uniform(k, np.abs(nodes - source)).ravel(), atol=0, restart=60)
+    operator = LinearOperator((potential.size, potential.size), unscattered, dtype=complex)
+    field, failure = bicgstab(operator, ifft2(kernel * delta)[inside].ravel(), atol=0, maxiter=5000)
     assert not failure
-    inside = potential.ravel() != 0
-    sent, senders = (potential.ravel() * field * step**2)[inside], nodes.ravel()[inside]
-    return np.array([uniform(k, abs(p - source)) + uniform(k, np.abs(p - senders)) @ sent for p in points])
+    spectrum = kernel * (delta + fft2(potential * field.reshape(counts), kernel.shape)) / kernel.size
+    along_x, along_z = np.exp(1j * np.outer(points.real - x[0], p)), np.exp(1j * np.outer(points.imag - z[0], q))
+    terms, by_x = (along_x @ spectrum) * along_z, ((1j * p * along_x) @ spectrum) * along_z
+    return np.column_stack([terms.sum(axis=1), by_x.sum(axis=1), terms @ (1j * q)])
+
+
+def stratified(wavenumber, ends, source, points, is_free=False):
+    """G where k = `wavenumber`(z) between the depths `ends`, and stays the same beyond them. Places are x + iz.
+
+    Numerov's rule gives the waves that go out through either end, or vanish on a free top, for each horizontal
+    wavenumber. These are summed along a path above the real axis, so receivers must not be right above the source.
+    """
+    highest, across = np.abs(wavenumber(np.linspace(*ends, 999))).max(), np.abs(points.real - source.real)
+    lift, fall = 2 / across.max(), 12 / across.min()
+    along = (np.arange(count := int(3 * (1.05 * highest + 4 * fall) / lift)) + 0.5) * (lift / 3)
+    path = along + 1j * lift * np.tanh(along / lift)
+    weights = (
+        (1 + 1j * (1 - np.tanh(along / lift) ** 2))
+        * (lift / 3)
+        * erfc((along - along[-1] + 2 * fall) / (0.6 * fall))
+        / 2
+    )
+    z, h = np.linspace(*ends, int(np.ptp(ends) * along[-1] * 4) + 1, retstep=True)
+    square = h**2 * (wavenumber(z)[:, None] ** 2 - path**2)
+    gain = (2 - square * 5 / 6) / (1 + square / 12)  # w[n−1] + w[n+1] = gain × w[n], with w = (1 + square/12) u
+    outgoing = gain[[0, -1]] / 2 + np.sqrt(gain[[0, -1]] ** 2 / 4 - 1)
+    outgoing = np.where(np.abs(outgoing) < 1, outgoing, 1 / outgoing)
+    up, down = np.empty((2, len(z), count), complex)  # w[n−1]/w[n] and w[n+1]/w[n]
+    up[0], down[-1] = 1e30 if is_free else outgoing[0], outgoing[1]
+    for n in range(1, len(z)):
+        up[n], down[-1 - n] = 1 / (gain[n - 1] - up[n - 1]), 1 / (gain[-n] - down[-n])
+    stencil = np.arange(-3, 5)
+
+    def lagrange(depth):
+        first = int(np.clip((depth - z[0]) // h, 3, len(z) - 5))
+        return first + stencil, np.linalg.solve(
+            np.vander(stencil, increasing=True).T, ((depth - z[first]) / h) ** np.arange(8)
+        )
+
+    field = np.zeros((len(z), count), complex)
+    for at, share in zip(*lagrange(source.imag), strict=True):
+        above, below = np.cumprod(up[at:0:-1], axis=0)[::-1], np.cumprod(down[at:-1], axis=0)
+        field += np.vstack([above, np.ones(count), below]) * (
+            share * h / (gain[at] - up[at] - down[at]) / (1 + square[at] / 12)
+        )
+    field /= 1 + square / 12
+    kernels = np.array([shares @ field[rows] for rows, shares in map(lagrange, points.imag)])
+    return (kernels * np.cos(np.outer(across, path))) @ weights / np.pi

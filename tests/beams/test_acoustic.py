@@ -64,13 +64,22 @@ def test_built_section_equals_its_grid():
 def test_beams_cross_a_caustic_where_rays_fail():
     north = np.linspace(33, 40.6, 39)
     points, exact = [(x, 39) for x in north], exact_near_caustic(8.0, north, 9.0)
-    assert misfit(unwarned(field, acoustic(with_caustic(), (0, 30), points), 8.0), exact) < 0.01
+    assert misfit(unwarned(field, acoustic(with_caustic(), (0, 30), points, full_wave="never"), 8.0), exact) < 0.01
     with pytest.warns(AccuracyWarning) as caught:
         rays = field(acoustic(with_caustic(), (0, 30), points, method="rays"), 8.0)
     assert "no ray passes near" in str(caught[0].message)
     assert misfit(rays[north < 37], exact[north < 37]) < 0.02  # two rays, one of them a quarter turn later
     assert not rays[north > 40.1].any()
     assert np.abs(rays / exact).max() > 1.5
+
+
+@pytest.mark.slow
+def test_dark_fringes_of_a_caustic_whose_rays_graze_the_edge():
+    north = np.linspace(33, 40.6, 39)
+    found = unwarned(field, acoustic(with_caustic(), (0, 30), [(x, 39) for x in north]), 8.0)
+    exact = exact_near_caustic(8.0, north, 9.0)
+    assert misfit(found, exact) < 0.01
+    assert np.abs(found / exact - 1).max() < 0.05
 
 
 def test_deep_shadow_is_named():
@@ -138,7 +147,11 @@ def test_step_starts_from_rest_and_keeps_its_tail():
 @pytest.mark.parametrize(
     ("model", "keys", "words"),
     [
-        (gridded(lambda north, depth: 4 + 0.4 * np.sin(north)), {}, "changes too fast for the wavelength"),
+        (
+            gridded(lambda north, depth: 4 + 0.4 * np.sin(north)),
+            {"full_wave": "never"},
+            "changes too fast for the wavelength",
+        ),
         (Model([20, 0], [4, 5], [2, 3], [2, 2], top="halfspace"), {}, "sharp interfaces"),
         (SPACE, {"count": 24}, "too few"),
     ],

@@ -136,7 +136,7 @@ def test_fan_is_drawn_with_its_caustics(tmp_path, config, frequency, panels):
 
 
 def test_modes_in_a_pipe_give_the_same_traces_as_threads_do(tmp_path):
-    keys = ["beams.phase_velocity=kernels", "receivers.east=0,200", "time.dt=2.5"]
+    keys = ["beams.phase_velocity=auto", "beams.full_wave=never", "receivers.east=0,200", "time.dt=2.5"]
     program, options = [sys.executable, "-m", "synthseis"], [str(BASIN), *(f"--set={key}" for key in keys)]
     modes = subprocess.run([*program, "modes", *options, "--emit=modes"], capture_output=True, check=True).stdout
     beams = [*program, "beams", *options, "--threads=1", "-o", tmp_path / "out.npz"]

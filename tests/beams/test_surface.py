@@ -71,7 +71,7 @@ def shifted(size):
     return shift, Model(*columns, LOSSY.qp, LOSSY.qs)
 
 
-@pytest.mark.parametrize(("method", "size"), [("columns", 0.3), ("kernels", 0.01)])
+@pytest.mark.parametrize(("method", "size"), [("columns", 0.3), ("kernels", 0.01), ("auto", 0.3)])
 def test_uniform_change_is_the_changed_model(method, size):
     shift, model = shifted(size)
     experiment = surface(LOSSY, QUAKE, [FAR], WINDOW, map=shift, phase_velocity=method)
@@ -79,9 +79,10 @@ def test_uniform_change_is_the_changed_model(method, size):
     assert misfit(*(samples(sum_modes(replace(experiment, model=m))) for m in (LOSSY, model))) > 0.2
 
 
-def test_kernels_say_when_the_change_is_too_large():
+@pytest.mark.parametrize("size", [0.1, 0.3])
+def test_kernels_say_when_the_change_is_too_large(size):
     with pytest.warns(AccuracyWarning, match='beams.phase_velocity = "columns"'):
-        field(surface(LOSSY, QUAKE, [FAR], map=shifted(0.3)[0]), 0.1)
+        field(surface(LOSSY, QUAKE, [FAR], map=shifted(size)[0], phase_velocity="kernels"), 0.1)
 
 
 def hills(north, east):
@@ -106,31 +107,54 @@ def test_reciprocity_in_a_varying_model(wave, method):
 def test_focus_behind_a_slow_lens_matches_the_membrane_equation(change):
     speed, source = speed_of("rayleigh", 0.1), PointSource(Place(-900, 0, 0), force=(0, 0, 1))
     k, axis = 0.2 * np.pi / speed, np.linspace(-2000, 2000, 161)
-    lens = PhaseMap(
-        MapGrid(axis, axis),
-        speed * (1 + change * references.bump(axis[:, None], axis, 500)),
-        wave="rayleigh",
-        period=10,
-    )
+
+    def ratio(north, east):
+        return 1 + change * references.bump(north, east, 500)
+
+    lens = PhaseMap(MapGrid(axis, axis), speed * ratio(axis[:, None], axis), wave="rayleigh", period=10)
     points = np.concatenate([np.linspace(550, 1900, 10), 1200 + 1j * np.linspace(20, 400, 20)])
     focused, plain = (
-        unwarned(field, surface(CRUST, source, points, wave="rayleigh", phase_map=maps), 0.1)[:, 2]
-        for maps in ((lens,), ())
+        field(surface(CRUST, source, points, wave="rayleigh", phase_map=maps), 0.1)[:, 2] for maps in ((lens,), ())
     )
-    exact = references.behind_lens(k, change, 500, -900, points) / references.uniform(k, np.abs(points + 900))
+    exact = references.scattered(k, lambda x, z: ratio(x + 500, z), (1500, 500), -1400 + 0j, points - 500)[:, 0]
+    exact /= references.uniform(k, np.abs(points + 900))
     assert np.abs(exact).max() > 1.7
-    assert misfit(focused / plain, exact) < 0.1
-    assert np.abs(focused / plain / exact - 1)[:10].max() < 0.1
+    assert np.abs(focused / plain / exact - 1).max() < 0.03
+
+
+def test_speeds_between_solved_columns_are_those_of_the_local_model():
+    changes = {"dlnvs": lambda n, e: 0.06 * hills(n, e), "dlnthickness": lambda n, e: 0.15 * hills(e, n)}
+    experiment = surface(LOSSY, QUAKE, [FAR], map=column_map(1200, 15, **changes), wave="rayleigh")
+    auto, columns, kernels = (
+        unwarned(field, replace(experiment, beams=replace(experiment.beams, phase_velocity=method)), 0.1)
+        for method in ("auto", "columns", "kernels")
+    )
+    assert misfit(auto, columns) < 0.01
+    assert misfit(kernels, columns) > 0.1
+
+
+def test_layer_that_is_thicker_everywhere_gives_the_traces_of_that_model():
+    thicker = column_map(1200, 2, dthickness=lambda n, e: np.array([0, 5.0])[:, None, None] + 0 * n)
+    experiment = surface(LOSSY, QUAKE, [FAR], WINDOW, map=thicker)
+    changed = Model([12, 25, 0], LOSSY.vp, LOSSY.vs, LOSSY.rho, LOSSY.qp, LOSSY.qs)
+    assert against_modes(experiment, replace(experiment, model=changed)) < 0.01
+
+
+def test_near_receivers_and_nodes_of_the_pattern_match_modes():
+    source = replace(QUAKE, tensor=(0, 0, 0, 1e15, 0, 0))
+    experiment = surface(LOSSY, source, 150 * np.exp(1j * np.radians([0, 20, 45])), TimeAxis(1.5, 80), wave="love")
+    found, expected = (samples(unwarned(run, experiment, threads=1)).reshape(3, -1) for run in (sum_beams, sum_modes))
+    assert max(map(misfit, found, expected)) < 0.03
 
 
 def test_lens_as_narrow_as_a_wavelength_is_named():
-    spot = column_map(700, 141, dlnvs=lambda n, e: -0.05 * references.bump(n, e, 100))
+    spot = column_map(700, 141, dlnvs=lambda n, e: -0.05 * references.bump(n, e, 50))
     with pytest.warns(AccuracyWarning) as caught:
         field(surface(CRUST, replace(QUAKE, place=Place(-600, 0, 8)), [600], map=spot, wave="love"), 0.1)
     assert any("changes too fast for the wavelength" in str(item.message) for item in caught)
 
 
-@pytest.mark.parametrize("method", ["kernels", "columns"])
+@pytest.mark.parametrize("method", ["auto", "kernels", "columns"])
 def test_mode_that_is_cut_off_on_the_way_is_named(method):
     thinning = column_map(700, 29, dlnthickness=lambda n, e: -0.5 * np.exp(-((n / 150) ** 2)))
     source = PointSource(Place(-500, 0, 8), tensor=TENSOR)
