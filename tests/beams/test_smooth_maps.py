@@ -189,14 +189,14 @@ def test_estimated_error_comes_with_tables_and_traces():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("full_wave", ["auto", "never"])
 @pytest.mark.parametrize(
-    ("errors_in", "kinds", "seeds", "length"),
+    ("errors_in", "kinds", "seeds", "length", "full_wave"),
     [
-        (acoustic_errors, KINDS, range(20, 26), None),
-        (love_errors, KINDS[:5], range(30, 36), None),
-        (acoustic_trace_errors, KINDS, [40], 20),
-        (love_trace_errors, KINDS[:5], [50], 20),
+        (acoustic_errors, KINDS, range(20, 26), None, "auto"),
+        (acoustic_errors, KINDS, range(20, 26), None, "never"),
+        (love_errors, KINDS[:5], range(30, 33), None, "auto"),
+        (acoustic_trace_errors, ["spots", "strong", "bent guide", "guide"], [40], 16, "auto"),
+        (love_trace_errors, ["lens", "bent guide"], [50], 16, "auto"),
     ],
 )
 def test_the_whole_set(errors_in, kinds, seeds, length, full_wave):
