@@ -218,12 +218,12 @@ def _travels(
         phases = tuple(wave for wave in phases if f"v{wave.lower()}" in model.given)
     travels: dict[Receiver, list[Travel]] = {receiver: [] for receiver in receivers}
     places, is_all = [receiver.place for receiver in receivers], experiment.rays.all_arrivals and options.phase is None
-    settings = {"all_arrivals": is_all, "gradients": experiment.rays.gradients, "threads": threads}
-    found, missing = survey_rays(model, source.place, places, phases, **settings)
+    settings = {"all_arrivals": is_all, "gradients": experiment.rays.gradients}
+    found, missing = survey_rays(model, source.place, places, phases, **settings, threads=threads)
     reached = {(name, ray.receiver) for name, ray in found}
     for _, ray in found:
         sigma = ray.sigma
-        if model.flatten:  # the line lies in the flattened Earth, and a point's rays spread as on the sphere
+        if model.flatten and ray.flat_sigma:  # the line is in the flattened Earth, but the point on the sphere
             sigma = ray.flat_sigma * np.sinc(_place(source, receivers[ray.receiver])[0] / (math.pi * model.radius))
         travels[receivers[ray.receiver]].append(Travel(ray.time, sigma, ray.length))
     if options.is_whole_record and (isinstance(model, Model) or {"vp", "vs"} <= set(model.given)):
@@ -256,7 +256,7 @@ def _straight_travel(model: Model | Section, wave: str, source: PointSource, rec
     if isinstance(model, Model):
         time = float(first_arrival(model, wave, source.place.depth, receiver.place.depth, abs(along)))
     else:
-        line = np.linspace(*((place.north, place.depth) for place in (source.place, receiver.place)), 100)
-        material = model.sample(*line.T)
+        ends = source.place, receiver.place
+        material = model.sample(*np.linspace((ends[0].north, ends[0].depth), (ends[1].north, ends[1].depth), 100).T)
         time = distance * float(np.mean(1 / np.where((wave == "S") & (material.vs > 0), material.vs, material.vp)))
     return Travel(time, distance**2 / time, distance)

@@ -108,7 +108,8 @@ def _records(
     experiment: Experiment, traces: Sequence["Trace"], settings: Sequence[Setting]
 ) -> dict[str, list[_Record]]:
     """By quantity. Those whose window misses the waves are left out."""
-    output, records = experiment.output, {}
+    output = experiment.output
+    records: dict[tuple, _Record] = {}
     motion = output.quantity if output.field == "displacement" else "displacement"
     for trace, setting, component in zip(traces, settings, components_of(traces), strict=True):
         quantity = _QUANTITIES.get(family_of(component)) or quantity_of(trace) or motion
@@ -198,21 +199,12 @@ def _fit(
     difference = math.sqrt(max(1 - _ratio(shared[np.arange(len(which)), which], given) ** 2, 0))  # scale apart
     # As far as the traces differ from the model's, the whole change of gain may be wrong.
     unsure = difference * max(changed, _ratio(result - given, result)) if given.any() else 0.0
-    if not is_flat:  # a direct wave's own ray knows the section better than flat layers that are unlike it
-        result += difference**2 * _direct_share(record) * (given - result)
     for trace, data in zip(record.traces, result, strict=True):
         trace.data = data
     cause = "the traces are unlike those of " + ("the config" if is_flat else "the flat layers that gave the gains")
     if left >= unsure:
         cause = "a line lacks the near field and the static offset of a point"
     return Estimate(record.traces[0].stats.station, math.hypot(left, unsure), cause)
-
-
-def _direct_share(record: _Record) -> np.ndarray:
-    """1 until half a period after the last ray's arrival, and 0 from a period later."""
-    frequency = _ratio(np.diff(record.samples), record.samples) / (2 * np.pi * record.dt)
-    periods = (record.times - max(travel.time for travel in record.setting.travels)) * frequency
-    return np.cos(np.pi / 2 * np.clip(periods - 0.5, 0, 1)) ** 2
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> float:
