@@ -98,7 +98,7 @@ def judge(job, store=None):
     (got, warning), want = computed(job), _expected(job, 1, store)
     is_named = np.resize([repr(r.name) in warning for r in job.experiment.receivers[: job.judged]], len(got))
     is_judged, unsure = ~is_named, 0.0
-    for care in (1.25, 1.6):
+    for care in (1.5, 1.7):
         error = _misfits(got, want)[is_judged].max(initial=0)
         if error < TOLERANCE / 3 or 0 < unsure < error / 10:
             break

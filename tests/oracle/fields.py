@@ -1,7 +1,7 @@
 """Fields of a point or a line source, as a dense sum of plane waves over real wavenumbers. Axes are north, east, down.
 
 A *stack* is a function from an angular frequency to its list of layers, so the media are the caller's choice.
-With `care` above 1 every sum is denser and goes further, and the layers are solved in extended precision.
+With `care` above 1 every sum is denser and goes further. Above 1.5 the layers are solved in extended precision.
 """
 
 from itertools import groupby, pairwise
@@ -105,7 +105,7 @@ def _azimuthal_weights(k, north, east, is_line):
 
 def spectra(stack, omega, source, north, east, depths, care=1):
     """{quantity: [depth, ...]} for a source that goes as exp(iωt), at some depths under one place."""
-    real = np.longdouble if care > 1 else float
+    real = np.longdouble if care > 1.5 else float
     layers = stack(omega + 1j * real(0))
     distance = abs(north) if source.line else np.hypot(north, east)
 
