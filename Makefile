@@ -26,7 +26,8 @@ $(READY): pyproject.toml
 test: $(READY)
 	$(BIN)/pytest -q -n 2
 
-sweep: $(READY)  ## the slow tests: many random models, long runs
+sweep: $(READY)  ## 2000 extreme jobs beside the oracle, then the slow tests
+	$(BIN)/python -m tests.extremes
 	$(BIN)/pytest -q -n 2 -m slow
 
 lint: $(READY)

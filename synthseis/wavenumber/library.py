@@ -117,8 +117,8 @@ class LibraryRun:
         layout, some = self.layout, batch.distances
         every_pair, distances = layout.pairs(some), layout.distances[some]
         pairs, functions = [every_pair[slot] for slot in batch.slots.tolist()], layout.basis.functions
-        fmax = layout.time.band_limit
-        arrivals = np.array([first_arrival(layout.model, "P", *pair[:2], distances, fmax) for pair in pairs]).T.ravel()
+        p_time = partial(first_arrival, layout.model, "P", distance=distances, frequency=layout.time.band_limit)
+        arrivals = np.array([p_time(pair.source_depth, pair.receiver_depth) for pair in pairs]).T.ravel()
         kinds = [(function.field, function.source in FORCES) for function in functions]
         return _NodeJob(
             model=layout.model,
