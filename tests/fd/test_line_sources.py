@@ -130,6 +130,7 @@ def test_mechanisms_and_components_refer_to_true_north():
     assert misfit_to_dwn(case) < 0.005
 
 
+@pytest.mark.filterwarnings("ignore:.*beyond any earthquake")
 @pytest.mark.parametrize("moment", [1e-20, 1e28])
 def test_any_size_of_source_fits_in_single_precision(moment):
     unit, scaled = (simulate(experiment(ROCK, [quake(tensor=explosion(m))], spacing=0.2)) for m in (1.0, moment))
