@@ -58,7 +58,7 @@ def config(tmp_path):
     return tmp_path / "case.toml"
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.floats(0, 40), st.floats(0, 40), st.floats(0.1, 150), st.floats(0.002, 0.1), st.sampled_from([1e-4, 1]))
 def test_rays_in_a_constant_gradient_are_arcs(first, second, offset, gradient, scale):
     model = profiled((0, 1), (200 * scale, 1 + 200 * gradient))

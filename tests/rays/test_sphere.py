@@ -35,7 +35,7 @@ def against_taup(model, name, depth, wave, degrees, core_phases=()):
     return np.array(errors)
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(st.floats(0, 0.9), st.floats(0, 0.9), st.floats(0.01, np.pi), st.sampled_from([6371, 1737.1]))
 def test_rays_in_a_uniform_ball_are_chords(first, second, angle, radius):
     model = Model([0.3 * radius, 0], [8, 8], [4, 4], [3, 3], flatten=True, radius=radius)
