@@ -42,11 +42,13 @@ def sum_beams(
     An `AccuracyWarning` names the receivers that may be off by more than 5 %. Each trace has `stats.estimated_error`.
     """
     from synthseis.synthesis.cautions import warn_of_undersampling
+    from synthseis.synthesis.sphere_limits import warn_of_sphere
     from synthseis.synthesis.stream import to_stream
 
     experiment, modes = _inputs(config, overrides, mode_set)
     records, errors = beam_records(experiment, modes, threads, progress)
     warn_of_undersampling(experiment)
+    warn_of_sphere(experiment, has_body_waves=False)
     return to_stream(experiment, records, errors)
 
 

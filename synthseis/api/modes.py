@@ -119,7 +119,7 @@ def sum_modes(
         experiment, as_mode_set(mode_set), threads, progress, partial(measure_misfits, threads=threads)
     )
     warn_of_sampling(experiment)
-    warn_of_sphere(experiment)
+    warn_of_sphere(experiment, has_body_waves=False)
     warn_of_gravity(experiment, records)
     return to_stream(experiment, records)
 

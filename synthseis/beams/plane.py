@@ -13,12 +13,13 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place
 from synthseis.experiment.maps import MapGrid
+from synthseis.experiment.model import EARTH_RADIUS
+from synthseis.experiment.projection import figure_of
 from synthseis.rays.spline import fit_spline, spline_values
 
 FARTHEST = 120.0  # degrees
 _MARGIN = 0.3  # of the array's size
 _NODES = 4, 1000  # along each axis
-_SEMI_MAJOR, _FLATTENING = 6378.137, 1 / 298.257223563  # WGS84
 
 
 class Plane:
@@ -71,7 +72,7 @@ class Plane:
             return places.real, places.imag
         if self._origin.latitude is None:
             raise InputError("a map in longitude and latitude needs a first source that has them too")
-        return destination(self._origin, places - self._centre)
+        return destination(self._origin, places - self._centre, self._radius)
 
     def _check_inside(self, grid: MapGrid, places: np.ndarray, names: Sequence[str]) -> None:
         north, east = self._coordinates(places, grid.is_geographic)
@@ -132,22 +133,9 @@ def _turned(grid: MapGrid, east: np.ndarray) -> np.ndarray:
     return (east - middle + 180) % 360 - 180 + middle if grid.is_geographic else east
 
 
-def destination(origin: Place, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Latitude and longitude at north + i east (km) from `origin` on WGS84, by Vincenty's direct solution."""
+def destination(origin: Place, offsets: np.ndarray, radius: float = EARTH_RADIUS) -> tuple[np.ndarray, np.ndarray]:
+    """Latitude and longitude at north + i east (km) from `origin`, on a planet of this `radius` (km)."""
     assert origin.latitude is not None and origin.longitude is not None
-    f, azimuth = _FLATTENING, np.angle(offsets) - math.radians(origin.meridian)
-    reduced = math.atan((1 - f) * math.tan(math.radians(origin.latitude)))
-    sin_u, cos_u, sin_az, cos_az = math.sin(reduced), math.cos(reduced), np.sin(azimuth), np.cos(azimuth)
-    start, clairaut = np.arctan2(sin_u, cos_u * cos_az), cos_u * sin_az
-    tilt = 1 - clairaut**2
-    u2 = tilt * f * (2 - f) / (1 - f) ** 2
-    first = np.abs(offsets) / (_SEMI_MAJOR * (1 - f) * (1 + u2 / 4 - 3 * u2**2 / 64))
-    b, arc = u2 / 4 - u2**2 / 8, first
-    for _ in range(3):
-        middle = np.cos(2 * start + arc)
-        arc = first + b * np.sin(arc) * (middle + b / 4 * np.cos(arc) * (2 * middle**2 - 1))
-    sin, cos, c = np.sin(arc), np.cos(arc), f / 16 * tilt * (4 + f * (4 - 3 * tilt))
-    across = (1 - f) * np.hypot(clairaut, sin_u * sin - cos_u * cos * cos_az)
-    lag = (1 - c) * f * clairaut * (arc + c * sin * middle)
-    turn = np.arctan2(sin * sin_az, cos_u * cos - sin_u * sin * cos_az) - lag
-    return np.degrees(np.arctan2(sin_u * cos + cos_u * sin * cos_az, across)), origin.longitude + np.degrees(turn)
+    steps = offsets * np.exp(-1j * math.radians(origin.meridian))
+    latitude, eastward = figure_of(radius).destination(math.radians(origin.latitude), steps)
+    return np.degrees(latitude), origin.longitude + np.degrees(eastward)

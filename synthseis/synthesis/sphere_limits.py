@@ -23,8 +23,8 @@ _INNER_CORE_WAVES = math.radians(115.0)
 _LARGEST_DELAY = 0.25  # periods
 
 
-def warn_of_sphere(experiment: Experiment) -> None:
-    """For seismograms."""
+def warn_of_sphere(experiment: Experiment, *, has_body_waves: bool = True) -> None:
+    """For seismograms. Those of surface waves alone owe nothing to rays through the core or the half-space."""
     model = experiment.model
     if not isinstance(model, Model) or not model.flatten:
         return
@@ -37,7 +37,7 @@ def warn_of_sphere(experiment: Experiment) -> None:
             f"waves that go round the sphere's far side are missing, and at {name_some(experiment.receivers, late)}"
             f" they would arrive within the window, from about {far_side[late].min():.0f} s"
         )
-    if (beyond := (distances > _INNER_CORE_WAVES * model.radius) & ~late).any():
+    if has_body_waves and (beyond := (distances > _INNER_CORE_WAVES * model.radius) & ~late).any():
         _warn(
             "core phases that pass near the centre or the antipode are missing or wrong beyond 115°, "
             f"as at {name_some(experiment.receivers, beyond)}"
@@ -48,7 +48,8 @@ def warn_of_sphere(experiment: Experiment) -> None:
             f"gravity is left out, which would shift the Rayleigh waves at {name_some(experiment.receivers, shifted)} "
             f"by about {shifts.max():.1g} rad"
         )
-    _warn_of_flat_half_space(model, float(distances.max()), time.band_limit)
+    if has_body_waves:
+        _warn_of_flat_half_space(model, float(distances.max()), time.band_limit)
 
 
 def warn_of_steady_sphere(experiment: Experiment, frequency: float) -> None:

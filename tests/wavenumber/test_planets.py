@@ -67,7 +67,7 @@ SOLVERS = {
     "static": static,
     "synth": from_set,
 }
-QUICK = [("dwn", SECOND), ("static", SECOND)]
+QUICK = [("static", SECOND), ("static", FAULT)]
 
 
 @pytest.mark.filterwarnings("ignore::synthseis.errors.SynthseisWarning")
