@@ -164,7 +164,10 @@ class Pressure:
         spectra = field.values[..., sums.SCALAR]
         if job.window < np.inf:
             kept = np.cos(np.pi / 2 * np.clip((times - job.late[0]) / (job.late[1] - job.late[0]), 0, 1)) ** 2
-            spectra = (spectra - _less_image(kept * _uniform(phase))) * -np.expm1(-((phase[0] / _BLEND) ** 4))
+            blend, speed = -np.expm1(-((phase[0] / _BLEND) ** 4)), section.medium.speed
+            spectra = (spectra - _less_image(kept * _uniform(phase))) * blend
+            contrast = min(speed.std() / speed.mean(), 0.2)  # about the error of the uniform field
+            field.errors = blend * field.errors + (1 - blend) * contrast * field.sizes
         flags = flags_of(direct, field, omega, phase[0], options, job.window)
         doubts = Doubts.of(energy, omega, flags, field, strength)
         return Part(run.start, np.arange(len(omega)), (spectra * strength)[:, None], doubts)

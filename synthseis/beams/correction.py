@@ -17,6 +17,7 @@ from synthseis.beams.split_step import SplitStep
 TOLERANCE = 0.05
 _AIM, _AIM_OF_TABLES = 0.025, 0.01  # errors above these call for a grid
 _GRID_ERROR, _GRID_NOISE = 0.006, 3e-5  # of the usual size, and of that without loss
+_GRID_NEAR = 18.0  # kr, below which the grid's error grows
 _FINER, _FINE_ERROR = 1.6, 5e-4
 _TOO_FAINT = 1e-3  # of the usual size: a field that no grid would resolve
 _NEAREST, _NEAREST_IN_TABLES = 3.0, 0.5  # kr
@@ -166,7 +167,8 @@ class Correction:
         )
         is_wanted = is_open & self._is_wanted[:, max(index - _STRIDE, 0) : index + _STRIDE].any(axis=1)
         values, last, is_done = self._on_grids(fan, index, is_open, is_wanted, 1.0)
-        errors = _GRID_ERROR * np.maximum(usual, reception.size(values, index)) + last + noise
+        growth = np.hypot(1, _GRID_NEAR / np.maximum(self._beams.phase[: len(usual), index], _NEAREST))
+        errors = _GRID_ERROR * growth * np.maximum(usual, reception.size(values, index)) + last + noise
         self._take(index, values, errors, is_done)
         is_fine = is_done
         # In dark fringes a finer grid is held against the first, and in a table a third if there would be a warning.

@@ -75,4 +75,5 @@ class Estimate:
         values = result.values[..., : sums.NARROWER].copy()
         change = _NARROWING * (result.values[..., sums.NARROWER : sums.ALTERNATING] - values)
         missing += _NEAR_FIELD * usual / phase * (phase < 20)
+        missing = np.minimum(missing, 2 * np.maximum(usual, np.abs(values).max(axis=-1)))  # a phase error saturates
         return cls(values, change, missing, usual, lossless, phase, arrival, earliest, length, sigma, is_dark)

@@ -77,6 +77,16 @@ class Medium:
         speed, rate = _continued(self.spline, self._loss, near_x, near_z, beyond_x, beyond_z)
         return np.maximum(speed, self.speed.min() / 2), rate  # a spline may overshoot at a jump
 
+    def aliasing(self, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """[z, x], s²/km²: what samples of the squared slowness on these axes owe to structure finer than a cell."""
+        (fine_x, across), (fine_z, down) = _low_pass(x, self.x), _low_pass(z, self.z)
+        near = np.clip(x, *self.x[[0, -1]]), np.clip(z, *self.z[[0, -1]])[:, None]
+        fine, sampled = (
+            np.maximum(spline_values(self.spline, *at), self.speed.min() / 2) ** -2.0
+            for at in ((fine_x, fine_z[:, None]), near)
+        )
+        return np.asarray(sampled - down @ fine @ across.T)
+
     @cached_property
     def mean_rates(self) -> np.ndarray:
         return np.asarray(self._rates[:2].mean(axis=(1, 2)))
@@ -149,6 +159,20 @@ def _continued(
 def fresnel_width(wavelength: float, distance: float) -> float:
     """The `width` (km) over which a medium's ripple is taken: 0.4 of the Fresnel zone's, √(λr)/2."""
     return 0.2 * math.sqrt(wavelength * distance)
+
+
+def _low_pass(axis: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Places as close as the medium's `own` nodes, and weights [node, place] that keep the waves that `axis` resolves.
+
+    The first and last place stand for all that lies beyond them.
+    """
+    cell, ends = axis[1] - axis[0], np.clip(axis[[0, -1]], own[0], own[-1])
+    places = np.linspace(*ends, math.ceil(np.ptp(ends) / min(own[1] - own[0], cell / 3)) + 1)
+    lags = np.linspace(-8, 8, 1601)  # cells
+    kernel = np.sinc(lags) * np.exp(-((lags / 3) ** 2))
+    borders = np.concatenate([[-np.inf], (places[1:] + places[:-1]) / 2, [np.inf]])
+    shares = np.interp((borders - axis[:, None]) / cell, lags, (np.cumsum(kernel) - kernel / 2) / kernel.sum(), 0, 1)
+    return places, np.diff(shares)
 
 
 def _is_well_sampled(speed: np.ndarray) -> bool:

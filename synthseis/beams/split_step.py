@@ -20,6 +20,7 @@ from synthseis.beams.medium import Medium, Point
 
 _CLEARANCE = 5.0  # steps from the source, within which the part of δ that does not travel matters
 _BEND, _RIPPLE = 0.6, 3.0  # the most that a step s may have of s² |∇k| and of s⁵ |∇⁴k|
+_ALIASED = 0.02  # the slowness's relative fourth difference from node to node, above which it is filtered first
 _SHORTEST_STEP = 0.3  # wavelengths
 _FRAME_STEPS, _FRAME_WAVELENGTHS, _FRAME_FRESNEL = 3.0, 4.0, 1.3  # the frame's least width; the last in √(λ × path)
 _ABSORPTION = 11.0  # a wave that crosses the frames on two opposite sides falls by exp(−11)
@@ -84,8 +85,8 @@ class SplitStep:
         slowest, fastest, slope, ripple = medium.extremes(medium.box(source, points, lengths))
         k, longest_wave = omega / medium.speed_at(source), 2 * np.pi * fastest / omega
         smooth = min(_root(_BEND, omega * slope, 2), _root(_RIPPLE, omega * ripple, 5)) * slowest * k / omega
-        step = min(max(smooth, _SHORTEST_STEP * 2 * np.pi / k) / fineness, max(gaps.min(), gaps.max() / 4) / _CLEARANCE)
-        self.serves = gaps >= _CLEARANCE * step * (1 - 1e-9)
+        step = min(max(smooth, _SHORTEST_STEP * 2 * np.pi / k), max(gaps.min(), gaps.max() / 4) / _CLEARANCE)
+        self.serves, step = gaps >= _CLEARANCE * step * (1 - 1e-9), step / fineness
         self._points, self._dt = points[self.serves], step / (2 * k)
         low, high = medium.box(source, self._points, lengths[self.serves])
         low, high = (
@@ -101,6 +102,7 @@ class SplitStep:
         self.nodes = float(np.prod(sides * highest / np.pi))
         self.cost = (self.nodes + _CALLS) * (self._steps + self._taper + 10)  # making the arrays counts as ten steps
         self._bounds, self._cell = np.column_stack([low, high]), np.pi / highest
+        self._is_aliased = ripple * self._cell**4 * slowest > _ALIASED
 
     def field(self, loss: complex, pattern: Pattern | None) -> tuple[np.ndarray, np.ndarray]:
         """At the points that it serves: G and (i/k) ∇G [point, 3], and the size of what was still arriving.
@@ -116,6 +118,8 @@ class SplitStep:
             (z.nearest(places[:, 1]), x.nearest(places[:, 0])),
         )
         speed, rate = self._medium.continued(x.nodes, z.nodes, self._frame / 2)
+        if self._is_aliased:
+            speed = np.maximum(speed**-2.0 - self._medium.aliasing(x.nodes, z.nodes), 0.1 * speed**-2.0) ** -0.5
         real, imag = (self._omega + loss.imag * rate) / speed, -loss.real * rate / speed  # of k
         square = real * real - imag * imag
         by_z, by_x = np.gradient(square, z.cell, x.cell)

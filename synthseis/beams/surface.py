@@ -9,7 +9,7 @@ import numpy as np
 
 from synthseis.beams import summation as sums
 from synthseis.beams.correction import Correction, Reception
-from synthseis.beams.doubts import Doubts, flags_of, is_cut_off, is_sparse
+from synthseis.beams.doubts import FAR_FIELD, Doubts, flags_of, is_cut_off, is_sparse
 from synthseis.beams.estimate import Estimate
 from synthseis.beams.fan import Fan, Sums, first_count, receiver_runs
 from synthseis.beams.job import Job, Part, Result
@@ -190,7 +190,8 @@ def _part(
         beams.put(at, Estimate.of(fan, one, omega[[at]], loss[[at]]))
     weights = np.abs(np.stack([vertical, horizontal, horizontal], axis=-1))
     field = Correction(beams, Reception(weights, energy / mean, others=others), fan_at, omega, loss, job.window)
-    job.correct(field, is_cut | is_cut_off(result) | is_sparse(result, options), share)
+    is_near = beams.phase < FAR_FIELD  # there the modes themselves lack much of the field
+    job.correct(field, is_cut | is_near | is_cut_off(result) | is_sparse(result, options), share)
 
     phase = distances[run, None] * wave.reference.wavenumber[piece.mode, indices].real
     flags = flags_of(result, field, omega, phase, options, job.window)

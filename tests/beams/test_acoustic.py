@@ -13,7 +13,7 @@ from synthseis.experiment.time_functions import Gaussian, Ricker
 from tests.beams import references
 from tests.beams.cases import acoustic, field, misfit, samples, unwarned
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:SelectableGroups")  # ObsPy's, on its first import
 SPACE = Model(0, 4.0, 2.0, 2.5, top="halfspace")
 
 

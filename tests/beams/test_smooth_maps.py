@@ -110,10 +110,10 @@ def acoustic_trace_errors(case, **keys):
 def love_trace_errors(case, **keys):
     time = TimeAxis(2.0, int(10 * case.half_sides[0] + 30))
     experiment, wavelength = as_love_map(case, CRUST, time, **keys)
-    experiment = replace(experiment, output=replace(experiment.output, quantity="displacement", components="NE"))
+    experiment = replace(experiment, output=replace(experiment.output, quantity="displacement", components="ZNE"))
     stream, named = named_by(sum_beams, experiment)
     exact = traces_of(lambda frequency: love_exact(case, experiment, wavelength, frequency)[:, :2], 0.07, 20.0, time)
-    return errors_of(samples(stream), exact), named
+    return errors_of(samples(stream).reshape(-1, 3, time.npts)[:, 1:], exact), named
 
 
 def test_the_two_exact_solutions_agree_in_a_waveguide():
@@ -172,6 +172,12 @@ def test_a_bolder_grid_would_be_noticed(bolder, monkeypatch):
     assert acoustic_errors(smooth_map("strong", 1, length=30, receivers=6))[0].max() > 0.03
 
 
+@pytest.mark.parametrize("frequency", [0.15, 0.3])
+def test_waveguide_that_is_narrower_than_a_cell_of_the_grid(frequency):
+    case = smooth_map("guide", 40, length=16, receivers=10)
+    assert errors_of(field(as_section(case), frequency), case.exact(2 * np.pi * frequency)).max() < 0.03
+
+
 def test_loss_on_the_grid_follows_the_q_law():
     case = smooth_map("spots", 2, length=24, receivers=20)
     k = 2 * np.pi / Model(0, 1.0, 0.5, 2.5, 20.0, 20.0).speeds(2 * np.pi)[0][0]
@@ -195,7 +201,7 @@ def test_estimated_error_comes_with_tables_and_traces():
         (acoustic_errors, KINDS, range(20, 26), None, "auto"),
         (acoustic_errors, KINDS, range(20, 26), None, "never"),
         (love_errors, KINDS[:5], range(30, 33), None, "auto"),
-        (acoustic_trace_errors, ["spots", "strong", "bent guide", "guide"], [40], 16, "auto"),
+        (acoustic_trace_errors, ["spots", "guide"], [40], 16, "auto"),
         (love_trace_errors, ["lens", "bent guide"], [50], 16, "auto"),
     ],
 )

@@ -18,7 +18,7 @@ from synthseis.modes.waveguide import Waveguide
 from tests.beams import references
 from tests.beams.cases import CRUST, LOSSY, TENSOR, column_map, field, misfit, samples, surface, unwarned
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:SelectableGroups")  # ObsPy's, on its first import
 PULSE, WINDOW = Ricker(0.1, 15.0), TimeAxis(1.5, 300)
 FAR = 1020 * np.exp(0.6j)  # 30 wavelengths at 10 s
 QUAKE = PointSource(Place(0, 0, 8), tensor=TENSOR, stf=PULSE)
