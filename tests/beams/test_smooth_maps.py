@@ -202,7 +202,7 @@ def test_estimated_error_comes_with_tables_and_traces():
         (acoustic_errors, KINDS, range(20, 26), None, "never"),
         (love_errors, KINDS[:5], range(30, 33), None, "auto"),
         (acoustic_trace_errors, ["spots", "guide"], [40], 16, "auto"),
-        (love_trace_errors, ["lens", "bent guide"], [50], 16, "auto"),
+        (love_trace_errors, ["lens", "spots"], [50], 32, "auto"),
     ],
 )
 def test_the_whole_set(errors_in, kinds, seeds, length, full_wave):
