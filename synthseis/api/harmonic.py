@@ -10,6 +10,7 @@ from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.experiment.cutting import for_harmonic
 from synthseis.experiment.fault_points import positions
+from synthseis.formats.config.reader import read_steady_config
 from synthseis.parallel import Progress
 from synthseis.synthesis.gravity import warn_of_gravity_at
 from synthseis.synthesis.reference_frequency import note_reference_frequency
@@ -50,7 +51,7 @@ def harmonic(
     The columns are receiver, component, real, imag, and the receiver's north, east and depth (km). The components are
     displacement and stress, then those of `[output]` if it asks for something else.
     """
-    experiment = _steady(as_experiment(config, overrides), frequency)
+    experiment = _steady(as_experiment(config, overrides, read=read_steady_config), frequency)
     output, receivers = experiment.output, experiment.receivers
     fields = harmonic_fields(experiment, frequency, list(dict.fromkeys([*FIELDS, output.field])), threads, progress)
     note_reference_frequency(experiment.model, frequency)
@@ -82,7 +83,7 @@ def integrand(
     The columns are receiver, curve, component, wavenumber, real, imag, and reduced_real and reduced_imag, which have
     Hisada's asymptote taken off. The curve "limit" is the value that `harmonic` gives.
     """
-    experiment = _steady(as_experiment(config, overrides), frequency)
+    experiment = _steady(as_experiment(config, overrides, read=read_steady_config), frequency)
     components = [name for field in FIELDS for name in _NAMES[field]]
     parts = []
     for curves, receiver in zip(diagnose(experiment, frequency, max_wavenumber), experiment.receivers, strict=True):

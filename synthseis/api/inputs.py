@@ -1,7 +1,7 @@
 """What the public functions take in."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from synthseis.errors import InputError
 from synthseis.experiment import AcousticSource, Experiment
@@ -15,6 +15,7 @@ def as_experiment(
     *,
     takes_borehole: bool = False,
     takes_acoustic: bool = False,
+    read: Callable[[str | os.PathLike, Sequence[str]], Experiment] = read_config,
 ) -> Experiment:
     """The experiment itself, or the one in a config file ("-" is stdin) after `overrides` such as "time.dt=0.02".
 
@@ -22,7 +23,7 @@ def as_experiment(
     """
     if isinstance(config, Experiment) and overrides:
         raise InputError("overrides apply to a config file; change an Experiment with dataclasses.replace")
-    experiment = config if isinstance(config, Experiment) else read_config(config, overrides)
+    experiment = config if isinstance(config, Experiment) else read(config, overrides)
     if experiment.borehole and not takes_borehole:
         raise InputError("only dwn can do a [borehole]; for the formation without it, add --set borehole=")
     if not takes_acoustic and any(isinstance(source, AcousticSource) for source in experiment.sources):

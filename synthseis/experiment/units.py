@@ -26,6 +26,7 @@ _LONGEST_FAULT = 2500.0  # km; Sumatra in 2004 had 1500
 _DEEPEST_SOURCE = 800.0  # km; the deepest earthquakes are at 700
 _SPEEDS_IN_METRES = 50.0, 2e4  # km/s; a still faster one stands for infinity
 _RIGIDITIES = 1e5, 1e12  # Pa
+_CRUST_SPEED, _DEEPEST_CRUST = 7.5, 1000.0  # km/s of P, km; far beyond any crust, to spare idealized models
 _SEDIMENT_SPEED, _DEEPEST_SEDIMENT, _DEEPEST_OCEAN = 1.0, 15.0, 12.0  # km/s, km, km
 
 
@@ -42,14 +43,17 @@ def warn_of_units(experiment: Experiment) -> None:
 
 
 def warn_of_thickness(model: Model) -> None:
-    """Soil or water that goes deeper than any does. The half-space may be anything."""
+    """Water, soil or crust that goes deeper than any does. The half-space may be anything."""
     if model.top != "free" or model.radius != EARTH_RADIUS or model.thickness.sum() <= _DEEPEST_OCEAN:
         return
     bases, vs = model.tops[1:], model.vs[:-1]
     is_ocean = np.logical_and.accumulate((vs == 0) & (model.rho[:-1] > 0.5))
     is_soil = np.logical_and.accumulate(vs < _SEDIMENT_SPEED) & (vs > 0)
-    for row in np.flatnonzero(is_ocean & (bases > _DEEPEST_OCEAN) | is_soil & (bases > _DEEPEST_SEDIMENT))[:1]:
-        what = "water" if is_ocean[row] else f"soil with vs = {vs[row]:g} km/s"
+    # A layer on more of the same stands for a half-space.
+    is_crust = np.logical_and.accumulate(model.vp[:-1] < _CRUST_SPEED) & (np.diff(model.vp) != 0) & (vs > 0)
+    deepest = np.select([is_ocean, is_soil, is_crust], [_DEEPEST_OCEAN, _DEEPEST_SEDIMENT, _DEEPEST_CRUST], np.inf)
+    for row in np.flatnonzero(bases > deepest)[:1]:
+        what = "water" if is_ocean[row] else f"{'soil' if is_soil[row] else 'rock'} with vs = {vs[row]:g} km/s"
         _warn(f"layer {row + 1} takes {what} down to {bases[row]:g} km; thickness is in km, not m")
 
 
@@ -81,10 +85,22 @@ def _speed_problems(key: str, speed: float | None) -> Iterator[str]:
 def _setting_problems(experiment: Experiment) -> Iterator[str]:
     time, rupture, plane = experiment.time, experiment.modes.rupture, experiment.output.plane
     yield from _speed_problems("time.reduction_velocity", time.reduction_velocity if time else None)
+    yield from _water_surface_problems(experiment)
     if rupture:
         yield from _speed_problems("modes.rupture.velocity", rupture.velocity)
     if plane and (problem := _angle_problem(plane.strike, plane.dip, plane.rake)):
         yield f"output.plane: {problem}"
+
+
+def _water_surface_problems(experiment: Experiment) -> Iterator[str]:
+    """Depth is 0 by default, and on top of a fluid there is no pressure."""
+    model, sources, receivers = experiment.model, experiment.sources, experiment.receivers
+    if not isinstance(model, Model) or model.top != "free" or not model.is_fluid[0]:
+        return
+    if sources and not any(source.place.depth or any(source.force) for source in sources):
+        yield "an explosion at depth 0, on the free surface of a fluid, sends out nothing; give source.depth"
+    if receivers and experiment.output.field in ("pressure", "stress") and not any(r.place.depth for r in receivers):
+        yield f"{experiment.output.field} is zero at depth 0, on the free surface of a fluid; give a receiver depth"
 
 
 def _source_problems(source: PointSource | Rupture, experiment: Experiment) -> Iterator[str]:

@@ -62,6 +62,8 @@ def _reason(model: Model, wave: str) -> str:
     solids = model.vs[~model.is_fluid]
     if wave == "love" and not len(solids):
         return "a fluid carries no SH wave"
+    if wave == "love" and model.is_fluid[np.argmin(model.is_fluid) :].any():
+        return f"SH modes of the solid above the fluid are left out where they are faster than {_cutoff(model)}"
     if wave == "love" and model.vs[-1] == solids.min() and not model.flatten:
         return f"no layer is slower than {_cutoff(model)}, so nothing traps SH waves"
     return f"a wave there would be faster than {_cutoff(model)}, and leak into it; leaking modes are left out"

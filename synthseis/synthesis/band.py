@@ -53,8 +53,8 @@ def highest_needed(
     return count
 
 
-def share_beyond(stf: "TimeFunction", frequency: float) -> float:
-    """The share of a time function's energy that lies above `frequency` (Hz); near 1 for an impulse."""
+def share_beyond(stf: "TimeFunction", frequency: float, is_history: bool = False) -> float:
+    """The share of a rate's energy, or its history's, that lies above `frequency` (Hz); near 1 for an impulse."""
     omega = 2 * np.pi * frequency * np.geomspace(1e-6, 1e2, 2000)
-    energy = np.abs(stf.spectrum(omega)) ** 2 * omega
+    energy = np.abs(stf.spectrum(omega) / omega**is_history) ** 2 * omega
     return float(energy[omega > 2 * np.pi * frequency].sum() / energy.sum()) if energy.any() else 0.0

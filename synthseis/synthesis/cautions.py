@@ -9,13 +9,14 @@ from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Experiment, Receiver
 from synthseis.experiment.fault_points import described_sources, ruptures_of, seismogram_demand, warn_of_rupture
 from synthseis.experiment.rupture import Rupture
-from synthseis.experiment.time_functions import Dirac, History, TimeFunction, pulse_centre
+from synthseis.experiment.time_functions import Dirac, History, Sampled, TimeFunction, pulse_centre
 from synthseis.synthesis.band import share_beyond
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
 from synthseis.synthesis.timing import silent_receivers, wave_onsets, window_starts
 
 _UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
 _MOST_WINDOWS = 3.0  # after which the middle of a time function may come
+_ROWS_IN_A_PULSE = 5
 
 
 def warn_of_sampling(experiment: Experiment) -> None:
@@ -44,10 +45,13 @@ def _warn_of_milliseconds(experiment: Experiment, end: float, s_arrivals: np.nda
     """Warn of a source that lasts many windows, and of a step whose waves all come within one sample."""
     time, source = experiment.require_time(), described_sources(experiment.sources)[0]
     stf = source.typical_stf if isinstance(source, Rupture) else source.stf
-    with np.errstate(invalid="ignore", divide="ignore"):  # a pulse of months has no spectrum where its centre is sought
-        centre = pulse_centre(stf)
-    if centre > _MOST_WINDOWS * max(end, time.npts * time.dt):
-        problem = f"the time function of source 1 is centred at {centre:.4g} s, but the window ends at {end:.4g} s"
+    if isinstance(stf, History | Sampled):  # a record may well go on long after the window, but not in such long steps
+        length, words = _ROWS_IN_A_PULSE * float(np.diff(stf.times).min()), f"has {_ROWS_IN_A_PULSE} rows in"
+    else:
+        with np.errstate(invalid="ignore", divide="ignore"):  # a pulse of months has no spectrum to find a centre in
+            length, words = pulse_centre(stf) - min(stf.onset(0.1), 0), "rises for"
+    if length > _MOST_WINDOWS * max(end, time.npts * time.dt):
+        problem = f"the time function of source 1 {words} {length:.4g} s, but the window ends at {end:.4g} s"
     elif isinstance(stf, Dirac) and 0 < s_arrivals.max() < time.dt / 2:
         problem = f"time.dt = {time.dt:g} s is so long that P and S reach every receiver within the first sample"
     else:
@@ -67,8 +71,8 @@ def warn_of_undersampling(experiment: Experiment) -> None:
     for number, source in enumerate(described, 1):
         numbers.setdefault(source.typical_stf if isinstance(source, Rupture) else source.stf, number)
     for stf, number in numbers.items():
-        is_step = isinstance(stf, Dirac) or (isinstance(stf, History) and stf.has_jump)
-        if not is_step and (share := share_beyond(stf, 0.5 / time.dt)) > _UNDERSAMPLED:
+        share = 0.0 if isinstance(stf, Dirac) else share_beyond(stf, 0.5 / time.dt, isinstance(stf, History))
+        if share > _UNDERSAMPLED:
             warnings.warn(
                 f"time.dt = {time.dt:g} s undersamples source {number}: {share:.0%} of the energy of its time "
                 "function lies above the Nyquist frequency and is filtered out",

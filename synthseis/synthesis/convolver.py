@@ -12,7 +12,7 @@ from synthseis.experiment.fault_cells import Demand, wave_slowness
 from synthseis.experiment.time_functions import TimeFunction
 from synthseis.parallel import Progress, require_memory
 from synthseis.synthesis.band import PASS_BAND, STOP_BAND, band_filter, highest_needed
-from synthseis.synthesis.basis import Basis
+from synthseis.synthesis.basis import FORCES, Basis
 from synthseis.synthesis.filters import fourier_series
 from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
 from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet
@@ -30,7 +30,7 @@ CAUSES = (
     *(f"greens.{axis} are too far apart" for axis in AXES),
     "its records end too soon",
     "the rounding of its samples shows (a tolerance below 1e-4 stores them in double precision)",
-    "its own errors show",
+    "the errors of its records are too large for so faint a signal (make it with a lower dwn.tolerance)",
 )
 """Of error, in the order in which they are estimated."""
 
@@ -39,6 +39,8 @@ _ROUNDING = (
     0.4  # at least the root mean square of a stored sample's relative error, over the spacing of its type's numbers
 )
 _TYPICAL_SHARE = 0.5  # of the band limit: the frequency at which errors of interpolation lie
+_NARROW_BAND = 2.0  # by which a set's relative errors may be larger in a part of its band
+_NOISE_FLOOR = 1e-8  # of the strongest function of a node; a weaker one is rounding
 _SLOWEST_WAVE = 0.8  # share of the slowest body wave's speed
 
 
@@ -70,6 +72,9 @@ class Convolver:
         self.layout = layout = greens.layout
         self.time = time = experiment.require_time()
         self.starts = window_starts(experiment)
+        is_force = np.array([function.source in FORCES for function in layout.basis.functions])
+        is_heard = np.array([function.field == experiment.output.field for function in layout.basis.functions])
+        self._kinds = [kind for kind in (is_heard & is_force, is_heard & ~is_force) if kind.any()]
         self._gains: dict[TimeFunction, np.ndarray] = {}
         self.rest = rest_time(experiment.layers, onset(experiment.sources, 1e-3), time.band_limit)
         self.columns = [layout.basis.functions.index(function) for function in basis.functions]
@@ -234,7 +239,9 @@ class Convolver:
                 nearest_line, values[indices] - point[axis], slowness, decay, separation, window
             )
             spectra = np.einsum("nf,n...f->...f", factors, spectra)
-        errors[-1] = self.greens.errors[tuple(nodes)].max() * max(typical, np.linalg.norm(window.traces(spectra[None])))
+        errors[-1] = max(_NARROW_BAND * typical, np.linalg.norm(window.traces(spectra[None])))
+        errors[-1] *= self.greens.errors[tuple(nodes)].max()
+        errors[-1] += typical * _NOISE_FLOOR * self._weakness(weights, nearest)
         return np.array([spectra, doubt * history, self._spectra(noise) * history]), errors
 
     def _typical_size(self, record: np.ndarray, source: PointSource) -> float:
@@ -255,6 +262,11 @@ class Convolver:
         return (
             float(np.linalg.norm(np.fft.rfft(mirrored) * self._gains[source.stf])) * math.sqrt(self.time.npts) / count
         )
+
+    def _weakness(self, weights: np.ndarray, functions: np.ndarray) -> float:
+        """By how much the strongest mechanism of this size would exceed the source's, as S exceeds an explosion's."""
+        strongest = sum(np.abs(weights[:, kind]).max() * np.linalg.norm(functions[kind]) for kind in self._kinds)
+        return float(strongest / own) if (own := np.linalg.norm(weights @ functions)) else 0.0
 
     def _stencils(self, point: tuple[float, float, float]) -> list[np.ndarray]:
         """Depths come from the point's own layer, since the functions jump or kink at an interface."""

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import synthseis
@@ -68,7 +69,8 @@ def test_right_inputs_get_no_word(synthseis, source):
         ("fault", ["source.rupture_velocity=2800"], "looks like m/s"),
         ("point", ["time.reduction_velocity=6000"], "looks like m/s"),
         ("point", ["source.depth=1500", "time.dt=4", "time.npts=200", "source.stf=dirac"], "depths are in km"),
-        ("point", ["source.stf.duration=4000"], "centred at 2000 s, but the window ends at 39.5 s; times are in s"),
+        ("point", ["source.stf.duration=4000"], "rises for 2000 s, but the window ends at 39.5 s; times are in s"),
+        ("point", ['source.stf={type="gaussian",sigma=500}'], "times are in s, not ms"),
         ("explosion", ["time.dt=50", "model.attenuation=none"], "within the first sample; times are in s"),
     ],
 )
@@ -84,10 +86,26 @@ def test_a_source_file_whose_moment_was_converted_twice(synthseis, size, count):
     assert len(lines) == count and all("beyond any earthquake" in line for line in lines)
 
 
-@pytest.mark.parametrize("top", ["20 1.5 0.9 1.9", "100 1.5 0 1.03"])
+@pytest.mark.parametrize("top", ["20 1.5 0.9 1.9", "100 1.5 0 1.03", "500 4 2.2 2.4\n14500 4.5 2.5 2.5"])
 def test_thickness_in_metres(synthseis, top):
     (line,) = said(synthseis, "force", "time.npts=400", model=f"{top}\n0 5 2.8 2.6")
     assert "thickness is in km, not m" in line
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [(["source.depth=0"], "sends out nothing"), (["output.quantity=pressure"], "pressure is zero")],
+)
+def test_the_surface_of_water_is_silent(synthseis, settings, words):
+    (line,) = said(synthseis, "explosion", *settings, "time.npts=400", model="2 1.5 0 1.03\n0 5 2.8 2.6")
+    assert words in line
+
+
+def test_a_long_noisy_record_of_a_short_blow_gets_none(synthseis):
+    times = np.arange(0, 400, 0.2)
+    blow = np.exp(-(((times - 8) / 2) ** 2)) + 0.002 * np.random.default_rng(0).normal(size=len(times)) * (times > 0)
+    np.savetxt("blow.txt", np.c_[times, blow])
+    assert said(synthseis, "force", 'source.stf={type="file",file="blow.txt",holds="history"}') == []
 
 
 def test_the_largest_earthquake_gets_none(synthseis):

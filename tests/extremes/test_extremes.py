@@ -46,4 +46,9 @@ def test_a_set_is_judged_by_the_part_that_a_slow_source_uses():
     (parts, warning), direct = computed(job), as_records(quietly(synthseis.dwn, job.experiment), job.judged)
     error = misfits(np.array(parts), direct).max()
     assert error < 1e-2
-    assert error < 1e-3 or "its own errors show" in warning
+    assert error < 1e-3 or "lower dwn.tolerance" in warning
+
+
+def test_a_function_that_is_only_rounding_is_reported():
+    """An explosion rotates nothing until S comes back from the interface, while the set's other functions are large."""
+    assert judge(random_job(1563)).kind == "warned, and wrong"

@@ -92,3 +92,10 @@ def test_a_receiver_that_the_points_cannot_serve_is_named(load, key, east, messa
         assert np.isfinite(field(experiment)).all()
     assert re.search(f"'R0002' is .*{message}", str(caught[0].message))
     assert len(caught) == 1 + bool(key)  # an even grid's error is measured too
+
+
+def test_a_static_field_is_not_sampled_for_the_band_of_time(load, tmp_path):
+    """At 500 Hz this fault would take more points than are allowed."""
+    still = load(FAULT + "dip = 50\nrake = 90\ntop_depth = 2\nslip = 1\n" + receivers([(40, 30)]))
+    timed = harmonic(tmp_path / "case.toml", 0, overrides=["time.dt=0.001", "time.npts=100"], threads=1)
+    assert np.array_equal(timed["real"], field(still).real.ravel())

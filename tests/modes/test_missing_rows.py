@@ -41,3 +41,10 @@ def test_an_overtone_below_its_cutoff_gets_at_most_a_notice(caplog):
             synthseis.mode_table(Experiment(CRUST, modes=options))
     (notice,) = (message for message in caplog.messages if "mode" in message)
     assert notice.startswith("there is no Love mode 1 at 0.01 Hz (1 of 2 frequencies)")
+
+
+def test_the_sh_modes_of_floating_ice_are_named_as_left_out():
+    with pytest.warns(SynthseisWarning, match="solid above the fluid .* left out"):
+        synthseis.dispersion(
+            [0.001, 0.02, 0], [3.8, 1.45, 1.8], [1.85, 0, 0.5], [0.92, 1, 1.9], frequencies=20, wave="love"
+        )

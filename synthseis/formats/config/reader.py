@@ -39,15 +39,22 @@ def read_config(path: str | os.PathLike, overrides: Sequence[str] = ()) -> Exper
     return parse_config(noted_text(read_text(path)), path, overrides)
 
 
-def parse_config(text: str, path: str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:
-    """The experiment in the text of the file `path`."""
+def read_steady_config(path: str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:
+    """The same without its time axis, whose band would otherwise decide how faults and gradients are sampled."""
+    return parse_config(noted_text(read_text(path)), path, overrides, is_steady=True)
+
+
+def parse_config(
+    text: str, path: str | os.PathLike, overrides: Sequence[str] = (), *, is_steady: bool = False
+) -> Experiment:
+    """The experiment in the text of the file `path`. One that `is_steady`, static or harmonic, has no time axis."""
     name = display_name(path)
     is_stream = name == "stdin" or name.startswith("/dev/fd/") or name == "/dev/stdin" or not Path(path).is_file()
     with blame(name):
         document = parse_document(text)
         apply_overrides(document, overrides)
     with blame(f"{name} with --set" if overrides else name):
-        return _experiment(Table(document, Path() if is_stream else Path(path).parent, _homes()))
+        return _experiment(Table(document, Path() if is_stream else Path(path).parent, _homes()), is_steady)
 
 
 def _solver_tables() -> dict[str, Any]:
@@ -70,7 +77,7 @@ def _homes() -> dict[str, Collection[str]]:
     }
 
 
-def _experiment(config: Table) -> Experiment:
+def _experiment(config: Table, is_steady: bool) -> Experiment:
     _check_tables(config, [*_TABLES, *_solver_tables()])
     if "model" not in config:
         raise InputError('[model] is missing; it names the model, as in file = "crust.txt"')
@@ -83,10 +90,10 @@ def _experiment(config: Table) -> Experiment:
         with _silence():
             with blame("[model]"):
                 rough = file.rough_model()
-            draft = _experiment_in(rough, config)
+            draft = _experiment_in(rough, config, is_steady)
     with blame("[model]"):
         model = _section(table) if file is None else file.model(draft)
-    return _experiment_in(model, config)
+    return _experiment_in(model, config, is_steady)
 
 
 @contextmanager
@@ -108,7 +115,7 @@ def _section(table: Table) -> Section:
     return read_section(table, read_attenuation(table, Attenuation()), read_top(table, "free"))
 
 
-def _experiment_in(model: Model | Section, config: Table) -> Experiment:
+def _experiment_in(model: Model | Section, config: Table, is_steady: bool) -> Experiment:
     solvers = _solver_tables()
     with blame("[time]"):
         timing = config.child(config.values["time"]) if "time" in config else None
@@ -122,7 +129,8 @@ def _experiment_in(model: Model | Section, config: Table) -> Experiment:
     with blame("[time]"):
         time, receivers = read_time(timing, name_sites(sites), [site.recording for site in sites])
     options = {key: _options(config, key, hint) for key, hint in {"output": Output, **solvers}.items() if key in config}
-    experiment = Experiment(model, [s for s in sources if isinstance(s, PointSource)], receivers, time, **options)
+    points = [source for source in sources if isinstance(source, PointSource)]
+    experiment = Experiment(model, points, receivers, None if is_steady else time, **options)
     return add_ruptures(experiment, sources, has_origin="origin" in config.values.get("time", {}))
 
 
