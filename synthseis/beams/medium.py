@@ -167,7 +167,7 @@ def _low_pass(axis: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, np.ndarray
     The first and last place stand for all that lies beyond them.
     """
     cell, ends = axis[1] - axis[0], np.clip(axis[[0, -1]], own[0], own[-1])
-    places = np.linspace(*ends, math.ceil(np.ptp(ends) / min(own[1] - own[0], cell / 3)) + 1)
+    places = np.linspace(ends[0], ends[1], math.ceil(np.ptp(ends) / min(own[1] - own[0], cell / 3)) + 1)
     lags = np.linspace(-8, 8, 1601)  # cells
     kernel = np.sinc(lags) * np.exp(-((lags / 3) ** 2))
     borders = np.concatenate([[-np.inf], (places[1:] + places[:-1]) / 2, [np.inf]])
