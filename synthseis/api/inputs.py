@@ -4,9 +4,10 @@ import os
 from collections.abc import Callable, Sequence
 
 from synthseis.errors import InputError
-from synthseis.experiment import AcousticSource, Experiment
+from synthseis.experiment import AcousticSource, Experiment, Model
 from synthseis.experiment.units import warn_of_units
 from synthseis.formats.config import read_config
+from synthseis.parallel import revise_keys
 
 
 def as_experiment(
@@ -28,5 +29,7 @@ def as_experiment(
         raise InputError("only dwn can do a [borehole]; for the formation without it, add --set borehole=")
     if not takes_acoustic and any(isinstance(source, AcousticSource) for source in experiment.sources):
         raise InputError('only beams can do a source of type = "acoustic"; for this command use type = "explosion"')
+    if isinstance(experiment.model, Model) and (experiment.model.flatten or experiment.model.cut):
+        revise_keys("curved shells, cut to the job")
     warn_of_units(experiment)
     return experiment

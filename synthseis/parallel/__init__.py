@@ -2,7 +2,7 @@
 
 from synthseis.parallel.pool import batch_map, parallel_map
 from synthseis.parallel.resources import batch_bytes, default_threads, require_memory
-from synthseis.parallel.sharing import Withheld, in_every_shard, refuse_shard
+from synthseis.parallel.sharing import Withheld, in_every_shard, refuse_shard, revise_keys
 from synthseis.parallel.task import Progress
 
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "parallel_map",
     "refuse_shard",
     "require_memory",
+    "revise_keys",
 ]

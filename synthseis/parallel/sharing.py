@@ -68,11 +68,13 @@ class Sharing:
     ranks: "Ranks | None" = None
     store: Store | None = None
     shard: Shard | None = None
+    revision: str = ""  # joins every label; see `revise_keys`
     _prefix: str = ""
     _maps: int = 0
 
     def results(self, task: Task, label: str) -> Iterator:
         self._maps += 1
+        label += self.revision
         keys = [
             f"{self._prefix}{self._maps}-{index}-{zlib.crc32(_describe((label, len(task.pieces), piece)).encode()):08x}"
             for index, piece in enumerate(task.pieces if self.store or self.shard else ())
@@ -159,6 +161,12 @@ def in_every_shard() -> Iterator[None]:
         yield
     finally:
         shard.does_all = before
+
+
+def revise_keys(revision: str) -> None:
+    """For a job whose inputs meant something else to an earlier release: its stored pieces must not join ours."""
+    if sharing := _CURRENT.get():
+        sharing.revision = revision
 
 
 def refuse_shard() -> None:

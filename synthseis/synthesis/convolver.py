@@ -239,7 +239,7 @@ class Convolver:
                 nearest_line, values[indices] - point[axis], slowness, decay, separation, window
             )
             spectra = np.einsum("nf,n...f->...f", factors, spectra)
-        errors[-1] = max(_NARROW_BAND * typical, np.linalg.norm(window.traces(spectra[None])))
+        errors[-1] = max(_NARROW_BAND * typical, float(np.linalg.norm(window.traces(spectra[None]))))
         errors[-1] *= self.greens.errors[tuple(nodes)].max()
         errors[-1] += typical * _NOISE_FLOOR * self._weakness(weights, nearest)
         return np.array([spectra, doubt * history, self._spectra(noise) * history]), errors

@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from synthseis.api import inputs
 from synthseis.formats import parts
 from synthseis.formats.archive import Archive, write_archive
 from synthseis.formats.pieces import read_piece, write_piece
 from synthseis.parallel.sharing import Shard
-from synthseis.wavenumber import control
+from synthseis.wavenumber import column, control
 from tests.cluster.jobs import JOBS, QUAKE, SAMPLES, assert_same
 
 
@@ -50,6 +51,16 @@ def test_merge_does_the_retry_that_the_shards_could_not_foresee(synthseis, alone
     assert (status, err.count("a retry")) == (0, 1)
     with np.load("alone.npz") as expected, np.load("merged.npz") as found:
         assert np.array_equal(found["SY.A..MXZ"], expected["SY.A..MXZ"])
+
+
+def test_parts_from_flat_shells_are_not_mixed_with_curved_ones(synthseis, monkeypatch):
+    words = ["dwn", QUAKE, "--set", "model.flatten=true"]
+    with monkeypatch.context() as released:
+        released.setattr(inputs, "revise_keys", lambda _: None)
+        released.setattr(column, "shell_table", lambda model, flat, levels: np.zeros((2, len(levels), 4)))
+        names = shard(synthseis, words, 2)
+    assert synthseis("merge", *names, "-o", "merged.npz").status == synthseis(*words, "-o", "alone.npz").status == 0
+    assert_same("merged.npz", "alone.npz")
 
 
 def test_parts_need_neither_the_config_nor_its_files(synthseis, alone):
