@@ -13,7 +13,7 @@ from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Fd2to3Options
 from synthseis.fd.conversion import blend, gain_of, half_derivative, path_gain, shape_spectrum
 from synthseis.fd.conversion_geometry import Setting, settings_from_config, settings_from_headers
-from synthseis.fd.conversion_model import RayFilter, fit_gains, ray_estimate
+from synthseis.fd.conversion_model import fit_gains, ray_estimate
 from synthseis.formats.config.document import apply_overrides
 from synthseis.formats.config.table import Table
 from synthseis.formats.destination import PathName, is_standard
@@ -67,8 +67,8 @@ def fd2to3(
         if options.factor == "surface-wave" and not setting.offset:
             raise InputError(f"{trace.id} is at zero offset, where a surface wave has no factor")
         trace.data = _convert(np.asarray(trace.data, float), trace.stats.delta, setting, options)
-    if options.is_whole_record:
-        _finish_whole_records(experiment, stream.traces, settings, partial(_convert, options=options), threads)
+    if options.factor == "sigma" and options.phase is None:
+        _finish_whole_records(experiment, stream.traces, settings, options, threads)
     for trace, setting in zip(stream, settings, strict=True):
         trace.data = trace.data * (options.spacing * _METRES if options.spacing else 1)
         trace.stats.sac = current_header(trace) | setting.header | {"kuser1": "point"}
@@ -89,22 +89,24 @@ def _finish_whole_records(
     experiment: Experiment | None,
     traces: Sequence["Trace"],
     settings: Sequence[Setting],
-    ray_filter: RayFilter,
+    options: Fd2to3Options,
     threads: int | None,
 ) -> None:
     """Give the waves that follow no direct ray their gains if there is a model, and warn where much stays wrong."""
-    if experiment:
-        estimates = fit_gains(experiment, traces, settings, ray_filter, threads)
+    if experiment and options.is_whole_record:
+        estimates = fit_gains(experiment, traces, settings, partial(_convert, options=options), threads)
+        advice = 'fd2d with spreading = "point" is exact'
     else:
         records: dict[Code, tuple[list[Trace], Setting]] = {}
         for trace, setting in zip(traces, settings, strict=True):
             records.setdefault(code_of(trace), ([], setting))[0].append(trace)
-        cause = "with no config, surface waves get the gain of S and the near field is lost"
+        reason = "named phases" if experiment else "no config"
+        cause = f"with {reason}, surface waves get the gain of the last ray and the near field is lost"
+        advice = "leave out fd2to3.phases" if experiment else "name a config before the traces"
         estimates = [ray_estimate(*record, cause) for record in records.values() if record[1].travels]
     if misses := [estimate for estimate in estimates if estimate.error > _TOLERANCE]:
         worst, others = max(misses, key=lambda miss: miss.error), len({miss.receiver for miss in misses}) - 1
         more = f", and by over {100 * _TOLERANCE:.0f} % at {others} more" if others else ""
-        advice = 'fd2d with spreading = "point" is exact' if experiment else "name a config before the traces"
         message = f"the conversion may err by {100 * worst.error:.0f} % at receiver {worst.receiver!r}{more}"
         warnings.warn(f"{message}: {worst.cause}; {advice}", AccuracyWarning, stacklevel=3)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from synthseis.api.section_inputs import describe_model
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, Section
+from synthseis.experiment.cutting import cut_deepest
 from synthseis.experiment.units import warn_of_units
 from synthseis.formats.config.document import apply_overrides
 from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, standard_earth
@@ -63,7 +64,9 @@ def model(
             if isinstance(experiment.model, Section):
                 file.write(f"{describe_model([experiment])}\n")
             else:
-                file.write(format_any(experiment.model, layout))
+                is_planet = layout in ("nd", "tvel") and experiment.model.flatten
+                layers = cut_deepest(experiment.model, with_inner_core=True) if is_planet else experiment.model
+                file.write(format_any(layers, layout))
     return experiment.model
 
 

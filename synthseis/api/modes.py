@@ -14,7 +14,7 @@ import numpy as np
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.cutting import for_mode_tables
+from synthseis.experiment.cutting import cut_deepest
 from synthseis.formats.destination import open_output, require_space
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.modes import tables
@@ -59,7 +59,7 @@ def mode_table(
     experiment = as_experiment(config, overrides)
     model, options, given = experiment.layers, experiment.modes, as_mode_set(mode_set)
     if given is None:
-        found = find_set(for_mode_tables(model), tables.table_frequencies(experiment), options, threads, progress)
+        found = find_set(cut_deepest(model), tables.table_frequencies(experiment), options, threads, progress)
     else:
         found = select(given, model, options, tables.listed_frequencies(experiment))
     warn_of_set(found, experiment.dwn.tolerance)

@@ -101,7 +101,8 @@ def _smoothed(speed: np.ndarray, north: np.ndarray, depth: np.ndarray, length: f
     widths = np.clip(length / cells, 2.0, np.maximum(np.array(speed.shape) / 8, 2.0))
     warnings.warn(
         f"the model has sharp interfaces, where it changes too fast for any wavelength: beams smooth them over "
-        f"{widths[0] * cells[0]:.3g} km, and lack their reflections and head waves; fd2d has them",
+        f"{widths[0] * cells[0]:.3g} km, and lack their reflections and head waves, whatever the "
+        "estimated error says; dwn has them in flat layers, and fd2d in solid sections, for an explosion",
         AccuracyWarning,
         stacklevel=5,
     )

@@ -11,6 +11,7 @@ from synthseis.experiment.profile import Profile
 
 USUAL_FREQUENCY = 1.0  # Hz, where nothing tells the band
 _LOWEST_HARMONIC = 0.125  # Hz; the near field needs thin layers however long the waves are
+_NEAR_CENTRE = 0.99  # of the radius; flattening takes the centre itself to infinity
 _FADED = 1e-5  # the amplitude of an echo that no longer counts
 
 
@@ -66,10 +67,13 @@ def for_harmonic(model: Model, frequency: float, extent: float) -> Model:
     return _recut(model, cut.suited(max(frequency, _LOWEST_HARMONIC), min(heard, cut.profile.deepest)))
 
 
-def for_mode_tables(model: Model) -> Model:
-    """The model as deep as it goes, because a mode's speed owes nothing to a window."""
+def cut_deepest(model: Model, with_inner_core: bool = False) -> Model:
+    """The model as deep as it goes, for what owes nothing to a window: a mode's speed, or a planet for TauP."""
     cut = model.cut
-    return model if cut is None else _recut(model, cut.suited(cut.frequency, cut.profile.deepest))
+    if cut is None:
+        return model
+    depth = min(cut.profile.bottom, _NEAR_CENTRE * model.radius) if with_inner_core else cut.profile.deepest
+    return _recut(model, cut.suited(cut.frequency, depth))
 
 
 def _recut(model: Model, cut: Cut) -> Model:

@@ -78,9 +78,22 @@ def survey_rays(
             reasons = {i: _section_reason(model, phase, source, receivers[which[i]]) for i in unreached}
         found += [(phase.name, arrival._replace(receiver=int(which[arrival.receiver]))) for arrival in arrivals]
         missing |= {(phase.name, int(which[i])): reason for i, reason in sorted(reasons.items())}
-    found.sort(key=lambda row: (row[1].receiver, phases.index(row[0]), row[1].time))
+    named = {phase.name: phase for phase in wanted}
+
+    def order(row: tuple[str, Arrival]) -> tuple:
+        name, ray = row
+        is_last_resort = not all_arrivals and _bounces_at_an_end(named[name], ray, source.depth, depth[ray.receiver])
+        return ray.receiver, phases.index(name), is_last_resort, ray.time
+
+    found.sort(key=order)
     keys = [(name, arrival.receiver) for name, arrival in found]
     return Rays([row for i, row in enumerate(found) if all_arrivals or i == 0 or keys[i] != keys[i - 1]], missing)
+
+
+def _bounces_at_an_end(phase: Phase, ray: Arrival, source_depth: float, receiver_depth: float) -> bool:
+    """Whether it meets the free surface at the very source or receiver, as the direct ray does that hides pP or PP."""
+    ends = (0, source_depth, ray.takeoff > 90), (-1, receiver_depth, ray.incidence < 90)
+    return bool(phase.events) and any(not phase.events[i].number and not depth and is_in for i, depth, is_in in ends)
 
 
 def spread_rays(

@@ -105,7 +105,8 @@ def refuse_receivers_at_sources(experiment: Experiment) -> None:
                 name = (
                     f"a point of {source.rupture.name}" if isinstance(source, SubSource) else f"source {some[row] + 1}"
                 )
-                raise InputError(f"receiver {level[index].name!r} is exactly at {name}, where motion is infinite")
+                line = ", a line along east" * source.line
+                raise InputError(f"receiver {level[index].name!r} is exactly at {name}{line}, where motion is infinite")
 
 
 def frame_matrices(basis: Basis, angle: np.ndarray) -> np.ndarray:

@@ -118,7 +118,8 @@ def test_love_and_rayleigh_waves_over_sediments(sediments):
     converted = fd2to3(SEDIMENTS, sediments[0])
     assert compare(converted, sediments[1])["misfit"].max() < 0.04
     assert compare(converted, sediments[1], each_trace=True)["misfit"].max() < 0.07
-    assert misfits(replace(SEDIMENTS, fd2to3=RAYS_ALONE), *sediments).min() > 0.12
+    with pytest.warns(AccuracyWarning, match="with named phases"):
+        assert misfits(replace(SEDIMENTS, fd2to3=RAYS_ALONE), *sediments).min() > 0.12
 
 
 def test_the_result_is_made_from_the_traces_and_not_from_the_config(sediments):
@@ -135,7 +136,8 @@ def test_traces_of_other_layers_are_improved_and_warned_of():
     line, point = line_and_point(other)
     with pytest.warns(AccuracyWarning, match="unlike those of the config"):
         errors = misfits(SEDIMENTS, line, point)
-    assert (errors < 0.5 * misfits(replace(other, fd2to3=RAYS_ALONE), line, point)).all()
+    with pytest.warns(AccuracyWarning, match="with named phases"):
+        assert (errors < 0.5 * misfits(replace(other, fd2to3=RAYS_ALONE), line, point)).all()
 
 
 def test_windows_and_sampling_may_differ_from_trace_to_trace(sediments):
@@ -159,12 +161,13 @@ def test_the_mean_layers_of_a_wedge_under_a_sea():
 
 
 def test_without_a_model_surface_waves_are_warned_of(sediments, monkeypatch):
-    with pytest.warns(AccuracyWarning, match="with no config, surface waves get the gain of S"):
+    with pytest.warns(AccuracyWarning, match="with no config, surface waves get the gain of the last ray"):
         fd2to3(None, sediments[0])
     monkeypatch.setattr(conversion_model, "_MOST_SECONDS", 0)
     with pytest.warns(AccuracyWarning, match="only the rays' gains are used"):
         converted = fd2to3(SEDIMENTS, sediments[0])
-    assert misfit(converted, fd2to3(replace(SEDIMENTS, fd2to3=RAYS_ALONE), sediments[0])) == 0
+    with pytest.warns(AccuracyWarning, match="with named phases"):
+        assert misfit(converted, fd2to3(replace(SEDIMENTS, fd2to3=RAYS_ALONE), sediments[0])) == 0
 
 
 def test_a_component_that_only_a_point_radiates_is_warned_of():
@@ -208,7 +211,8 @@ def test_a_sphere():
     line, point = line_and_point(job)
     assert misfits(job, line, point) < 0.04
     start = line[0].stats.starttime
-    converted = fd2to3(replace(job, fd2to3=RAYS_ALONE), line)
+    with pytest.warns(AccuracyWarning, match="with named phases"):  # of the surface waves, after the slice
+        converted = fd2to3(replace(job, fd2to3=RAYS_ALONE), line)
     assert misfit(*(s.select(component="E").slice(start + 900, start + 1020) for s in (converted, point))) < 0.03
 
 

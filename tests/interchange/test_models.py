@@ -196,3 +196,11 @@ def test_the_command_converts(synthseis, refused):
     text = synthseis("model", "hk", "--from", "fk", "--to", "model96").out
     assert synthseis("model", "-o", "hk.nd", stdin=text).status == 0
     assert model("hk.nd").difference(expected("nd")) is None
+
+
+def test_a_planet_for_taup_keeps_its_core(synthseis):
+    assert synthseis("-q", "model", "ak135", "--set", "model.max_frequency=0.02", "-o", "earth.nd").err == ""
+    depth, _, vs, _ = np.loadtxt("earth.nd").T
+    assert depth[-1] == 6371 and not vs[(depth > 2900) & (depth < 5100)].any() and vs[-1] > 3
+    shallow = synthseis("-q", "model", "ak135", "--set", "model.max_depth=100", "-o", "lid.nd")
+    assert "the last layer is taken to the centre" in shallow.err

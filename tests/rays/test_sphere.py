@@ -95,3 +95,11 @@ def test_length_and_sigma_are_those_of_taups_path():
     steps, times = steps[steps > 0], np.diff(path["time"])[steps > 0]
     ((_, ray),) = find_rays(named("ak135"), Place(0, 0, 10), [Place(40 * DEGREE)], ["P"])
     assert (ray.length, ray.sigma) == pytest.approx((steps.sum(), (steps**2 / times).sum()), rel=5e-4)
+
+
+@pytest.mark.parametrize(("depth", "name"), [(100, "pP"), (0, "PP")])
+def test_a_bounce_at_the_surface_is_not_the_direct_ray(depth, name):
+    from obspy.taup import TauPyModel
+
+    ((_, ray),) = find_rays(named("ak135"), Place(0, 0, depth), [Place(48 * DEGREE)], ["Pu0"])
+    assert abs(ray.time - TauPyModel("ak135").get_travel_times(depth, 48, [name])[0].time) < 0.05

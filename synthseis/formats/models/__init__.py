@@ -108,6 +108,8 @@ def format_any(model: Model, format: str) -> str:
         losses.append(f"an elastic model (Q = {NO_LOSS:g} is written)")
     if format.startswith("fk") and model.is_fluid.any():
         losses.append("a fluid (vs = 0.001 km/s is written)")
+    if format in ("nd", "tvel") and model.flatten and model.cut and model.cut.depth < model.cut.profile.deepest:
+        losses.append(f"an end at max_depth = {model.cut.depth:g} km (the last layer is taken to the centre)")
     if losses:
         warnings.warn(f"the {format} layout cannot hold {', '.join(losses)}", SynthseisWarning, stacklevel=2)
     return layout.write(model)
