@@ -200,7 +200,8 @@ def test_the_command_converts(synthseis, refused):
 
 def test_a_planet_for_taup_keeps_its_core(synthseis):
     assert synthseis("-q", "model", "ak135", "--set", "model.max_frequency=0.02", "-o", "earth.nd").err == ""
-    depth, _, vs, _ = np.loadtxt("earth.nd").T
+    depth, _, vs, _ = np.loadtxt("earth.nd", comments=["#", "outer-core", "inner-core"]).T
+    assert Path("earth.nd").read_text().split("outer-core")[1].split()[0] == "2891.5"
     assert depth[-1] == 6371 and not vs[(depth > 2900) & (depth < 5100)].any() and vs[-1] > 3
     shallow = synthseis("-q", "model", "ak135", "--set", "model.max_depth=100", "-o", "lid.nd")
     assert "the last layer is taken to the centre" in shallow.err
