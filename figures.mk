@@ -231,7 +231,7 @@ BASIN := $(call config,configs/lokchtanov-basin)
 $(FIG)/lokchtanov-caustic-rays.png: $(CAUSTIC) | $(READY)
 	$(SS) beams $< --frequency 6 --emit rays | $(SS) plot --title "Lokchtanov: rays cross behind a slow spot" -o $@
 $(RUN)/caustic-beams.csv: $(CAUSTIC) | $(READY)
-	$(SS) beams $< --frequency 6 -o $@
+	$(SS) beams $< --frequency 6 --set beams.full_wave=never -o $@
 $(FIG)/lokchtanov-caustic.png: $(CAUSTIC) $(RUN)/caustic-beams.csv
 	$(SS) beams $< --frequency 6 --set beams.method=rays | $(SS) plot $(RUN)/caustic-beams.csv - --label beams --label rays \
 	  --title "Lokchtanov: beams and rays through two caustics, 6 Hz" -o $@
