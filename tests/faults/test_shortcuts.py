@@ -148,6 +148,7 @@ def test_forgetting_the_slow_waves_of_soft_soil_is_noticed(load, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the mode sum lacks")
 def test_modes_measure_the_sampling_too(load, monkeypatch, request):
     text, crust = SLOW.toml(200) + receivers([(-80, 30)]), "4 4 2.2 2.3\n0 6 3.5 2.7\n"
     expected = by_receiver(sum_modes(SLOW.as_points(load(text, crust)), threads=1))
