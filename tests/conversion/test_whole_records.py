@@ -230,4 +230,6 @@ def test_a_wedge_of_sediments_against_the_exact_sum():
     section = BuiltSection((-8, 40), (0, 16), layers)
     job = Experiment(section, [source], SEDIMENTS.receivers[:1], TimeAxis(0.25, 160), fd2d=grid)
     line, point = fd2d(job), fd2d(replace(job, fd2d=replace(grid, spreading="point")))
-    assert misfits(job, line, point) < 0.06 < 0.12 < misfits(replace(job, fd2to3=RAYS_ALONE), line, point)
+    assert misfits(job, line, point) < 0.06
+    with pytest.warns(AccuracyWarning, match="with named phases"):
+        assert misfits(replace(job, fd2to3=RAYS_ALONE), line, point) > 0.12
