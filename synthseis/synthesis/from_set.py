@@ -58,7 +58,10 @@ def _solve(experiment: Experiment, greens: GreensSet, threads: int | None, progr
     causes *= ~silent_receivers(experiment)[:, None]
     _refuse_coarse(experiment, causes)
     errors = np.linalg.norm(causes, axis=1)
-    return Solution(records, errors, f"in the set {CAUSES[causes[errors.argmax()].argmax()]}")
+    worst = causes[errors.argmax()]
+    # The last cause is only a bound, so any other that misses the tolerance by itself is the one to mend.
+    chief = worst[:-1].argmax() if worst[:-1].max() > experiment.dwn.tolerance else worst.argmax()
+    return Solution(records, errors, f"in the set {CAUSES[chief]}")
 
 
 def _check_fit(experiment: Experiment, layout: Layout) -> None:

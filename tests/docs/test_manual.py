@@ -17,6 +17,8 @@ WITH_EXAMPLES = [page for page in PAGES if blocks(page, "python") or "synthseis 
 SMALLER = {
     "configs/izmit.toml": ["time.fmax=0.15", "time.dt=2", "time.duration=90"],
     "configs/valley.toml": ["time.fmax=0.5", "fd2d.spacing=0.25"],
+    "configs/lokchtanov-basin.toml": ["beams.full_wave=never", "beams.phase_velocity=kernels"],
+    "basin.toml": ["beams.full_wave=never"],
     "configs/snapshots.toml": ["time.fmax=0.5"],
     "configs/borehole-cased.toml": ["time.dt=2.5e-5", "time.duration=2.5e-3", "dwn.tolerance=0.2"],
 }
@@ -44,7 +46,7 @@ def run_page(page, synthseis, is_quick):
         for words in stages:
             words = words[: words.index(">")] if ">" in words else words
             words = [name for word in words for name in (sorted(glob.glob(word)) if "*" in word else [word])]  # noqa: PTH207
-            if is_quick and words[0] in ("dwn", "fd2d"):
+            if is_quick and words[0] in ("dwn", "fd2d", "beams"):
                 words += [f"--set={override}" for override in SMALLER.get(words[1], ())]
             status, piped, messages = synthseis(*words, stdin=piped)
             assert status == 0, f"{shlex.join(words)}: {messages}"
