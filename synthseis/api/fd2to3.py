@@ -40,7 +40,7 @@ def fd2to3(
 
     `traces` is a stream, which is left as it is, or files; None is stdin. They are matched to the receivers of `config`
     by station name. With no config the geometry comes from their SAC headers. `overrides` are such as "fd2to3.phase=S".
-    Unless phases are named, an `AccuracyWarning` is issued where the result may err by over 10 %.
+    With the default factor and no single `phase`, an `AccuracyWarning` is issued where the result may err by over 10 %.
     """
     from obspy import Stream
 

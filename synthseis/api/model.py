@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from synthseis.api.inputs import as_experiment
 from synthseis.api.section_inputs import describe_model
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, Section
 from synthseis.experiment.cutting import cut_deepest
-from synthseis.experiment.units import warn_of_units
 from synthseis.formats.config.document import apply_overrides
 from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, standard_earth
 from synthseis.formats.config.reader import parse_config
@@ -48,8 +48,12 @@ def model(
             raise InputError("the model and its plot cannot both go to stdout; name a file for one")
         check_figure_destination(plot)
     overrides = [overrides] if isinstance(overrides, str) else list(overrides)
-    experiment = _experiment(source, overrides + ([f"model.format={layout_named(format)}"] if format else []))
-    warn_of_units(experiment)
+    overrides += [f"model.format={layout_named(format)}"] if format else []
+    if isinstance(source, str | os.PathLike):
+        given, overrides = _read(source, overrides), []
+    else:
+        given = Experiment(source) if isinstance(source, Model) else source
+    experiment = as_experiment(given, overrides, takes_borehole=True, takes_acoustic=True)
     if isinstance(experiment.model, Section) and output_format:
         raise InputError(f"the model is a 2-D section, which the {layout} layout cannot hold")
     if plot is not None:
@@ -70,11 +74,7 @@ def model(
     return experiment.model
 
 
-def _experiment(source: Model | Experiment | str | os.PathLike, overrides: Sequence[str]) -> Experiment:
-    if isinstance(source, Model | Experiment):
-        if overrides:
-            raise InputError("overrides apply to a config file; change an Experiment with dataclasses.replace")
-        return Experiment(source) if isinstance(source, Model) else source
+def _read(source: str | os.PathLike, overrides: Sequence[str]) -> Experiment:
     standard = standard_earth(os.fspath(source))
     text = read_text(standard or source)
     if Path(source).suffix.lower() == ".toml" or _CONFIG_LINE.search(text):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
 EARTH_RADIUS = 6371.0  # km
+CORE_DEPTH = 0.1  # of the radius; a deeper fluid is a planet's core, and a shallower one an ocean
 _RADII = 1e-3, 1e6  # km; the Sun has 7e5
 _FASTEST_SPEED = 30.0  # km/s; diamond has 18
 _GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6

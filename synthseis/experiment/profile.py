@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment.model import EARTH_RADIUS, Model, is_earth
+from synthseis.experiment.model import CORE_DEPTH, EARTH_RADIUS, Model, is_earth
 
 MOST_LAYERS = 5000
 _PHASE_ERROR = 2e-4  # radians that a wave may gain on the gradient within one layer
@@ -58,7 +58,7 @@ class Profile:
         """The depths (km) of the rows of the deepest fluid, unless that is an ocean."""
         depth, is_fluid = self.points[:, 0], self.points[:, 2] == 0
         starts = np.flatnonzero(is_fluid[1:] & ~is_fluid[:-1]) + 1
-        if not len(starts) or depth[starts[-1]] < 0.1 * self.bottom:
+        if not len(starts) or depth[starts[-1]] < CORE_DEPTH * self.bottom:
             return depth[:0]
         return depth[starts[-1] :][is_fluid[starts[-1] :]]
 

@@ -15,7 +15,7 @@ from synthseis.synthesis.reference_frequency import note_reference_frequency_in_
 from synthseis.synthesis.timing import silent_receivers, wave_onsets, window_starts
 
 _UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
-_MOST_WINDOWS = 3.0  # after which the middle of a time function may come
+_MOST_WINDOWS = 3.0  # that a time function may take to rise
 _ROWS_IN_A_PULSE = 5
 
 

@@ -35,9 +35,7 @@ CAUSES = (
 """Of error, in the order in which they are estimated."""
 
 _STENCILS = (8, 6, 6)
-_ROUNDING = (
-    0.4  # at least the root mean square of a stored sample's relative error, over the spacing of its type's numbers
-)
+_ROUNDING = 0.4  # bounds the rms of a stored sample's relative error, over the spacing of its type's numbers
 _TYPICAL_SHARE = 0.5  # of the band limit: the frequency at which errors of interpolation lie
 _NARROW_BAND = 2.0  # by which a set's relative errors may be larger in a part of its band
 _NOISE_FLOOR = 1e-8  # of the strongest function of a node; a weaker one is rounding

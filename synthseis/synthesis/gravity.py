@@ -14,7 +14,7 @@ import numpy as np
 
 from synthseis.errors import GravityWarning
 from synthseis.experiment import Experiment, Model
-from synthseis.experiment.model import is_earth
+from synthseis.experiment.model import CORE_DEPTH, is_earth
 from synthseis.synthesis.basis import FORCES, ORDERS, Basis
 from synthseis.synthesis.cautions import name_some
 from synthseis.synthesis.greens_set import Block, Layout
@@ -126,7 +126,7 @@ def _causes(model: object) -> list[FluidTop | _SoftGround]:
     """A planet's core, and other planets, are left to `sphere_limits`."""
     if not isinstance(model, Model) or not is_earth(model.radius):
         return []
-    deepest = 0.1 * model.radius if model.flatten else np.inf
+    deepest = CORE_DEPTH * model.radius if model.flatten else np.inf
     causes: list[FluidTop | _SoftGround] = [top for top in fluid_tops(model) if top.depth < deepest]
     solids = np.flatnonzero(~model.is_fluid)
     if (model.vs[solids] < SOFT).any() and (solids[0] or model.top == "free"):

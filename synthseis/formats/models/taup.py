@@ -10,6 +10,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
+from synthseis.experiment.model import CORE_DEPTH
 from synthseis.experiment.profile import Profile
 from synthseis.formats.models.layers import build_model, quality_columns, table_text
 from synthseis.formats.number_rows import Numbers, as_numbers, check_widths, split_rows, without_titles
@@ -18,7 +19,6 @@ NAMED = {"ak135": "ak135.tvel", "ak135f": "ak135f_no_mud.nd", "iasp91": "iasp91.
 _BOUNDARY = re.compile(r"^[ \t]*(mantle|moho|outer-core|cmb|inner-core|iocb)[ \t,;]*$", re.IGNORECASE | re.MULTILINE)
 _LABEL = re.compile(r"[^\W\d_][\w-]*")
 _OWN_HEADING = re.compile(r"(?:# )?synthseis: a (flat|spherical) model")
-_CORE_DEPTH = 0.1  # of the radius; a shallower fluid is an ocean
 _HALF_SPACE = 100.0  # km of the half-space that are written at least
 # Rows `depth qp qs` down to the jump in Q at 80 km, which ObsPy's tables lack. They are from Dziewonski and Anderson
 # (1981, table II), and from Montagner and Kennett (1996), whose Q of crust and lid is put on the continental layers.
@@ -79,7 +79,7 @@ def _as_written(profile: Profile, text: str) -> Profile:
 def format_nd(model: Model, *, with_q: bool = True) -> str:
     """A fluid core is named, or TauP would look for its edges at the Earth's depths."""
     lines = _rows(model, with_q).splitlines(keepends=True)
-    core = np.flatnonzero(model.is_fluid & (model.tops > _CORE_DEPTH * model.radius) & model.flatten)
+    core = np.flatnonzero(model.is_fluid & (model.tops > CORE_DEPTH * model.radius) & model.flatten)
     if len(core):
         lines.insert(2 * (core[-1] + 1), "inner-core\n")
         lines.insert(2 * core[0], "outer-core\n")
