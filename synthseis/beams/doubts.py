@@ -13,6 +13,7 @@ from synthseis.beams.fan import Sums
 from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Receiver
 from synthseis.experiment.beam_options import BeamsOptions
+from synthseis.parallel.records import stored_as
 from synthseis.synthesis.cautions import name_some
 
 FAR_FIELD = 10.0  # kr
@@ -87,6 +88,7 @@ def flags_of(
     }
 
 
+@stored_as("beam reliability")
 @dataclass
 class Doubts:
     """For each receiver: the `energy` that a uniform medium would bring, and the parts of it that each reason touches.

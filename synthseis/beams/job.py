@@ -11,6 +11,7 @@ from synthseis.beams.doubts import Doubts
 from synthseis.beams.fan import NEVER_LATE
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress, parallel_map, require_memory
+from synthseis.parallel.records import stored_as
 
 Piece = TypeVar("Piece")
 
@@ -25,6 +26,7 @@ class Result(NamedTuple):
     errors: np.ndarray
 
 
+@stored_as("beam spectra")
 class Part(NamedTuple):
     """What a piece of work adds: `spectra` [receiver, component, frequency], from the `first` receiver on."""
 

@@ -19,7 +19,7 @@ from synthseis.formats.pieces import read_piece, write_piece
 from synthseis.formats.run_record import Record, difference
 
 KIND, PIECE_KIND = "synthseis checkpoint", "synthseis checkpoint piece"
-VERSION = 1
+VERSION = 2
 _LABEL = "checkpoint.npz"
 _DRAFTS = ".synthseis-*.part"
 

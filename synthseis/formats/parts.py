@@ -9,7 +9,6 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from synthseis._version import __version__
 from synthseis.errors import InputError
 from synthseis.formats.archive import Archive, write_archive
 from synthseis.formats.destination import PathName, is_folder
@@ -18,7 +17,7 @@ from synthseis.formats.pieces import read_piece, write_piece
 from synthseis.formats.run_record import Record, difference, files_in
 
 KIND = "synthseis part"
-VERSION = 1
+VERSION = 2
 _MOST_OPEN = 64  # files; there may be thousands of parts
 
 
@@ -111,10 +110,6 @@ class Parts(contextlib.AbstractContextManager):
         for record, other_count, strangers in runs[1:]:
             unlike = difference(self.record, record) or f"it is one of {other_count} parts, not of {count}"
             raise InputError(f"{input_name(strangers[0][1])} is from another run than {first}: {unlike}")
-        if self.record["version"] != __version__:
-            raise InputError(
-                f"{first} is from synthseis {self.record['version']}, which must merge it; this is {__version__}"
-            )
         for index, path in members:
             if index in self._shards:
                 raise InputError(

@@ -1,12 +1,19 @@
 """The results of pieces of work as members of an archive: arrays, and a plain outline of how they nest."""
 
 import dataclasses
-import importlib
 from typing import Any
 
 import numpy as np
 
 from synthseis.formats.archive import Archive, ArchiveWriter
+from synthseis.parallel.records import RECORDS
+
+# Version 1 of checkpoints and parts named a record by the place of its class in the package.
+_LABELS_OF_VERSION_1 = {
+    "synthseis.beams.doubts:Doubts": "beam reliability",
+    "synthseis.beams.job:Part": "beam spectra",
+    "synthseis.synthesis.mode_set:Modes": "modes",
+}
 
 
 def write_piece(archive: ArchiveWriter, name: str, result: Any) -> Any:
@@ -21,38 +28,27 @@ def write_piece(archive: ArchiveWriter, name: str, result: Any) -> Any:
     if result is None or isinstance(result, int | float | str):
         return result
     kind = type(result)
-    if dataclasses.is_dataclass(result):
-        result = {field.name: getattr(result, field.name) for field in dataclasses.fields(result) if field.init}
-    elif hasattr(result, "_asdict"):
-        result = result._asdict()
-    elif kind not in (tuple, list):
-        raise TypeError(f"a shared piece of work cannot return a {kind.__name__}")
-    if isinstance(result, dict):
-        fields = {key: write_piece(archive, f"{name}.{key}", value) for key, value in result.items()}
-        return {"class": f"{kind.__module__}:{kind.__name__}", "fields": fields}
-    return {kind.__name__: [write_piece(archive, f"{name}.{index}", value) for index, value in enumerate(result)]}
+    if kind in (tuple, list):
+        return {kind.__name__: [write_piece(archive, f"{name}.{index}", value) for index, value in enumerate(result)]}
+    label = next((label for label, record in RECORDS.items() if record is kind), None)
+    if label is None:
+        raise TypeError(f"a shared piece of work cannot return a {kind.__name__}, which is not marked `stored_as`")
+    keys = getattr(kind, "_fields", None) or [field.name for field in dataclasses.fields(kind) if field.init]
+    fields = {key: write_piece(archive, f"{name}.{key}", getattr(result, key)) for key in keys}
+    return {"record": label, "fields": fields}
 
 
 def read_piece(archive: Archive, outline: Any) -> Any:
     """The result that `write_piece` outlined. Its arrays are checked against their CRC."""
     if not isinstance(outline, dict):
         return outline
-    if "class" in outline:
-        fields = {key: read_piece(archive, value) for key, value in outline["fields"].items()}
-        return _own_class(outline["class"])(**fields)
+    if "fields" in outline:
+        label = outline.get("record") or _LABELS_OF_VERSION_1.get(outline["class"], outline["class"])
+        if label not in RECORDS:
+            raise ValueError(f"{label} is no kind of result")
+        return RECORDS[label](**{key: read_piece(archive, value) for key, value in outline["fields"].items()})
     ((kind, content),) = outline.items()
     if kind in ("array", "scalar"):
         return archive.array(content) if kind == "array" else archive.array(content)[()]
     values = [read_piece(archive, value) for value in content]
     return tuple(values) if kind == "tuple" else values
-
-
-def _own_class(name: str) -> Any:
-    """A file can name only this package's plain records."""
-    module, _, name = name.partition(":")
-    if module.startswith("synthseis.") and "__" not in module:
-        kind = getattr(importlib.import_module(module), name)
-        is_record = dataclasses.is_dataclass(kind) or hasattr(kind, "_asdict")
-        if isinstance(kind, type) and is_record and kind.__module__ == module:
-            return kind
-    raise ValueError(f"{name} is no kind of result")

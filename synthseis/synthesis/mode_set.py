@@ -6,8 +6,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from synthseis.experiment import Model
+from synthseis.parallel.records import stored_as
 
 
+@stored_as("modes")
 @dataclass(frozen=True, eq=False)
 class Modes:
     """Modes of one wave type: an entry for each mode at each frequency, by frequency and then by number.

@@ -134,5 +134,6 @@ def test_results_come_back_as_they_were_and_name_no_foreign_class():
     archive = Archive(file, "file", "test", 1)
     assert repr(read_piece(archive, outline)) == repr(result)
     for name in ("pathlib:Path", "synthseis.formats.parts:Path", "synthseis.formats.parts:Parts"):
-        with pytest.raises(ValueError, match="no kind of result"):
-            read_piece(archive, {"class": name, "fields": {}})
+        for key in ("class", "record"):
+            with pytest.raises(ValueError, match="no kind of result"):
+                read_piece(archive, {key: name, "fields": {}})
