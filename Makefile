@@ -52,7 +52,7 @@ bench-beams bench-fault bench-ranks bench-scaling: bench-%: $(READY)
 	$(BIN)/python benchmarks/$*.py
 
 pyrocko: $(READY) .venv-pyrocko/.ready  ## Pyrocko itself reads an exported store
-	$(PYROCKO) tests/interchange/pyrocko_client.py $(BIN)/synthseis
+	$(PYROCKO) tests/formats/exports/pyrocko_client.py $(BIN)/synthseis
 
 peers_PACKAGES := pygrt-kit==0.18.0 disba
 devito_PACKAGES := devito matplotlib scipy pytest

@@ -7,7 +7,7 @@ import numpy as np
 from timing import HERE, SYNTHSEIS, report, timed
 
 from synthseis import read_config
-from synthseis.modes.sampling import Span, needed_part
+from synthseis.solvers.modes.sampling import Span, needed_part
 
 CONFIG = """
 [model]

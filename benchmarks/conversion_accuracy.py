@@ -24,9 +24,9 @@ from synthseis.api.fd2to3 import fd2to3
 from synthseis.api.rays import trace_rays
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Model
-from synthseis.experiment.time_functions import pulse_centre
+from synthseis.experiment.sources.time_functions import pulse_centre
 from synthseis.formats.config import read_config
-from synthseis.formats.traces import read_traces, write_traces
+from synthseis.formats.traces.output import read_traces, write_traces
 
 CONFIGS = Path(__file__).parents[1] / "configs"
 FACTORS = ("sigma", "traced", "straight")

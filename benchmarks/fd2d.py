@@ -34,9 +34,9 @@ def time_synthseis(columns, rows, steps, threads):
     from dataclasses import replace
 
     from synthseis import experiment as parts
-    from synthseis.experiment.time_functions import Ricker
-    from synthseis.fd.seismograms import TraceRun
-    from synthseis.fd.simulation import as_spread
+    from synthseis.experiment.sources.time_functions import Ricker
+    from synthseis.solvers.fd2d.seismograms import TraceRun
+    from synthseis.solvers.fd2d.simulation import as_spread
 
     north, depth = SPACING * np.arange(columns), SPACING * np.arange(rows)
     place = parts.Place(north[-1] / 2, 0, depth[-1] / 2)

@@ -7,7 +7,7 @@ import numpy as np
 from timing import Timing, timed
 
 from synthseis.experiment import Model, TimeAxis
-from synthseis.experiment.model import COLUMNS
+from synthseis.experiment.earth.model import COLUMNS
 
 
 def axitra(program: Path, folder: Path, model: Model, time: TimeAxis, depth: float, distances: list[float]) -> Timing:

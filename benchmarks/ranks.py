@@ -16,9 +16,9 @@ from timing import HERE, SYNTHSEIS, in_turn, report, timed
 
 import synthseis
 from synthseis.api.greens import _library_run
-from synthseis.wavenumber import control, cost
-from synthseis.wavenumber.hankel import HankelSum
-from synthseis.wavenumber.library import LibraryRun
+from synthseis.solvers.wavenumber import control, cost
+from synthseis.solvers.wavenumber.cylindrical.library import LibraryRun
+from synthseis.solvers.wavenumber.hankel import HankelSum
 
 LIBRARY = HERE / "library.toml"
 MPIEXEC = [Path(sys.executable).with_name("mpiexec"), "-launcher", "fork", "-hosts", "127.0.0.1", "-n"]

@@ -15,7 +15,7 @@ from synthseis.experiment import Model, Place, Receiver
 from synthseis.numerics.blas import dgemm_address
 from synthseis.numerics.compiler import compiled
 from synthseis.numerics.elementary import polynomial
-from synthseis.wavenumber.products import add_products
+from synthseis.solvers.wavenumber.products import add_products
 
 REGIONAL = HERE / "regional.toml"
 SWEEP_OPERATIONS = 355  # multiplications, fused or not, for one wavenumber and solid layer; counted in the assembly

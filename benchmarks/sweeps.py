@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
 
 
 def bare_kernels(model, frequencies):

@@ -12,7 +12,7 @@ from synthseis._version import __version__
 _EXPORTS = {
     "errors": ("AccuracyWarning", "GravityWarning", "InputError", "SynthseisWarning"),
     "formats.config": ("read_config",),
-    "formats.traces": ("read_traces",),
+    "formats.traces.output": ("read_traces",),
     "api.beams": ("beam_field", "beam_rays", "sum_beams"),
     "api.catalogue": ("synth_catalogue",),
     "api.compare": ("compare",),

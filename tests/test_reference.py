@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from synthseis.cli.main import run
-from synthseis.formats.traces import read_traces
+from synthseis.formats.traces.output import read_traces
 
 if sys.version_info >= (3, 11):
     import tomllib

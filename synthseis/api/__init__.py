@@ -1,1 +1,4 @@
-"""One public function a command. Import them from `synthseis`."""
+"""The public functions, a module for each command. Import them from `synthseis`.
+
+It joins formats, solvers and figures, and may import everything but `cli`.
+"""

@@ -12,11 +12,11 @@ import numpy as np
 
 from synthseis.api.inputs import as_experiment
 from synthseis.api.modes import as_mode_set
-from synthseis.beams.solver import beam_records, checked, harmonic_field
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.solvers.beams.solver import beam_records, checked, harmonic_field
 from synthseis.synthesis.reference_frequency import note_reference_frequency
+from synthseis.synthesis.sets.mode_set import ModeSet
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -41,9 +41,9 @@ def sum_beams(
 
     An `AccuracyWarning` names the receivers that may be off by more than 5 %. Each trace has `stats.estimated_error`.
     """
-    from synthseis.synthesis.cautions import warn_of_undersampling
-    from synthseis.synthesis.sphere_limits import warn_of_sphere
+    from synthseis.synthesis.accuracy_warnings import warn_of_undersampling
     from synthseis.synthesis.stream import to_stream
+    from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
 
     experiment, modes = _inputs(config, overrides, mode_set)
     records, errors = beam_records(experiment, modes, threads, progress)
@@ -94,7 +94,7 @@ def beam_rays(
     The columns are wave, mode, frequency, item ("map", "ray", "source" or "receiver"), ray, north, east, depth (km),
     speed (km/s), time (s) and spreading (km per radian, whose sign changes at a caustic). NaN has no meaning there.
     """
-    from synthseis.beams.paths import fan_table
+    from synthseis.solvers.beams.paths import fan_table
 
     experiment, modes = _inputs(config, overrides, mode_set)
     return fan_table(experiment, frequency, modes, threads)

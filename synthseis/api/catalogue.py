@@ -16,9 +16,9 @@ from synthseis.api.greens import read_greens, synth
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.formats.config.reader import parse_config
 from synthseis.formats.destination import PathName, is_stream
-from synthseis.formats.text import display_name, read_text
+from synthseis.formats.text.decoding import display_name, read_text
 from synthseis.parallel import Progress, batch_map
-from synthseis.synthesis.greens_set import GreensSet
+from synthseis.synthesis.sets.greens_set import GreensSet
 
 _HOPELESS = 5  # events; if so many fail before any succeeds, the fault is not theirs
 
@@ -81,7 +81,7 @@ def _from_configs(paths: Sequence[PathName], overrides: Sequence[str]) -> list[_
 
 def _from_catalogue(paths: Sequence[PathName], catalogue: PathName, overrides: Sequence[str]) -> list[_Event]:
     """An event whose name is empty or repeated also gets its number."""
-    from synthseis.formats.source_file import read_events
+    from synthseis.formats.sources.files import read_events
 
     if len(paths) != 1:
         raise InputError(f"a catalogue goes with one config, not {len(paths)}")

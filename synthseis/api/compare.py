@@ -6,8 +6,8 @@ import numpy as np
 
 from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
 from synthseis.errors import InputError
-from synthseis.synthesis.headers import with_samples
-from synthseis.synthesis.misfit import misfit_table
+from synthseis.processing.headers import with_samples
+from synthseis.processing.misfit import misfit_table
 
 
 def compare(
@@ -42,7 +42,7 @@ def compare(
         theirs = [with_samples(trace, scale * trace.data) for trace in theirs]
     if align is None and window is None:
         return misfit_table(ours, theirs, names, common, each_trace)
-    from synthseis.synthesis.alignment import alignment_table
+    from synthseis.processing.alignment import alignment_table
 
     return alignment_table(
         ours, theirs, names, common=common, each_trace=each_trace, most_shift=align or 0.0, window=window

@@ -8,12 +8,12 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import DwnOptions, Experiment, Output, Place, PointSource, Receiver
-from synthseis.experiment.source import double_couple, explosion
-from synthseis.experiment.time_functions import Ricker
-from synthseis.modes.completeness import LACKING, lack_message, warn_of_lack
-from synthseis.synthesis.from_set import synthesize
-from synthseis.synthesis.greens_set import Block, GreensSet, Layout
+from synthseis.experiment.sources.point import double_couple, explosion
+from synthseis.experiment.sources.time_functions import Ricker
+from synthseis.solvers.modes.completeness import LACKING, lack_message, warn_of_lack
 from synthseis.synthesis.paths import offsets, reference_source
+from synthseis.synthesis.sets.from_set import synthesize
+from synthseis.synthesis.sets.greens_set import Block, GreensSet, Layout
 
 _MOST_RECEIVERS, _MOST_DISTANCES = 48, 8
 _VERTICALS = {"displacement": slice(2, 3), "pressure": slice(None)}  # the components that Love waves have no part in
@@ -30,7 +30,7 @@ def measure_misfits(
     components = {"both": slice(None), "rayleigh": _VERTICALS.get(experiment.output.field)}.get(wave)
     if components is None:
         return None
-    from synthseis.wavenumber.comparison import misfits_to_complete
+    from synthseis.solvers.wavenumber.cylindrical.comparison import misfits_to_complete
 
     receivers = experiment.receivers
     distances = offsets([reference_source(experiment)], receivers)[0][0]

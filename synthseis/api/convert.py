@@ -16,11 +16,11 @@ from synthseis.formats.destination import (
     open_output,
     write_folder,
 )
-from synthseis.formats.traces import check_destination, write_traces
+from synthseis.formats.traces.output import check_destination, write_traces
 
 if TYPE_CHECKING:
     from synthseis.experiment import Experiment
-    from synthseis.synthesis.greens_set import GreensSet
+    from synthseis.synthesis.sets.greens_set import GreensSet
 
 _SET_FORMATS = ("cps", "fk", "pyrocko")
 
@@ -83,7 +83,7 @@ def _refuse_sets(sources: list) -> None:
         if (head := _head(source)).startswith(b"PK"):
             import io
 
-            from synthseis.formats import archive, greens_set
+            from synthseis.formats.stored import archive, greens_set
 
             if archive.archive_kind(io.BytesIO(head)) == greens_set.KIND:
                 raise InputError(f"{source} is a Green's function set; give --format cps, fk or pyrocko")
@@ -100,8 +100,8 @@ def _axitra_data(sources: list, wants_config: bool) -> Path | None:
 
 def _write_config(path: Path, output: PathName | None, format: str | None) -> None:
     """A folder gets the config and its model; a lone config names axi.data as its model."""
-    from synthseis.formats.axitra_run import read_axitra_run
-    from synthseis.formats.model_table import format_model
+    from synthseis.formats.config.axitra_run import read_axitra_run
+    from synthseis.formats.models.native import format_model
 
     ending = "" if is_stream(output) or is_folder(output) else Path(output or "").suffix.lower()
     if format not in (None, "toml") or (format is None and ending not in ("", ".toml")):

@@ -8,16 +8,17 @@ from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
-from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.mode_options import FREQUENCY_RANGE, WAVES
-from synthseis.experiment.model import EARTH_RADIUS
+from synthseis.experiment.earth.attenuation import Attenuation
+from synthseis.experiment.earth.maps import WAVES
+from synthseis.experiment.earth.model import EARTH_RADIUS
+from synthseis.experiment.options.modes import FREQUENCY_RANGE
 from synthseis.experiment.units import warn_of_thickness
-from synthseis.modes.table_warnings import warn_of_roots
-from synthseis.modes.tables import ellipticity
-from synthseis.modes.waveguide import MOST_AT_ONE_FREQUENCY, Waveguide
-from synthseis.synthesis.mode_set import Modes
+from synthseis.solvers.modes.table_warnings import warn_of_roots
+from synthseis.solvers.modes.tables import ellipticity
+from synthseis.solvers.modes.waveguide import MOST_AT_ONE_FREQUENCY, Waveguide
 from synthseis.synthesis.reference_frequency import note_reference_frequency
+from synthseis.synthesis.sets.mode_set import Modes
 
 
 class Dispersion:

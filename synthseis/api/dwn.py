@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
-from synthseis.synthesis.cautions import warn_of_sampling
-from synthseis.synthesis.gravity import warn_of_gravity
-from synthseis.synthesis.sphere_limits import warn_of_sphere
+from synthseis.solvers.wavenumber.cost import Plan
+from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
+from synthseis.synthesis.accuracy_warnings import warn_of_sampling
 from synthseis.synthesis.stream import to_stream
-from synthseis.wavenumber.cost import Plan
-from synthseis.wavenumber.seismograms import SeismogramRun
+from synthseis.synthesis.validity.gravity import warn_of_gravity
+from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -37,7 +37,7 @@ def dwn(
     warn_of_gravity(experiment, records)
     stream = to_stream(experiment, records, errors)
     if experiment.borehole:
-        from synthseis.wavenumber.borehole import mark_arrivals
+        from synthseis.solvers.wavenumber.borehole.seismograms import mark_arrivals
 
         mark_arrivals(experiment, stream)
     return stream
@@ -51,7 +51,7 @@ def dwn_snapshots(
     progress: Progress | None = None,
 ) -> "Snapshots":
     """Maps of the motion at `dwn.snapshot_times`, or else at six times that divide the window evenly."""
-    from synthseis.wavenumber.snapshots import SnapshotRun
+    from synthseis.solvers.wavenumber.cartesian.snapshots import SnapshotRun
 
     return SnapshotRun(as_experiment(config, overrides, takes_borehole=True)).compute(threads, progress)
 
@@ -66,7 +66,7 @@ def plan_dwn(
     """The sampling that `dwn` or `dwn_snapshots` would choose, and the time and memory it is expected to take."""
     experiment = as_experiment(config, overrides, takes_borehole=True)
     if snapshots:
-        from synthseis.wavenumber.snapshots import SnapshotRun
+        from synthseis.solvers.wavenumber.cartesian.snapshots import SnapshotRun
 
         return SnapshotRun(experiment).plan(threads)
     return _trace_run(experiment).plan(threads)
@@ -75,11 +75,11 @@ def plan_dwn(
 def _trace_run(experiment: Experiment) -> SeismogramRun:
     run: SeismogramRun
     if experiment.borehole:
-        from synthseis.wavenumber.borehole import BoreholeRun
+        from synthseis.solvers.wavenumber.borehole.seismograms import BoreholeRun
 
         run = BoreholeRun(experiment)
     elif experiment.dwn.scheme == "cartesian" and not all(source.line for source in experiment.sources):
-        from synthseis.wavenumber.cartesian import CartesianRun
+        from synthseis.solvers.wavenumber.cartesian.seismograms import CartesianRun
 
         run = CartesianRun(experiment)
     else:  # for line sources the two schemes are one

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING
 
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment, Model
-from synthseis.fd.plan import GridPlan, plan_of
-from synthseis.fd.refinement import checked_traces
-from synthseis.fd.seismograms import TraceRun
-from synthseis.fd.simulation import as_spread
-from synthseis.fd.snapshots import SnapshotRun
-from synthseis.fd.spreading import warn_of_east
 from synthseis.parallel import Progress, refuse_shard
-from synthseis.synthesis.cautions import warn_of_sampling, warn_of_undersampling
-from synthseis.synthesis.gravity import warn_of_gravity
+from synthseis.solvers.fd2d.plan import GridPlan, plan_of
+from synthseis.solvers.fd2d.refinement import checked_traces
+from synthseis.solvers.fd2d.seismograms import TraceRun
+from synthseis.solvers.fd2d.simulation import as_spread
+from synthseis.solvers.fd2d.snapshots import SnapshotRun
+from synthseis.solvers.fd2d.spreading import warn_of_east
+from synthseis.synthesis.accuracy_warnings import warn_of_sampling, warn_of_undersampling
 from synthseis.synthesis.snapshots import Snapshots
 from synthseis.synthesis.stream import to_stream
+from synthseis.synthesis.validity.gravity import warn_of_gravity
 
 if TYPE_CHECKING:
     from obspy import Stream

@@ -11,15 +11,15 @@ import numpy as np
 from synthseis.api.inputs import as_experiment
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Fd2to3Options
-from synthseis.fd.conversion import blend, gain_of, half_derivative, path_gain, shape_spectrum
-from synthseis.fd.conversion_geometry import Setting, settings_from_config, settings_from_headers
-from synthseis.fd.conversion_model import fit_gains, ray_estimate
-from synthseis.formats.config.document import apply_overrides
 from synthseis.formats.config.table import Table
 from synthseis.formats.destination import PathName, is_standard
-from synthseis.formats.text import blame
-from synthseis.formats.traces import check_samples, input_paths, read_traces
-from synthseis.synthesis.headers import Code, code_of, current_header
+from synthseis.formats.text.decoding import blame
+from synthseis.formats.text.document import apply_overrides
+from synthseis.formats.traces.output import check_samples, input_paths, read_traces
+from synthseis.processing.headers import Code, code_of, current_header
+from synthseis.solvers.fd2to3.geometry import Setting, settings_from_config, settings_from_headers
+from synthseis.solvers.fd2to3.line_to_point import blend, gain_of, half_derivative, path_gain, shape_spectrum
+from synthseis.solvers.fd2to3.whole_record import fit_gains, ray_estimate
 
 if TYPE_CHECKING:
     from obspy import Stream, Trace

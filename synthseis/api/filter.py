@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 from synthseis.api.trace_sources import Sources, as_traces
 from synthseis.errors import InputError
-from synthseis.synthesis import processing, rotation
-from synthseis.synthesis.window_ends import warn_of_ends
+from synthseis.processing import rotation
+from synthseis.processing import steps as processing
+from synthseis.processing.window_ends import warn_of_ends
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -78,8 +79,8 @@ def filter_traces(
 
 def _recorded(traces: list, path: str | os.PathLike, channels: str | None) -> list:
     from synthseis.formats.stations.stationxml import parse_inventory
-    from synthseis.formats.text import blame, display_name, read_text
-    from synthseis.synthesis.response import apply_response
+    from synthseis.formats.text.decoding import blame, display_name, read_text
+    from synthseis.processing.response import apply_response
 
     text, name = read_text(path), display_name(path)
     with blame(name):

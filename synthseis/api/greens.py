@@ -7,28 +7,28 @@ from typing import TYPE_CHECKING
 
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
-from synthseis.formats.archive import check_archive_destination
 from synthseis.formats.destination import open_output, require_space
-from synthseis.formats.greens_set import read_greens_set, write_greens_set
 from synthseis.formats.input_file import input_name, open_input
+from synthseis.formats.stored.archive import check_archive_destination
+from synthseis.formats.stored.greens_set import read_greens_set, write_greens_set
 from synthseis.parallel import Progress, require_memory
-from synthseis.synthesis.cautions import warn_of_sampling
-from synthseis.synthesis.from_set import synthesize
-from synthseis.synthesis.gravity import warn_of_gravity, with_gravity_warning
-from synthseis.synthesis.greens_set import GreensSet, Layout
+from synthseis.synthesis.accuracy_warnings import warn_of_sampling
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
-from synthseis.synthesis.sphere_limits import warn_of_sphere
+from synthseis.synthesis.sets.from_set import synthesize
+from synthseis.synthesis.sets.greens_set import GreensSet, Layout
 from synthseis.synthesis.stream import to_stream
+from synthseis.synthesis.validity.gravity import warn_of_gravity, with_gravity_warning
+from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
 
 if TYPE_CHECKING:
     from obspy import Stream
 
-    from synthseis.wavenumber.cost import Plan
-    from synthseis.wavenumber.library import LibraryRun
+    from synthseis.solvers.wavenumber.cost import Plan
+    from synthseis.solvers.wavenumber.cylindrical.library import LibraryRun
 
 
 def _library_run(experiment: Experiment) -> "LibraryRun":
-    from synthseis.wavenumber.library import LibraryRun  # `synth` is spared the compiler's start-up
+    from synthseis.solvers.wavenumber.cylindrical.library import LibraryRun  # `synth` is spared the compiler's start-up
 
     note_reference_frequency_in_band(experiment)
     return LibraryRun(Layout.of(experiment, "wavenumber"))

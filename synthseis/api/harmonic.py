@@ -8,16 +8,16 @@ import numpy as np
 
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
-from synthseis.experiment.cutting import for_harmonic
+from synthseis.experiment.earth.cutting import for_harmonic
 from synthseis.experiment.fault_points import positions
 from synthseis.formats.config.reader import read_steady_config
 from synthseis.parallel import Progress
-from synthseis.synthesis.gravity import warn_of_gravity_at
+from synthseis.solvers.wavenumber.harmonic.diagnosis import FIELDS, diagnose
+from synthseis.solvers.wavenumber.harmonic.fields import harmonic_fields
 from synthseis.synthesis.reference_frequency import note_reference_frequency
-from synthseis.synthesis.sphere_limits import warn_of_steady_sphere
 from synthseis.synthesis.stream import TENSOR_AXES, coulomb_weights
-from synthseis.wavenumber.diagnosis import FIELDS, diagnose
-from synthseis.wavenumber.harmonic import harmonic_fields
+from synthseis.synthesis.validity.gravity import warn_of_gravity_at
+from synthseis.synthesis.validity.sphere_limits import warn_of_steady_sphere
 
 _NAMES = {
     "displacement": ["un", "ue", "ud"],

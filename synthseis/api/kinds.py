@@ -13,16 +13,16 @@ from synthseis.api import section_inputs as sections
 from synthseis.api import source_inputs as faults
 from synthseis.api.trace_sources import Sources, as_traces, each_source, is_path, source_name
 from synthseis.errors import InputError
-from synthseis.formats import greens_set, mode_set, snapshots
-from synthseis.formats.archive import archive_kind
 from synthseis.formats.description import Description, describe_table, describe_traces
 from synthseis.formats.destination import is_folder, is_standard
 from synthseis.formats.input_file import open_input
-from synthseis.formats.source_description import describe_events
-from synthseis.formats.table import parse_table
-from synthseis.formats.trace_arrays import is_trace_csv
-from synthseis.formats.trace_input import HEAD_SIZE, read_file
-from synthseis.formats.traces import check_samples
+from synthseis.formats.sources.description import describe_events
+from synthseis.formats.stored import greens_set, mode_set, snapshots
+from synthseis.formats.stored.archive import archive_kind
+from synthseis.formats.text.table import parse_table
+from synthseis.formats.traces.arrays import is_trace_csv
+from synthseis.formats.traces.input import HEAD_SIZE, read_file
+from synthseis.formats.traces.output import check_samples
 from synthseis.plot.choices import Choices
 
 if TYPE_CHECKING:

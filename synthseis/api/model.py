@@ -9,14 +9,14 @@ from synthseis.api.inputs import as_experiment
 from synthseis.api.section_inputs import describe_model
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, Section
-from synthseis.experiment.cutting import cut_deepest
-from synthseis.formats.config.document import apply_overrides
+from synthseis.experiment.earth.cutting import cut_deepest
 from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, standard_earth
 from synthseis.formats.config.reader import parse_config
 from synthseis.formats.config.table import Table
 from synthseis.formats.destination import check_output, is_standard, open_output
-from synthseis.formats.models import ENDINGS, format_any, layout_named
-from synthseis.formats.text import display_name, read_text
+from synthseis.formats.models.layouts import ENDINGS, format_any, layout_named
+from synthseis.formats.text.decoding import display_name, read_text
+from synthseis.formats.text.document import apply_overrides
 from synthseis.plot.figure import check_figure_destination, save_figure
 from synthseis.plot.model import draw_model
 from synthseis.plot.section import draw_section

@@ -14,28 +14,28 @@ import numpy as np
 from synthseis.api.inputs import as_experiment
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.cutting import cut_deepest
+from synthseis.experiment.earth.cutting import cut_deepest
 from synthseis.formats.destination import open_output, require_space
 from synthseis.formats.input_file import input_name, open_input
-from synthseis.modes import tables
-from synthseis.modes.sets import find_set, select
-from synthseis.modes.table_warnings import warn_of_set
 from synthseis.parallel import Progress, require_memory
-from synthseis.synthesis.gravity import warn_of_gravity, with_gravity_warning
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.solvers.modes import tables
+from synthseis.solvers.modes.sets import find_set, select
+from synthseis.solvers.modes.table_warnings import warn_of_set
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
+from synthseis.synthesis.sets.mode_set import ModeSet
+from synthseis.synthesis.validity.gravity import warn_of_gravity, with_gravity_warning
 
 if TYPE_CHECKING:
     from obspy import Stream
 
-    from synthseis.synthesis.greens_set import GreensSet
+    from synthseis.synthesis.sets.greens_set import GreensSet
 
 TABLES = ("dispersion", "eigenfunctions", "kernels")
 
 
 def read_modes(path: str | os.PathLike) -> ModeSet:
     """The mode set in a file, or on stdin for "-"."""
-    from synthseis.formats.mode_set import read_mode_set
+    from synthseis.formats.stored.mode_set import read_mode_set
 
     with open_input(path) as file:
         return read_mode_set(file, input_name(path))
@@ -80,9 +80,9 @@ def find_modes(
 
     It is also written to `output` ("-" is stdout), if that is given.
     """
-    from synthseis.formats.archive import check_archive_destination
-    from synthseis.formats.mode_set import write_mode_set
-    from synthseis.modes.sampling import Span, hertz
+    from synthseis.formats.stored.archive import check_archive_destination
+    from synthseis.formats.stored.mode_set import write_mode_set
+    from synthseis.solvers.modes.sampling import Span, hertz
 
     experiment = as_experiment(config, overrides)
     if output is not None:
@@ -109,10 +109,10 @@ def sum_modes(
 ) -> "Stream":
     """The traces of the trapped modes, in SI units. An `AccuracyWarning` names receivers whose signal they lack."""
     from synthseis.api.completeness import measure_misfits
-    from synthseis.modes.seismograms import mode_records
-    from synthseis.synthesis.cautions import warn_of_sampling
-    from synthseis.synthesis.sphere_limits import warn_of_sphere
+    from synthseis.solvers.modes.seismograms import mode_records
+    from synthseis.synthesis.accuracy_warnings import warn_of_sampling
     from synthseis.synthesis.stream import to_stream
+    from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
 
     experiment = as_experiment(config, overrides)
     records = mode_records(
@@ -135,10 +135,10 @@ def mode_greens(
 ) -> "GreensSet | None":
     """A Green's function set of the trapped modes, for `synth`. With `output` it is written, and not returned."""
     from synthseis.api.completeness import with_lack_warning
-    from synthseis.formats.archive import check_archive_destination
-    from synthseis.formats.greens_set import write_greens_set
-    from synthseis.modes.library import ModeLibrary
-    from synthseis.synthesis.greens_set import GreensSet
+    from synthseis.formats.stored.archive import check_archive_destination
+    from synthseis.formats.stored.greens_set import write_greens_set
+    from synthseis.solvers.modes.library import ModeLibrary
+    from synthseis.synthesis.sets.greens_set import GreensSet
 
     library = ModeLibrary(experiment := as_experiment(config, overrides), as_mode_set(mode_set))
     note_reference_frequency_in_band(experiment)

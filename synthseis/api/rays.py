@@ -12,9 +12,9 @@ from synthseis.api.inputs import as_experiment
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Model, Place
 from synthseis.experiment.checks import require_choice
-from synthseis.rays.arrival import Arrival
-from synthseis.rays.layered import NO_SHEAR
-from synthseis.rays.two_point import spread_rays, survey_rays
+from synthseis.solvers.rays.arrival import Arrival
+from synthseis.solvers.rays.layered import NO_SHEAR
+from synthseis.solvers.rays.two_point import spread_rays, survey_rays
 
 _NUMBERS = ("time", "length", "takeoff", "sigma", "incidence", "spreading")
 _FAN_RAYS = 120

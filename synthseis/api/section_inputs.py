@@ -40,8 +40,8 @@ def holds_model(spool: "Spool") -> bool:
 def read_model(spool: "Spool") -> "Experiment":
     from synthseis.experiment import Experiment
     from synthseis.formats.config.reader import parse_config
-    from synthseis.formats.grid_model import decode_grid
-    from synthseis.formats.text import blame, decode_text
+    from synthseis.formats.models.grid import decode_grid
+    from synthseis.formats.text.decoding import blame, decode_text
 
     if spool.head.startswith(b"PK"):
         return Experiment(decode_grid(spool.file, spool.name))
@@ -53,7 +53,7 @@ def read_model(spool: "Spool") -> "Experiment":
 def describe_model(inputs: Sequence["Experiment"]) -> Description:
     """The model's size, and the range of each property."""
     from synthseis.experiment import GriddedSection, Model
-    from synthseis.experiment.section import PROPERTIES
+    from synthseis.experiment.earth.section import PROPERTIES
 
     experiment = _only(inputs)
     model, values = experiment.model, {}

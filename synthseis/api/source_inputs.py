@@ -7,9 +7,9 @@ from synthseis.api import section_inputs
 from synthseis.errors import InputError
 from synthseis.experiment.fault_points import ruptures_of
 from synthseis.formats.description import Description
-from synthseis.formats.source_description import describe_sources
-from synthseis.formats.source_file import HEAD, choose_event, parse_events, source_format
-from synthseis.formats.text import blame, decode_text
+from synthseis.formats.sources.description import describe_sources
+from synthseis.formats.sources.files import HEAD, choose_event, parse_events, source_format
+from synthseis.formats.text.decoding import blame, decode_text
 from synthseis.plot.choices import Choices
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from synthseis.api.kinds import Spool
     from synthseis.experiment import Experiment
-    from synthseis.formats.source_event import SourceEvent
+    from synthseis.formats.sources.event import SourceEvent
 
 
 def holds_events(spool: "Spool") -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from synthseis.formats.input_file import input_name
-from synthseis.formats.traces import check_samples, input_paths, read_traces
+from synthseis.formats.traces.output import check_samples, input_paths, read_traces
 
 if TYPE_CHECKING:
     from obspy import Stream, Trace

@@ -11,7 +11,7 @@ from synthseis.errors import InputError
 
 COMMANDS = {
     "dwn": "synthseis.api.dwn",
-    "greens": "synthseis.wavenumber.library",
+    "greens": "synthseis.solvers.wavenumber.cylindrical.library",
     "modes": "synthseis.api.modes",
     "beams": "synthseis.api.beams",
     "fd2d": "synthseis.api.fd2d",

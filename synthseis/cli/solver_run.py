@@ -14,9 +14,9 @@ from synthseis.cli.mpi import find_launch
 from synthseis.errors import InputError
 
 if TYPE_CHECKING:
-    from synthseis.formats.checkpoint import Checkpoint
     from synthseis.formats.config.capture import Capture
-    from synthseis.formats.run_record import Record
+    from synthseis.formats.stored.checkpoint import Checkpoint
+    from synthseis.formats.stored.run_record import Record
     from synthseis.parallel.sharing import Store
 
 INCIDENTAL = ("config", "threads", "dry_run", "output", "format")
@@ -52,7 +52,7 @@ class Run:
 
     def record(self, must_repeat: bool = False) -> "Record":
         """Known once the command has read its config. With `must_repeat`, an input that was a pipe is refused."""
-        from synthseis.formats.run_record import make_record
+        from synthseis.formats.stored.run_record import make_record
 
         if self._record is None:
             skipped = *INCIDENTAL, *file_arguments(self._command)
@@ -67,7 +67,7 @@ class Run:
     def execute(self, **means: Any) -> None:
         """Call the command, with a `store` or a `shard` for its shared maps."""
         from synthseis.formats.config.capture import capturing
-        from synthseis.formats.run_record import recording
+        from synthseis.formats.stored.run_record import recording
         from synthseis.parallel.resources import memory_held_to
         from synthseis.parallel.sharing import Sharing, current_sharing, sharing_by
 
@@ -79,7 +79,7 @@ class Run:
             self._command.callback.__wrapped__(**parameters)  # type: ignore[union-attr]
 
     def write_result(self, store: "Store | None") -> None:
-        from synthseis.formats.run_record import attach_record
+        from synthseis.formats.stored.run_record import attach_record
 
         with self._arguments_in_files() if store else contextlib.nullcontext():
             self.execute(store=store)
@@ -87,9 +87,9 @@ class Run:
 
     def write_part(self, shard: tuple[int, int], checkpoint: str | None) -> None:
         from synthseis.cli.progress import progress_bar
-        from synthseis.formats.archive import check_archive_destination
         from synthseis.formats.destination import open_output
-        from synthseis.formats.parts import Inputs, write_part
+        from synthseis.formats.stored.archive import check_archive_destination
+        from synthseis.formats.stored.parts import Inputs, write_part
         from synthseis.parallel.sharing import ONE_PIECE, Shard, Withheld
 
         parameters, output = self._parameters, self._parameters["output"]
@@ -154,7 +154,7 @@ class LateCheckpoint:
 
     @functools.cached_property
     def _checkpoint(self) -> "Checkpoint":
-        from synthseis.formats.checkpoint import Checkpoint
+        from synthseis.formats.stored.checkpoint import Checkpoint
 
         self.is_open, record = True, self._run.record(must_repeat=True)
         # A job that ran out of memory may go on with less: batches of another size have other keys.

@@ -37,12 +37,12 @@ class Solver(NamedTuple):
         if dry_run:
             click.echo(self.plan(experiment, threads=threads, snapshots=emit == "snapshots"))
         elif emit == "snapshots":
-            from synthseis.formats.snapshots import check_snapshot_destination, save_snapshots
+            from synthseis.formats.stored.snapshots import check_snapshot_destination, save_snapshots
 
             check_snapshot_destination(output, format)
             save_snapshots(self._compute(self.snapshots, experiment, threads), output)
         else:
-            from synthseis.formats.traces import check_destination, write_traces
+            from synthseis.formats.traces.output import check_destination, write_traces
 
             check_destination(output, format, (receiver.code for receiver in experiment.receivers))
             write_traces(self._compute(self.traces, experiment, threads), output, format)

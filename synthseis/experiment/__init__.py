@@ -1,26 +1,28 @@
-"""Frozen, checked descriptions of what is to be computed. Units: km, km/s, g/cm³, degrees, s, Hz, N and N·m."""
+"""Frozen, checked descriptions of what is to be computed. Units: km, km/s, g/cm³, degrees, s, Hz, N and N·m.
 
-from synthseis.experiment.acoustic_source import AcousticSource
-from synthseis.experiment.attenuation import Attenuation
-from synthseis.experiment.beam_options import BeamsOptions
+It may import only `errors`.
+"""
+
 from synthseis.experiment.borehole import Borehole, Shell
-from synthseis.experiment.conversion_options import Fd2to3Options
+from synthseis.experiment.earth.attenuation import Attenuation
+from synthseis.experiment.earth.maps import ColumnMap, MapGrid, PhaseMap
+from synthseis.experiment.earth.model import LayerError, Model
+from synthseis.experiment.earth.section import Section
+from synthseis.experiment.earth.section_built import BuiltSection
+from synthseis.experiment.earth.section_grid import GriddedSection
 from synthseis.experiment.experiment import Experiment
-from synthseis.experiment.fd_options import Fd2dOptions
-from synthseis.experiment.maps import ColumnMap, MapGrid, PhaseMap
-from synthseis.experiment.mode_options import ModesOptions
-from synthseis.experiment.model import LayerError, Model
-from synthseis.experiment.options import DwnOptions, GreensOptions
+from synthseis.experiment.options.beams import BeamsOptions
+from synthseis.experiment.options.fd2d import Fd2dOptions
+from synthseis.experiment.options.fd2to3 import Fd2to3Options
+from synthseis.experiment.options.modes import ModesOptions
+from synthseis.experiment.options.rays import RaysOptions
+from synthseis.experiment.options.wavenumber import DwnOptions, GreensOptions
 from synthseis.experiment.output import FaultPlane, Output
 from synthseis.experiment.place import Place
-from synthseis.experiment.ray_options import RaysOptions
 from synthseis.experiment.receiver import Receiver
-from synthseis.experiment.section import Section
-from synthseis.experiment.section_built import BuiltSection
-from synthseis.experiment.section_grid import GriddedSection
-from synthseis.experiment.source import PointSource, double_couple, moment_of
-from synthseis.experiment.time_axis import TimeAxis
-from synthseis.experiment.time_functions import (
+from synthseis.experiment.sources.acoustic import AcousticSource
+from synthseis.experiment.sources.point import PointSource, double_couple, moment_of
+from synthseis.experiment.sources.time_functions import (
     Boxcar,
     Brune,
     Dirac,
@@ -33,6 +35,7 @@ from synthseis.experiment.time_functions import (
     Triangle,
     Yoffe,
 )
+from synthseis.experiment.time_axis import TimeAxis
 
 __all__ = [
     "AcousticSource",

@@ -8,11 +8,11 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_positive
-from synthseis.experiment.model import COLUMNS, LayerError, Model
+from synthseis.experiment.earth.model import COLUMNS, LayerError, Model
+from synthseis.experiment.earth.section import Section
 from synthseis.experiment.place import Place
 from synthseis.experiment.receiver import Receiver
-from synthseis.experiment.section import Section
-from synthseis.experiment.source import PointSource
+from synthseis.experiment.sources.point import PointSource
 
 _WIDEST = 0.02  # km; wider than any shaft, and less than any hole given in metres
 _ROUNDING = 1e-9

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from synthseis.errors import InputError
-from synthseis.experiment.beam_options import BeamsOptions
 from synthseis.experiment.borehole import Borehole
-from synthseis.experiment.conversion_options import Fd2to3Options
-from synthseis.experiment.fd_options import Fd2dOptions
-from synthseis.experiment.mode_options import ModesOptions
-from synthseis.experiment.model import Model
-from synthseis.experiment.options import DwnOptions, GreensOptions
+from synthseis.experiment.earth.model import Model
+from synthseis.experiment.earth.section import Section
+from synthseis.experiment.options.beams import BeamsOptions
+from synthseis.experiment.options.fd2d import Fd2dOptions
+from synthseis.experiment.options.fd2to3 import Fd2to3Options
+from synthseis.experiment.options.modes import ModesOptions
+from synthseis.experiment.options.rays import RaysOptions
+from synthseis.experiment.options.wavenumber import DwnOptions, GreensOptions
 from synthseis.experiment.output import Output
 from synthseis.experiment.place import Place
-from synthseis.experiment.ray_options import RaysOptions
 from synthseis.experiment.receiver import Receiver
-from synthseis.experiment.section import Section
-from synthseis.experiment.source import PointSource
+from synthseis.experiment.sources.point import PointSource
 from synthseis.experiment.time_axis import TimeAxis
 
 

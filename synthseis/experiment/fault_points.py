@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
+from synthseis.experiment.earth.model import Model
 from synthseis.experiment.experiment import Experiment
-from synthseis.experiment.fault_cells import HIGHEST_ORDER, ON_FAULT, Demand, Mesh
-from synthseis.experiment.model import Model
 from synthseis.experiment.place import Place
-from synthseis.experiment.rupture import Rupture, Subfaults, SubSource, scalar_moments
-from synthseis.experiment.source import PointSource
+from synthseis.experiment.sources.fault_cells import HIGHEST_ORDER, ON_FAULT, Demand, Mesh
+from synthseis.experiment.sources.point import PointSource
+from synthseis.experiment.sources.rupture import Rupture, Subfaults, SubSource, scalar_moments
 
 _STRONGEST = 1e30  # N·m
 _FILTER_EDGE = 0.92  # share of fmax at which the band filter has fallen to a sixth

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice
-from synthseis.experiment.source import fault_vectors
+from synthseis.experiment.sources.point import fault_vectors
 
 # quantity: (the field that a solver computes, how often it is differentiated in time, SI unit)
 QUANTITIES = {

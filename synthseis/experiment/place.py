@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_finite
-from synthseis.experiment.model import EARTH_RADIUS, is_earth
-from synthseis.experiment.projection import Ellipsoid, Projection
+from synthseis.experiment.earth.model import EARTH_RADIUS, is_earth
+from synthseis.experiment.earth.projection import Ellipsoid, Projection
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.errors import SynthseisWarning
+from synthseis.experiment.earth.model import EARTH_RADIUS, Model
 from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.fault_points import described_sources, positions
-from synthseis.experiment.model import EARTH_RADIUS, Model
-from synthseis.experiment.rupture import Rupture, magnitude_of, scalar_moments
-from synthseis.experiment.source import PointSource
+from synthseis.experiment.sources.point import PointSource
+from synthseis.experiment.sources.rupture import Rupture, magnitude_of, scalar_moments
 
 _GREATEST_MOMENT = 1e24  # N·m; Chile in 1960 had 2e23
 _LARGE_MOMENT = 1e20  # N·m; smaller ones serve as unit sources at any scale

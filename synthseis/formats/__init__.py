@@ -1,1 +1,4 @@
-"""Files in and out, one module a format."""
+"""Files in and out. The modules here open inputs and outputs, and each folder holds the formats of one subject.
+
+It may import `synthesis`, `processing`, `experiment` and `parallel`, but no solver and no figure.
+"""

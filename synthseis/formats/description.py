@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.formats.destination import PathName, check_output, choose_format, open_output
-from synthseis.formats.table import table_text
-from synthseis.synthesis.headers import code_of, geometry_of, origin_ns, sac_of, start_times, unit_of
+from synthseis.formats.text.table import table_text
+from synthseis.processing.headers import code_of, geometry_of, origin_ns, sac_of, start_times, unit_of
 
 if TYPE_CHECKING:
     from obspy import Trace

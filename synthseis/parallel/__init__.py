@@ -1,4 +1,7 @@
-"""One map over independent pieces of work, on threads, MPI ranks and shards, and what the machine offers for it."""
+"""One map over independent units of work, on threads, MPI ranks and shards, and what the machine offers for it.
+
+It may import only `errors`.
+"""
 
 from synthseis.parallel.pool import batch_map, parallel_map
 from synthseis.parallel.resources import batch_bytes, default_threads, require_memory

@@ -1,1 +1,4 @@
-"""Figures."""
+"""Figures of traces, tables, models and sources.
+
+It may import `formats` and what lies below, but no solver.
+"""

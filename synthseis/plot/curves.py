@@ -11,7 +11,7 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.plot.choices import Choices
-from synthseis.synthesis import headers
+from synthseis.processing import headers
 
 if TYPE_CHECKING:
     from obspy import Trace

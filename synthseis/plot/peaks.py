@@ -11,7 +11,7 @@ from synthseis.errors import InputError
 from synthseis.plot.choices import Choices
 from synthseis.plot.curves import wanted_components
 from synthseis.plot.figure import new_figure
-from synthseis.synthesis import headers
+from synthseis.processing import headers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

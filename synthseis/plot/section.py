@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from synthseis.errors import InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.section import PROPERTIES
-from synthseis.experiment.section_built import section_around
+from synthseis.experiment.earth.section import PROPERTIES
+from synthseis.experiment.earth.section_built import section_around
 from synthseis.plot.figure import COLOURS, house_style, new_figure
 
 if TYPE_CHECKING:

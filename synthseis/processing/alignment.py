@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.synthesis import filters
-from synthseis.synthesis.headers import origin_ns, start_times
-from synthseis.synthesis.misfit import Names, as_columns, paired_groups, relative_errors, start_lag
+from synthseis.processing import filters
+from synthseis.processing.headers import origin_ns, start_times
+from synthseis.processing.misfit import Names, as_columns, paired_groups, relative_errors, start_lag
 
 if TYPE_CHECKING:
     from obspy import Trace

@@ -11,8 +11,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from synthseis.synthesis.band import STOP_BAND, band_filter
-from synthseis.synthesis.frequencies import fast_size
+from synthseis.numerics.band_filter import STOP_BAND, band_filter
+from synthseis.numerics.fourier import fast_size, fourier_series
 
 _BRIDGE = 384  # samples between the end of a record and its periodic start
 _FITTED = 256  # the most samples that a prediction is fitted to
@@ -105,17 +105,6 @@ def filter_from_rest(
 
 def _fade(count: int) -> np.ndarray:
     return np.array([math.erfc(x) / 2 for x in np.linspace(-4.5, 4.5, count)])
-
-
-def fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
-    """Σ_k terms[..., k] exp(2πi k j step) for j < count, as a convolution with a chirp (Bluestein's method)."""
-    size = terms.shape[-1]
-    length = fast_size(size + count)
-    chirp = np.exp(1j * np.pi * step * np.arange(max(size, count), dtype=float) ** 2)
-    kernel = np.zeros(length, complex)
-    kernel[:count], kernel[length - size + 1 :] = chirp[:count].conj(), chirp[1:size][::-1].conj()
-    sums = np.fft.ifft(np.fft.fft(terms * chirp[:size], length) * np.fft.fft(kernel))
-    return sums[..., :count] * chirp[:count]
 
 
 def _periodic_spectrum(samples: np.ndarray, bridge: int) -> tuple[np.ndarray, int]:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.synthesis.headers import (
+from synthseis.processing.headers import (
     Code,
     code_of,
     components_of,

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.synthesis import filters
-from synthseis.synthesis.headers import SAC_UNKNOWN, Code, code_of, quantity_of, sac_of, unit_of, with_samples
+from synthseis.processing import filters
+from synthseis.processing.headers import SAC_UNKNOWN, Code, code_of, quantity_of, sac_of, unit_of, with_samples
 
 if TYPE_CHECKING:
     from obspy import Trace

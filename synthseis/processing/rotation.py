@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.synthesis.headers import code_of, components_of, geometry_of, sac_of, with_samples
+from synthseis.processing.headers import code_of, components_of, geometry_of, sac_of, with_samples
 
 if TYPE_CHECKING:
     from obspy import Trace

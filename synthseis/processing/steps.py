@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.synthesis import filters
-from synthseis.synthesis.headers import (
+from synthseis.processing import filters
+from synthseis.processing.headers import (
     SAC_QUANTITIES,
     SAC_UNKNOWN,
     differentiated_unit,

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.errors import AccuracyWarning
-from synthseis.synthesis import filters
-from synthseis.synthesis.headers import code_of, unit_of
+from synthseis.processing import filters
+from synthseis.processing.headers import code_of, unit_of
 
 if TYPE_CHECKING:
     from obspy import Trace

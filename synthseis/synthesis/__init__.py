@@ -1,1 +1,5 @@
-"""Green's functions and sources into traces; filters and misfits."""
+"""From Green's functions and sources to traces: frequencies, paths, timing, headers, and the warnings that solvers
+share.
+
+It may import `processing`, `experiment`, `numerics` and `parallel`.
+"""

@@ -8,8 +8,8 @@ import numpy as np
 from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Experiment, Receiver
 from synthseis.experiment.fault_points import described_sources, ruptures_of, seismogram_demand, warn_of_rupture
-from synthseis.experiment.rupture import Rupture
-from synthseis.experiment.time_functions import Dirac, History, Sampled, TimeFunction, pulse_centre
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction, pulse_centre
 from synthseis.synthesis.band import share_beyond
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
 from synthseis.synthesis.timing import silent_receivers, wave_onsets, window_starts

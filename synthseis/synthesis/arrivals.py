@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import flat_depth, flat_model
+from synthseis.experiment.earth.flattening import flat_depth, flat_model
 
 _RAY_ANGLES = np.concatenate([np.linspace(0, 1.5, 400, endpoint=False), np.pi / 2 - np.geomspace(0.07, 1e-7, 112)])
 

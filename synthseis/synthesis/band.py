@@ -1,48 +1,15 @@
-"""The filter that limits every seismogram to `fmax`, and how much of the band a source needs.
+"""How much of the band a source needs."""
 
-    H(f) = ½ erf((f + fc)/s) − ½ erf((f − fc)/s),        fc = 0.9 fmax,   s = fmax/35
-
-It has zero phase, and is within 4e-7 of 1 below 0.8 fmax and of 0 above fmax. Its impulse response is a sinc under
-a Gaussian. Being entire, it can be evaluated at a complex frequency, where a plain cut would be magnified when the
-damping is undone.
-"""
-
-import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval
 
-if TYPE_CHECKING:  # `filter` is spared the import of all that an experiment is made of
-    from synthseis.experiment.time_functions import TimeFunction
-
-PASS_BAND = 0.8
-STOP_BAND = 1.08  # H is below 1e-18 from here on
-_CORNER = 0.9
-_WIDTH = 1 / 35
-_TAP_SPACING = 0.25  # in units of 1/fmax
-
-
-def band_filter(omega: np.ndarray, fmax: float) -> np.ndarray:
-    """H at complex angular frequencies (rad/s, Re ≥ 0), as the transform of its impulse response."""
-    share = omega.real / (2 * np.pi * fmax)
-    gain = (share < _CORNER).astype(complex)
-    edge = abs(share - _CORNER) < STOP_BAND - _CORNER
-    times = np.arange(0, reach(1.0, 1e-20), _TAP_SPACING)
-    taps = 4 * _CORNER * _TAP_SPACING * np.sinc(2 * _CORNER * times) * np.exp(-((np.pi * _WIDTH * times) ** 2))
-    taps[0] /= 2
-    gain[edge] = chebval(np.cos(omega[edge] * _TAP_SPACING / fmax), taps)
-    return gain
-
-
-def reach(fmax: float, level: float) -> float:
-    """How long (s) before or after a pulse the filter's ringing has fallen to `level`."""
-    return math.sqrt(-math.log(level)) / (math.pi * _WIDTH * fmax)
+from synthseis.experiment.sources.time_functions import TimeFunction
+from synthseis.numerics.band_filter import band_filter
 
 
 def highest_needed(
-    time_functions: Iterable["TimeFunction"], omega: np.ndarray, fmax: float, power: float, level: float
+    time_functions: Iterable[TimeFunction], omega: np.ndarray, fmax: float, power: float, level: float
 ) -> int:
     """How many of the rising frequencies `omega` it takes to bring every |S H| ω^power below `level` × its peak."""
     gain = np.abs(band_filter(omega, fmax)) * np.abs(omega / omega[-1]) ** power
@@ -53,7 +20,7 @@ def highest_needed(
     return count
 
 
-def share_beyond(stf: "TimeFunction", frequency: float, is_history: bool = False) -> float:
+def share_beyond(stf: TimeFunction, frequency: float, is_history: bool = False) -> float:
     """The share of a rate's energy, or its history's, that lies above `frequency` (Hz); near 1 for an impulse."""
     omega = 2 * np.pi * frequency * np.geomspace(1e-6, 1e2, 2000)
     energy = np.abs(stf.spectrum(omega) / omega**is_history) ** 2 * omega

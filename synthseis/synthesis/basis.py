@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Model, PointSource
-from synthseis.experiment.flattening import amplitude_factor
+from synthseis.experiment.earth.flattening import amplitude_factor
 
 ORDERS = {"EX": 0, "DD": 0, "DS": 1, "SS": 2, "VF": 0, "HF": 1}
 FORCES = ("VF", "HF")

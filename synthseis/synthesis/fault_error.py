@@ -10,10 +10,10 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment
-from synthseis.experiment.fault_cells import MOST_REFINEMENTS
 from synthseis.experiment.fault_points import is_on_fault, resampled, sampled_ruptures
+from synthseis.experiment.sources.fault_cells import MOST_REFINEMENTS
 from synthseis.parallel import Progress, Withheld
-from synthseis.synthesis.cautions import warn_of_misses
+from synthseis.synthesis.accuracy_warnings import warn_of_misses
 from synthseis.synthesis.timing import silent_receivers
 
 TRUSTED_SHARE = 0.4  # of the tolerance

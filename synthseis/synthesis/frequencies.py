@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from synthseis.synthesis.band import STOP_BAND
+from synthseis.numerics.band_filter import STOP_BAND
+from synthseis.numerics.fourier import fast_size
 
 _CUT_NODES = 10
 _ELEMENTS_AT_ONCE = 1 << 17
@@ -98,9 +99,3 @@ class FrequencyGrid:
         if self.has_cut:
             nodes, weights = self._cut
             window += (spectra[..., self.count :].imag * weights) @ np.exp(np.outer(nodes, samples * self.dt + offset))
-
-
-def fast_size(least: int) -> int:
-    """The smallest length from `least` up with no prime factor above 5."""
-    odd = (3**i * 5**j for i in range(8) for j in range(5))
-    return min(part << max(0, math.ceil(least / part) - 1).bit_length() for part in odd)

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from synthseis.experiment import Experiment
-from synthseis.experiment.fault_cells import Demand, wave_slowness
 from synthseis.experiment.fault_points import described_sources, highest_frequency, positions, ruptures_of
+from synthseis.experiment.sources.fault_cells import Demand, wave_slowness
 
 ORDER = 16
 SET_ORDER = 12  # nodes in the interpolation between a set's distances

@@ -8,8 +8,8 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place, PointSource, Receiver
-from synthseis.experiment.projection import Projection
-from synthseis.experiment.rupture import SubSource
+from synthseis.experiment.earth.projection import Projection
+from synthseis.experiment.sources.rupture import SubSource
 from synthseis.synthesis.basis import Basis, strengths
 
 COINCIDENT = 1e-10  # km; nearer than this is rounding

@@ -7,9 +7,9 @@ import numpy as np
 
 from synthseis._version import __version__
 from synthseis.experiment import Experiment, Model, Output
-from synthseis.experiment.source import fault_vectors
-from synthseis.experiment.time_functions import pulse_centre
-from synthseis.synthesis.headers import SAC_QUANTITIES, SAC_UNKNOWN, as_attributes
+from synthseis.experiment.sources.point import fault_vectors
+from synthseis.experiment.sources.time_functions import pulse_centre
+from synthseis.processing.headers import SAC_QUANTITIES, SAC_UNKNOWN, as_attributes
 from synthseis.synthesis.paths import offsets, reference_source
 from synthseis.synthesis.timing import arrival_times, window_starts
 

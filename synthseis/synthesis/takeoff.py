@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import flat_depth
+from synthseis.experiment.earth.flattening import flat_depth
 from synthseis.synthesis.arrivals import first_arrival
 
 _STEP = 1e-5  # km

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from synthseis.experiment import Experiment, Model, PointSource
-from synthseis.experiment.time_functions import Dirac, TimeFunction
+from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
+from synthseis.numerics.band_filter import band_filter, reach
 from synthseis.synthesis.arrivals import first_arrival
-from synthseis.synthesis.band import band_filter, reach
 from synthseis.synthesis.paths import by_depth, offsets, reference_source
 
 _MOST_SHAPES, _ARRIVAL_NODES = 64, 400

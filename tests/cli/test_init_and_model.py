@@ -13,7 +13,7 @@ from synthseis.api.model import model
 from synthseis.cli.main import run
 from synthseis.experiment import Model
 from synthseis.formats.config import read_config
-from synthseis.formats.model_table import parse_model
+from synthseis.formats.models.native import parse_model
 from synthseis.plot.model import draw_model
 
 

@@ -13,8 +13,8 @@ import pytest
 
 from synthseis import __version__
 from synthseis.cli.progress import progress_bar
-from synthseis.formats.traces import read_traces, write_traces
-from tests.toolchain.samples import make_stream
+from synthseis.formats.traces.output import read_traces, write_traces
+from tests.processing.samples import make_stream
 
 PROGRAM = [sys.executable, "-m", "synthseis"]
 

@@ -8,12 +8,12 @@ import numpy as np
 from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 
 import synthseis
-from synthseis.formats.traces import write_traces
-from tests.cluster.test_catalogues import EVENT
-from tests.interchange.samples import MODELS
-from tests.interchange.test_axitra_run import RUN
+from synthseis.formats.traces.output import write_traces
+from tests import ROOT
+from tests.formats.config.test_axitra_run import RUN
+from tests.formats.samples import MODELS
+from tests.parallel.test_catalogues import EVENT
 
-ROOT = Path(__file__).parents[2]
 SMALL = """
 [model]
 file = "crust.txt"

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.source import double_couple, explosion, tensile_crack
-from synthseis.experiment.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Triangle
+from synthseis.experiment.sources.point import double_couple, explosion, tensile_crack
+from synthseis.experiment.sources.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Triangle
 from synthseis.synthesis.arrivals import first_arrival
 
 ROUTES = ("dwn", "frequency", "dwn", "synth", "frequency")

@@ -10,7 +10,7 @@ from synthseis.experiment import Experiment, Model, Output, Place, PointSource, 
 from tests.extremes.jobs import random_job
 from tests.extremes.truth import true_records
 from tests.extremes.verdict import as_records, computed, judge
-from tests.wavenumber.helpers import misfits, quietly, receivers_at
+from tests.solvers.wavenumber.helpers import misfits, quietly, receivers_at
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import pytest
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Model, Output, Place, PointSource, Receiver
-from synthseis.wavenumber.seismograms import SeismogramRun
+from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
 from tests.extremes.jobs import random_depth, random_job, random_mechanism
-from tests.wavenumber.helpers import AS_MATRIX
+from tests.solvers.wavenumber.helpers import AS_MATRIX
 
 pytestmark = pytest.mark.parametrize(
     "seed", [5, 23, 27, *(pytest.param(n, marks=pytest.mark.slow) for n in range(5000, 5040))]

@@ -12,12 +12,14 @@ import pytest
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Gaussian, Ricker
-from synthseis.wavenumber import adaptive, column, control, hankel, quadrature, sampling
-from synthseis.wavenumber.harmonic import harmonic_fields
-from synthseis.wavenumber.seismograms import SeismogramRun
+from synthseis.experiment.sources.time_functions import Gaussian, Ricker
+from synthseis.solvers.wavenumber import control, hankel, quadrature, sampling
+from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
+from synthseis.solvers.wavenumber.harmonic import adaptive
+from synthseis.solvers.wavenumber.harmonic.fields import harmonic_fields
+from synthseis.solvers.wavenumber.layers import column
 from tests.extremes.truth import true_fields, true_records
-from tests.wavenumber.helpers import FORCE, TENSOR, misfits, receivers_at
+from tests.solvers.wavenumber.helpers import FORCE, TENSOR, misfits, receivers_at
 
 SOIL = Model([0.05, 0], [1.55, 3.5], [0.1, 1.8], [1.8, 2.3])
 ROCK = Model([0.3, 0], [3.0, 6.0], [1.6, 3.5], [2.2, 2.7], [12, 20], [6, 10], attenuation=Attenuation("futterman", 0.3))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synthseis.experiment.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Triangle
+from synthseis.experiment.sources.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Triangle
 from tests.oracle.fields import Source, seismograms, spectra
 from tests.oracle.layers import Layer
 from tests.oracle.media import Fluid, Solid, Vacuum, complex_speed

@@ -11,11 +11,11 @@ from numba.core.imputils import builtin_registry as lowerings
 from numba.core.typing.templates import builtin_registry as typings
 
 from synthseis.api.compile import entry_points
-from synthseis.fd import kernel, vectors
 from synthseis.numerics import blas, cache
 from synthseis.numerics.fingerprint import fingerprint
-from synthseis.wavenumber.products import add_products
-from tests.cluster.jobs import finish, start
+from synthseis.solvers.fd2d.scheme import kernel, vectors
+from synthseis.solvers.wavenumber.products import add_products
+from tests.parallel.jobs import finish, start
 
 CONSTANTS = """
 import enum, dataclasses, typing

@@ -12,9 +12,9 @@ from synthseis.exact.stokes import stokes
 from synthseis.experiment import Experiment, Model, Place, PointSource
 from tests.extremes.truth import stack_of, true_fields, true_records
 from tests.oracle.layers import NAMES, responses
+from tests.solvers.wavenumber.helpers import FORCE, TENSOR, misfits, receivers_at
+from tests.solvers.wavenumber.layers import plain
 from tests.test_reference import table
-from tests.wavenumber import plain
-from tests.wavenumber.helpers import FORCE, TENSOR, misfits, receivers_at
 
 REFERENCE = Path(__file__).parent.parent / "reference"
 

@@ -1,7 +1,7 @@
 import pytest
 
 from synthseis.cli.main import run
-from tests.cluster.jobs import JOBS
+from tests.parallel.jobs import JOBS
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ import numpy as np
 import obspy
 import pytest
 
-from tests.cluster.jobs import QUAKE, SAMPLES, assert_same, finish, needs_mpi, on_ranks, start
+from tests.parallel.jobs import QUAKE, SAMPLES, assert_same, finish, needs_mpi, on_ranks, start
 
 EVENT = """ PDE 2020  1 {day:2}  3  4  5.00  10.0000   20.0000  {depth:4.1f} 4.0 4.0 SOMEWHERE
 event name:     {name}

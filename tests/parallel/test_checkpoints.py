@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from synthseis.formats.checkpoint import Checkpoint
-from synthseis.wavenumber.hankel import HankelSum
-from tests.cluster.jobs import JOBS, LIBRARY, PROGRAM, QUAKE, assert_same, finish, needs_mpi, on_ranks, start
+from synthseis.formats.stored.checkpoint import Checkpoint
+from synthseis.solvers.wavenumber.hankel import HankelSum
+from tests import ROOT
+from tests.parallel.jobs import JOBS, LIBRARY, PROGRAM, QUAKE, assert_same, finish, needs_mpi, on_ranks, start
 
 
 @pytest.fixture
@@ -78,8 +79,8 @@ def test_less_memory_on_resuming_takes_no_batch_of_another_size(synthseis, inter
     "stored", sorted(Path(__file__).with_name("data").glob("version-*")), ids=lambda path: path.name
 )
 def test_a_later_release_goes_on_from_a_stored_checkpoint(synthseis, monkeypatch, stored):
-    monkeypatch.setattr("synthseis.formats.run_record.__version__", "99.0")
-    config, loaded, load = Path(__file__).parents[1] / "greens/data/small.toml", set(), Checkpoint.load
+    monkeypatch.setattr("synthseis.formats.stored.run_record.__version__", "99.0")
+    config, loaded, load = ROOT / "tests/formats/stored/data/small.toml", set(), Checkpoint.load
     monkeypatch.setattr(Checkpoint, "load", lambda self, key: (load(self, key), loaded.add(key))[0])
     shutil.copytree(stored, "kept")
     assert synthseis("dwn", config, "--checkpoint", "kept", "-o", "out.npz").status == 0

@@ -10,9 +10,9 @@ import pytest
 
 from synthseis import __version__
 from synthseis.api.compile import compile_solvers, entry_points
-from synthseis.formats.run_record import ATTRIBUTE
+from synthseis.formats.stored.run_record import ATTRIBUTE
 from synthseis.parallel import default_threads, resources
-from tests.cluster.jobs import JOBS, LIBRARY, QUAKE, finish, numbers, start
+from tests.parallel.jobs import JOBS, LIBRARY, QUAKE, finish, numbers, start
 
 KERNEL = """
 import sys

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from synthseis.cli.mpi import find_launch
-from tests.cluster.jobs import JOBS, PROGRAM, QUAKE, SAMPLES, assert_same, finish, needs_mpi, on_ranks, start
+from tests.parallel.jobs import JOBS, PROGRAM, QUAKE, SAMPLES, assert_same, finish, needs_mpi, on_ranks, start
 
 TOY = [sys.executable, Path(__file__).with_name("toy.py")]
 QUICK = [("greens", 2), ("dwn", 4)]

@@ -9,12 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from synthseis.api import inputs
-from synthseis.formats import parts
-from synthseis.formats.archive import Archive, write_archive
-from synthseis.formats.pieces import read_piece, write_piece
+from synthseis.formats.stored import parts
+from synthseis.formats.stored.archive import Archive, write_archive
+from synthseis.formats.stored.results import read_piece, write_piece
 from synthseis.parallel.sharing import Shard
-from synthseis.wavenumber import column, control
-from tests.cluster.jobs import JOBS, QUAKE, SAMPLES, assert_same
+from synthseis.solvers.wavenumber import control
+from synthseis.solvers.wavenumber.layers import column
+from tests.parallel.jobs import JOBS, QUAKE, SAMPLES, assert_same
 
 
 def shard(synthseis, words, count, folder="parts", stdin=b""):

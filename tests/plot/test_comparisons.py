@@ -1,7 +1,6 @@
 """Figures that set one result against another: stacks, chosen stations, differences and Hisada's curves."""
 
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,8 +8,9 @@ import pytest
 from synthseis.api.harmonic import integrand
 from synthseis.api.plot import draw
 from synthseis.errors import InputError
-from synthseis.formats.table import write_table
-from tests.toolchain.samples import make_stream
+from synthseis.formats.text.table import write_table
+from tests import ROOT
+from tests.processing.samples import make_stream
 
 
 def titles(figure):
@@ -62,7 +62,7 @@ def test_profiles_at_the_same_places_show_their_difference(tmp_path, factor, shi
 
 
 def test_integrand_or_integral_alone(tmp_path):
-    config = Path(__file__).parents[2] / "configs" / "figures" / "hisada-middle.toml"
+    config = ROOT / "configs" / "figures" / "hisada-middle.toml"
     write_table(integrand(config, 0.16, overrides=["receivers.depths=0.5", "receivers.names="]), tmp_path / "a.csv")
     assert len(draw(tmp_path / "a.csv", components="ud").axes) == 2
     assert titles(draw(tmp_path / "a.csv", components="ud,integrand")) == ["Re integrand of ud"]

@@ -5,9 +5,9 @@ import pytest
 
 from synthseis.api.plot import draw
 from synthseis.errors import SynthseisWarning
-from synthseis.formats.traces import write_traces
+from synthseis.formats.traces.output import write_traces
 from synthseis.plot.figure import house_style, new_figure, save_figure
-from tests.toolchain.samples import make_stream, make_trace
+from tests.processing.samples import make_stream, make_trace
 
 
 def wiggles(figure, panel=0):

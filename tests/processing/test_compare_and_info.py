@@ -8,8 +8,8 @@ import pytest
 from synthseis.api.compare import compare
 from synthseis.api.filter import filter_traces
 from synthseis.errors import InputError
-from synthseis.formats.traces import write_traces
-from tests.toolchain.samples import make_stream, make_trace
+from synthseis.formats.traces.output import write_traces
+from tests.processing.samples import make_stream, make_trace
 
 
 @pytest.mark.parametrize("size", [1, 1e-200, 1e200])

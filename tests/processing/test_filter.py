@@ -7,9 +7,9 @@ from obspy.signal.rotate import rotate_ne_rt
 
 from synthseis.api.filter import filter_traces
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.traces import read_traces, write_traces
-from synthseis.synthesis.band import band_filter
-from tests.toolchain.samples import ORIGIN, error, make_stream, make_trace, pulse, ramp
+from synthseis.formats.traces.output import read_traces, write_traces
+from synthseis.numerics.band_filter import band_filter
+from tests.processing.samples import ORIGIN, error, make_stream, make_trace, pulse, ramp
 
 TIMES = 0.05 * np.arange(400)
 NOISE = np.random.default_rng(1).normal(size=777) + 3

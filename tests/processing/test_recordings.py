@@ -8,7 +8,7 @@ from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 from synthseis.api.compare import compare
 from synthseis.api.filter import filter_traces
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
-from synthseis.formats.traces import write_traces
+from synthseis.formats.traces.output import write_traces
 
 ORIGIN = UTCDateTime(2020, 1, 1)
 REFERENCE = {"nzyear": 2020, "nzjday": 1, "nzhour": 0, "nzmin": 0, "nzsec": 0, "nzmsec": 0, "o": 0.0}

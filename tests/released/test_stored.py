@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from synthseis import info, read_traces
-from synthseis.formats.checkpoint import Checkpoint
-from synthseis.formats.parts import Parts
-from tests.cluster.jobs import numbers
+from synthseis.formats.stored.checkpoint import Checkpoint
+from synthseis.formats.stored.parts import Parts
+from tests.parallel.jobs import numbers
 from tests.released.stored import RESULTS, SHARED, SMALL
 from tests.released.surface import INPUTS
 
@@ -20,7 +20,7 @@ STORED = Path(__file__).with_name("version-1")
 @pytest.fixture(autouse=True)
 def later_release(synthseis, tmp_path, monkeypatch):
     shutil.copytree(INPUTS, tmp_path, dirs_exist_ok=True)
-    monkeypatch.setattr("synthseis.formats.run_record.__version__", "99.0")
+    monkeypatch.setattr("synthseis.formats.stored.run_record.__version__", "99.0")
 
 
 def watch(monkeypatch, store):
@@ -75,7 +75,7 @@ def test_sets_give_the_seismograms(synthseis, command, name, solver, tolerance):
 
 @pytest.mark.parametrize("name", ["map.npz", "section.npz"])
 def test_snapshots_keep_every_array(name):
-    from synthseis.formats.snapshots import read_snapshots
+    from synthseis.formats.stored.snapshots import read_snapshots
 
     with (STORED / name).open("rb") as file:
         snapshots = read_snapshots(file, name)

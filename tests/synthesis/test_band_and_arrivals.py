@@ -6,9 +6,10 @@ from scipy.optimize import minimize_scalar
 from scipy.special import erf
 
 from synthseis.experiment import Model
+from synthseis.numerics.band_filter import band_filter
+from synthseis.numerics.fourier import fast_size
 from synthseis.synthesis.arrivals import first_arrival
-from synthseis.synthesis.band import band_filter
-from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
+from synthseis.synthesis.frequencies import FrequencyGrid
 
 TWO_LAYERS = Model([10, 0], [5, 8], [3, 4.5], [2.6, 3.3])
 

@@ -67,15 +67,15 @@ def command(
         raise click.UsageError("the config and the mode set cannot both come from stdin")
 
     from synthseis.api.inputs import as_experiment
-    from synthseis.experiment.acoustic_source import AcousticSource
+    from synthseis.experiment.sources.acoustic import AcousticSource
 
     experiment = as_experiment(config, overrides, takes_acoustic=True)
     if frequency is None:
-        from synthseis.formats.traces import check_destination, write_traces
+        from synthseis.formats.traces.output import check_destination, write_traces
 
         check_destination(output, format, (receiver.code for receiver in experiment.receivers))
     else:
-        from synthseis.formats.table import check_table_destination, write_table
+        from synthseis.formats.text.table import check_table_destination, write_table
 
         check_table_destination(output)
 

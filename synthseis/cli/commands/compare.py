@@ -37,7 +37,7 @@ def command(
       synthseis compare synthetics/ data/ --align 3 --window 0 150
     """
     from synthseis.api.compare import compare
-    from synthseis.formats.table import check_table_destination, write_table
+    from synthseis.formats.text.table import check_table_destination, write_table
 
     if len(paths) not in (1, 2):
         raise click.UsageError(f"compare takes two inputs, or one and stdin, not {len(paths)}; a folder counts as one")

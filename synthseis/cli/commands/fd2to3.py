@@ -37,7 +37,7 @@ def command(
       synthseis fd2to3 Uz_file_single_d.su --set fd2to3.vp=5.8 --set fd2to3.vs=3.4 -o out/
     """
     from synthseis.api.fd2to3 import fd2to3
-    from synthseis.formats.traces import check_destination, write_traces
+    from synthseis.formats.traces.output import check_destination, write_traces
 
     check_destination(output, format)
     config, paths = (inputs[0], inputs[1:]) if inputs and _is_config(inputs) else (None, inputs)

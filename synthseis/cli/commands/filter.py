@@ -33,7 +33,7 @@ def command(inputs: tuple[str, ...], output: str | None, format: str | None, **s
       synthseis filter out/ --rotate ZRT --differentiate --cut 10 60 -o velocity.mseed
     """
     from synthseis.api.filter import filter_traces
-    from synthseis.formats.traces import check_destination, write_traces
+    from synthseis.formats.traces.output import check_destination, write_traces
 
     check_destination(output, format)
     write_traces(filter_traces(inputs, **steps), output, format)

@@ -70,7 +70,7 @@ def command(
         return
 
     from synthseis.api.harmonic import harmonic, integrand
-    from synthseis.formats.table import check_table_destination, write_table
+    from synthseis.formats.text.table import check_table_destination, write_table
 
     check_table_destination(output)
     if emit:

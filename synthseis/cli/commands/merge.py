@@ -27,7 +27,7 @@ def command(parts: tuple[str, ...], threads: int | None, output: str | None, for
     import tempfile
 
     from synthseis.formats.config.capture import Capture
-    from synthseis.formats.parts import Parts
+    from synthseis.formats.stored.parts import Parts
 
     with Parts(parts) as store, tempfile.TemporaryDirectory(prefix="synthseis-") as folder:
         solver, inputs = _solver(store.record["command"]), store.unpack(Path(folder))

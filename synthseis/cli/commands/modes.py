@@ -66,12 +66,12 @@ def command(
         elif emit == "greens":
             modes.mode_greens(experiment, mode_set=mode_set, output="-" if output is None else output, **running)
         elif emit == "traces":
-            from synthseis.formats.traces import check_destination, write_traces
+            from synthseis.formats.traces.output import check_destination, write_traces
 
             check_destination(output, format, (receiver.code for receiver in experiment.receivers))
             stream = modes.sum_modes(experiment, mode_set=mode_set, **running)
         else:
-            from synthseis.formats.table import check_table_destination, write_table
+            from synthseis.formats.text.table import check_table_destination, write_table
 
             check_table_destination(output)
             table = modes.mode_table(experiment, emit=emit, mode_set=mode_set, **running)

@@ -30,7 +30,7 @@ def command(config: str, emit: str, output: str | None, overrides: tuple[str, ..
       synthseis rays lens.toml --emit paths | synthseis plot --model lens.toml -o rays.png
     """
     from synthseis.api.rays import trace_rays
-    from synthseis.formats.table import check_table_destination, write_table
+    from synthseis.formats.text.table import check_table_destination, write_table
 
     check_table_destination(output)
     write_table(trace_rays(config, emit=emit, overrides=overrides, threads=threads), output)

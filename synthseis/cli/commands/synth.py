@@ -12,7 +12,7 @@ from synthseis.cli.progress import progress_bar
 if TYPE_CHECKING:
     from obspy import Stream
 
-    from synthseis.formats.run_record import Record
+    from synthseis.formats.stored.run_record import Record
 
 _EVENT = "{event}"
 _UNSAFE_IN_NAMES = re.compile(r'[/\\:*?"<>|%\x00-\x1f]|^[.-]')
@@ -45,8 +45,8 @@ def command(
       synthseis synth network.toml library.npz --events catalogue.xml -o out/
     """
     from synthseis.formats.config.capture import Capture, capturing
-    from synthseis.formats.run_record import make_record
-    from synthseis.formats.traces import check_destination
+    from synthseis.formats.stored.run_record import make_record
+    from synthseis.formats.traces.output import check_destination
 
     is_piped = len(inputs) == 1 or inputs[-1].lower().endswith(".toml")
     *configs, greens_set = (*inputs, "-") if is_piped else inputs
@@ -92,8 +92,8 @@ def _pattern(output: str | None, format: str | None) -> str:
 
 
 def _write(stream: "Stream", output: str | None, format: str | None, record: "Record") -> None:
-    from synthseis.formats.run_record import attach_record, recording
-    from synthseis.formats.traces import write_traces
+    from synthseis.formats.stored.run_record import attach_record, recording
+    from synthseis.formats.traces.output import write_traces
 
     with recording(lambda: record):
         write_traces(stream, output, format)

@@ -6,8 +6,8 @@ import warnings
 from dataclasses import dataclass, replace
 
 from synthseis.errors import AccuracyWarning, InputError
-from synthseis.experiment.model import COLUMNS, Model
-from synthseis.experiment.profile import Profile
+from synthseis.experiment.earth.model import COLUMNS, Model
+from synthseis.experiment.earth.profile import Profile
 
 USUAL_FREQUENCY = 1.0  # Hz, where nothing tells the band
 _LOWEST_HARMONIC = 0.125  # Hz; the near field needs thin layers however long the waves are

@@ -9,7 +9,7 @@ s^((n − 3)/2) times flat.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synthseis.experiment.model import Model
+from synthseis.experiment.earth.model import Model
 
 DENSITY_EXPONENTS = {"love": 5.0, "rayleigh": 2.275, "both": 3.0}
 _THICKEST_SHELL = 20.0 / 6371  # radii; a uniform shell becomes a gradient, which is followed in steps of 0.3 %

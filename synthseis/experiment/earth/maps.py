@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice, require_positive
-from synthseis.experiment.mode_options import WAVES
-from synthseis.experiment.model import Model
-from synthseis.experiment.section_grid import even_axis
+from synthseis.experiment.earth.model import Model
+from synthseis.experiment.earth.section_grid import even_axis
+
+WAVES = ("love", "rayleigh")
 
 PROPERTIES = ("vp", "vs", "rho", "thickness")
 CHANGES = tuple(f"{kind}{name}" for kind in ("d", "dln") for name in PROPERTIES)

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
-from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.checks import require_between, require_choice
+from synthseis.experiment.earth.attenuation import Attenuation
 
 if TYPE_CHECKING:
-    from synthseis.experiment.cutting import Cut
+    from synthseis.experiment.earth.cutting import Cut
 
 COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
 EARTH_RADIUS = 6371.0  # km

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment.model import CORE_DEPTH, EARTH_RADIUS, Model, is_earth
+from synthseis.experiment.earth.model import CORE_DEPTH, EARTH_RADIUS, Model, is_earth
 
 MOST_LAYERS = 5000
 _PHASE_ERROR = 2e-4  # radians that a wave may gain on the gradient within one layer

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synthseis.experiment.model import is_earth
+from synthseis.experiment.earth.model import is_earth
 
 _STEPS = 4  # each gains a factor of the flattening, but near the antipode
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
-from synthseis.experiment.attenuation import Attenuation
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.model import EARTH_RADIUS
+from synthseis.experiment.earth.attenuation import Attenuation
+from synthseis.experiment.earth.model import EARTH_RADIUS
 
 PROPERTIES = ("vp", "vs", "rho", "qp", "qs")
 _FASTEST_SPEED = 30.0  # km/s

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
-from synthseis.experiment.attenuation import Attenuation
-from synthseis.experiment.model import Model
-from synthseis.experiment.section import PROPERTIES, Section, check_material
-from synthseis.experiment.section_parts import Anomaly, Filling, Interface, Layer, Lens
+from synthseis.experiment.earth.attenuation import Attenuation
+from synthseis.experiment.earth.model import Model
+from synthseis.experiment.earth.section import PROPERTIES, Section, check_material
+from synthseis.experiment.earth.section_parts import Anomaly, Filling, Interface, Layer, Lens
 
 MOST_PARTS = 1000
 _CHECKED_POINTS = 129  # along each axis

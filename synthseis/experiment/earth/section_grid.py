@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
-from synthseis.experiment.attenuation import Attenuation
-from synthseis.experiment.section import PROPERTIES, Section, check_material
+from synthseis.experiment.earth.attenuation import Attenuation
+from synthseis.experiment.earth.section import PROPERTIES, Section, check_material
 
 _UNEVENNESS = 1e-3  # of a step: axes stored in single precision pass
 

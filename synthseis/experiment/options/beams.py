@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice
-from synthseis.experiment.maps import ColumnMap, PhaseMap
-from synthseis.experiment.mode_options import WAVES
+from synthseis.experiment.earth.maps import WAVES, ColumnMap, PhaseMap
 
 MOST_BEAMS = 200_000
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_choice, require_finite, require_positive
-from synthseis.experiment.ray_options import check_phases
+from synthseis.experiment.options.rays import check_phases
 
 FACTORS = ("sigma", "traced", "straight", "vidale-helmberger", "surface-wave")
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice, require_finite, require_positive
+from synthseis.experiment.earth.maps import WAVES
 
-WAVES = ("love", "rayleigh")
 FREQUENCY_RANGE = 1e-8, 1e8  # Hz
 
 

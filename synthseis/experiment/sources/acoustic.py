@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_finite
-from synthseis.experiment.source import PointSource
+from synthseis.experiment.sources.point import PointSource
 
 
 @dataclass(frozen=True, kw_only=True)

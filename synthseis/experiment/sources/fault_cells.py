@@ -13,8 +13,8 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from synthseis.errors import InputError
-from synthseis.experiment.model import Model
-from synthseis.experiment.rupture import Front, Rupture, Subfaults
+from synthseis.experiment.earth.model import Model
+from synthseis.experiment.sources.rupture import Front, Rupture, Subfaults
 
 MOST_POINTS = 500_000
 ON_FAULT = 1e-6  # share of the fault's size within which a receiver is on it

@@ -7,9 +7,9 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_finite
-from synthseis.experiment.model import Model
+from synthseis.experiment.earth.model import Model
 from synthseis.experiment.place import Place
-from synthseis.experiment.time_functions import Dirac, TimeFunction
+from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
 
 _STRONGEST = 1e30  # N or N·m; the greatest earthquake had 2e23 N·m
 _TENSOR_ENTRIES = ((0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.experiment.model import Model
+from synthseis.experiment.earth.model import Model
 from synthseis.experiment.place import Place
-from synthseis.experiment.source import PointSource
-from synthseis.experiment.time_functions import TimeFunction
+from synthseis.experiment.sources.point import PointSource
+from synthseis.experiment.sources.time_functions import TimeFunction
 
 _FIRST, _SECOND = np.array([0, 1, 2, 0, 0, 1]), np.array([0, 1, 2, 1, 2, 2])
 _IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])

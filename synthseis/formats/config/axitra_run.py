@@ -15,11 +15,11 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model, Place
-from synthseis.formats.model_table import special_options
 from synthseis.formats.models.axitra import AxitraData, parse_axitra_data
 from synthseis.formats.models.layers import notice, rounded
-from synthseis.formats.number_rows import Numbers, number_rows
-from synthseis.formats.text import blame, excerpt, read_text
+from synthseis.formats.models.native import special_options
+from synthseis.formats.text.decoding import blame, excerpt, read_text
+from synthseis.formats.text.number_rows import Numbers, number_rows
 
 _ABOVE = 1e-6  # km; AXITRA puts a point on an interface in the layer above, and we put it in the one below
 _EXPLOSION, _CRACK = -1.0, -2.0  # as width times length

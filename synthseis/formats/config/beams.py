@@ -1,12 +1,12 @@
 """The `[beams]` table with its map files, and the acoustic source."""
 
 from synthseis.experiment import BeamsOptions, Place
-from synthseis.experiment.acoustic_source import AcousticSource
-from synthseis.experiment.maps import PhaseMap
-from synthseis.experiment.time_functions import TimeFunction
+from synthseis.experiment.earth.maps import PhaseMap
+from synthseis.experiment.sources.acoustic import AcousticSource
+from synthseis.experiment.sources.time_functions import TimeFunction
 from synthseis.formats.config.table import Table, keys_of
-from synthseis.formats.maps import read_column_map, read_phase_values
-from synthseis.formats.text import blame
+from synthseis.formats.models.maps import read_column_map, read_phase_values
+from synthseis.formats.text.decoding import blame
 
 _PHASE_MAP_KEYS = ("file", "wave", "period", "mode", "unit", "reference")
 

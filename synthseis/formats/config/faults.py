@@ -12,16 +12,16 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Model, Place, PointSource, TimeAxis
 from synthseis.experiment.checks import require_positive
-from synthseis.experiment.fault import Segment, Speeds, build_fault
 from synthseis.experiment.fault_points import check_rupture, total_moment, with_sources
-from synthseis.experiment.rupture import Rupture
-from synthseis.experiment.source import moment_of
-from synthseis.experiment.time_functions import TimeFunction
-from synthseis.formats.config.document import Word
+from synthseis.experiment.sources.fault import Segment, Speeds, build_fault
+from synthseis.experiment.sources.point import moment_of
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.time_functions import TimeFunction
 from synthseis.formats.config.table import Numbers, Table
-from synthseis.formats.source_event import number_in
-from synthseis.formats.source_file import choose_event, read_events
-from synthseis.formats.text import blame, parse_number, read_text
+from synthseis.formats.sources.event import number_in
+from synthseis.formats.sources.files import choose_event, read_events
+from synthseis.formats.text.decoding import blame, parse_number, read_text
+from synthseis.formats.text.document import Word
 from synthseis.synthesis.nodes import set_distances
 
 _SHARED_KEYS = ("strike", "dip", "length", "width", "slip", "opening", "rake", "rise_time", "rupture_velocity")

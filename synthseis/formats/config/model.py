@@ -8,15 +8,15 @@ from pathlib import Path
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, Experiment, Model
 from synthseis.experiment.checks import require_choice, require_positive, suggest
-from synthseis.experiment.cutting import USUAL_FREQUENCY, Cut, rounded_up
-from synthseis.experiment.model import EARTH_RADIUS
-from synthseis.experiment.profile import Profile
+from synthseis.experiment.earth.cutting import USUAL_FREQUENCY, Cut, rounded_up
+from synthseis.experiment.earth.model import EARTH_RADIUS
+from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.config.table import Table
-from synthseis.formats.model_table import has_q
-from synthseis.formats.models import parse_any, with_options
 from synthseis.formats.models.layers import notice
+from synthseis.formats.models.layouts import parse_any, with_options
+from synthseis.formats.models.native import has_q
 from synthseis.formats.models.taup import NAMED, named_path, with_published_q
-from synthseis.formats.text import blame, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt, read_text
 
 FILE_KEYS = ("name", "format", "number", "max_depth", "max_frequency")
 OPTION_KEYS = ("attenuation", "reference_frequency", "q_exponent", "top", "flatten", "radius")

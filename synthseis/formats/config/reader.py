@@ -12,11 +12,10 @@ from typing import Any
 
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, TimeAxis
-from synthseis.experiment.rupture import Rupture
-from synthseis.experiment.section import Section
+from synthseis.experiment.earth.section import Section
+from synthseis.experiment.sources.rupture import Rupture
 from synthseis.formats.config.beams import read_beams
 from synthseis.formats.config.capture import noted_text
-from synthseis.formats.config.document import apply_overrides, parse_document
 from synthseis.formats.config.faults import add_ruptures
 from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, read_attenuation, read_top
 from synthseis.formats.config.receivers import GROUP_KEYS, RECEIVER_KEYS, name_sites, read_group, read_receiver
@@ -24,8 +23,9 @@ from synthseis.formats.config.section import SECTION_KEYS, is_section, read_sect
 from synthseis.formats.config.sources import SOURCE_KEYS, STF_KEYS, read_source
 from synthseis.formats.config.table import Table, keys_of
 from synthseis.formats.config.time import read_time
-from synthseis.formats.placing import Site, check_count
-from synthseis.formats.text import blame, display_name, excerpt, read_text
+from synthseis.formats.stations.placing import Site, check_count
+from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
+from synthseis.formats.text.document import apply_overrides, parse_document
 
 _MODEL_KEYS = ("file", *FILE_KEYS, *OPTION_KEYS, *SECTION_KEYS)
 _TABLES = ("model", "time", "source", "receiver", "receivers", "output")

@@ -12,7 +12,8 @@ from synthseis.errors import InputError
 from synthseis.experiment import Place, Receiver
 from synthseis.experiment.checks import require_between
 from synthseis.formats.config.table import Numbers, Table
-from synthseis.formats.placing import (
+from synthseis.formats.stations.layouts import read_stations
+from synthseis.formats.stations.placing import (
     CODE_KEYS,
     MOST_RECEIVERS,
     PLACE_KEYS,
@@ -22,8 +23,7 @@ from synthseis.formats.placing import (
     place_of,
     way_of,
 )
-from synthseis.formats.stations import read_stations
-from synthseis.formats.text import blame
+from synthseis.formats.text.decoding import blame
 
 _PLURALS = {"distance": "distances", "azimuth": "azimuths", "depth": "depths"}
 _FILE_KEYS = ("file", "format", "surface")

@@ -4,10 +4,10 @@ from typing import TypeVar
 
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, BuiltSection, Section
-from synthseis.experiment.section_parts import Anomaly, Interface, Layer, Lens
+from synthseis.experiment.earth.section_parts import Anomaly, Interface, Layer, Lens
 from synthseis.formats.config.table import Table
-from synthseis.formats.grid_model import read_grid
-from synthseis.formats.text import blame
+from synthseis.formats.models.grid import read_grid
+from synthseis.formats.text.decoding import blame
 
 Part = TypeVar("Part", Layer, Lens, Anomaly)
 

@@ -3,16 +3,16 @@
 from synthseis.errors import InputError
 from synthseis.experiment import Model, Place, PointSource, Section
 from synthseis.experiment.checks import require_choice, require_positive
-from synthseis.experiment.rupture import Rupture
-from synthseis.experiment.source import double_couple, explosion, moment_of, tensile_crack
-from synthseis.experiment.time_functions import TIME_FUNCTIONS, TimeFunction
+from synthseis.experiment.sources.point import double_couple, explosion, moment_of, tensile_crack
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.time_functions import TIME_FUNCTIONS, TimeFunction
 from synthseis.experiment.units import warn_of_radians
 from synthseis.formats.config.beams import read_acoustic
 from synthseis.formats.config.faults import FAULT_KEYS, FILE_KEYS, read_fault, read_source_file
 from synthseis.formats.config.table import Numbers, Table, keys_of
-from synthseis.formats.placing import PLACE_KEYS, place_of, way_of
-from synthseis.formats.rate_table import read_time_function
-from synthseis.formats.text import blame
+from synthseis.formats.sources.rate_table import read_time_function
+from synthseis.formats.stations.placing import PLACE_KEYS, place_of, way_of
+from synthseis.formats.text.decoding import blame
 
 _MECHANISM_KEYS = {
     "double-couple": ("strike", "dip", "rake", "moment", "magnitude"),

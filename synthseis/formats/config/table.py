@@ -13,9 +13,9 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 from synthseis.errors import InputError
 from synthseis.experiment.checks import suggest
 from synthseis.formats.config.capture import noted_file
-from synthseis.formats.config.document import Word
 from synthseis.formats.config.ranges import LONGEST_RANGE, Range
-from synthseis.formats.text import blame, excerpt, parse_number
+from synthseis.formats.text.decoding import blame, excerpt, parse_number
+from synthseis.formats.text.document import Word
 
 Described = TypeVar("Described")
 Numbers = tuple[float, ...]

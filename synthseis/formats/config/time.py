@@ -10,7 +10,7 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Receiver, TimeAxis
 from synthseis.experiment.checks import require_positive
 from synthseis.formats.config.table import Table
-from synthseis.formats.placing import Recording
+from synthseis.formats.stations.placing import Recording
 
 MOST_SAMPLES = 2**31 - 1  # what a SAC header can count
 _SAME_ORIGIN = 2 * 10**6  # ns

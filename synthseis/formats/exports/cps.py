@@ -18,7 +18,7 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Receiver
 from synthseis.formats.destination import PathName, write_folder
 from synthseis.formats.exports.functions import Node, Sampler, require_distinct
-from synthseis.formats.sac import CODE_LENGTHS
+from synthseis.formats.traces.sac import CODE_LENGTHS
 from synthseis.synthesis.arrivals import first_arrival
 
 _COMPONENTS = {"d": ("Z", -1.0, 0.0, 0.0), "r": ("R", 1.0, 0.0, 90.0), "t": ("T", -1.0, 90.0, 90.0)}

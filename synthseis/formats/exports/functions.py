@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.sac import encode_sac
-from synthseis.synthesis import filters
+from synthseis.formats.traces.sac import encode_sac
+from synthseis.processing import filters
 from synthseis.synthesis.basis import FORCES
-from synthseis.synthesis.greens_set import GreensSet
+from synthseis.synthesis.sets.greens_set import GreensSet
 from synthseis.synthesis.timing import rest_time
 
 PER_MOMENT, PER_FORCE = 1e15, 1e12

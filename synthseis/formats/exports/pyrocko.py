@@ -19,7 +19,7 @@ from synthseis.formats.destination import PathName, open_output, require_space
 from synthseis.formats.exports.functions import Functions, Sampler
 from synthseis.formats.models.layers import notice
 from synthseis.formats.models.taup import format_nd
-from synthseis.synthesis.greens_set import Layout
+from synthseis.synthesis.sets.greens_set import Layout
 
 _ENTRY = np.dtype([("offset", "<u8"), ("first", "<i4"), ("count", "<u4"), ("begin", "<f4"), ("end", "<f4")])
 _RESERVED = 32  # bytes at the start of `traces`; small offsets are flags, and 0 marks a missing trace

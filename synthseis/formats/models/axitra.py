@@ -13,8 +13,8 @@ from synthseis.formats.models.layers import (
     table_text,
     with_thicknesses,
 )
-from synthseis.formats.number_rows import Numbers, number_rows
-from synthseis.formats.text import excerpt, parse_number
+from synthseis.formats.text.decoding import excerpt, parse_number
+from synthseis.formats.text.number_rows import Numbers, number_rows
 
 _START = re.compile(r"^[ \t]*[&$]input\b", re.IGNORECASE | re.MULTILINE)
 _TOKEN = re.compile(r"""[!#].*|"[^"\n]*"|'[^'\n]*'|[&$]end\b|[/=]|(?:[0-9],[0-9]|[^\s,;/=!"'])+""", re.IGNORECASE)

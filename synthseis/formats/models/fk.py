@@ -7,7 +7,7 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model
 from synthseis.formats.models.layers import build_model, notice, quality_columns, rounded, table_text
-from synthseis.formats.number_rows import Numbers, as_numbers, split_rows, without_titles
+from synthseis.formats.text.number_rows import Numbers, as_numbers, split_rows, without_titles
 
 _LAYOUT = "thickness vs vp [rho Qs Qp]"
 _WATER = 0.001  # km/s; fk has no fluids, and this vs stands for one

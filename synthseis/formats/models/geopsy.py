@@ -5,7 +5,7 @@ import re
 from synthseis.errors import InputError
 from synthseis.experiment import Model
 from synthseis.formats.models.layers import build_model, in_our_units, notice, quality_columns, table_text
-from synthseis.formats.number_rows import Numbers, as_numbers, check_widths, split_rows, without_titles
+from synthseis.formats.text.number_rows import Numbers, as_numbers, check_widths, split_rows, without_titles
 
 _COUNT = re.compile(r"^[ \t]*([0-9]{1,4})[ \t,;]*(#.*)?$", re.MULTILINE)
 _SLOWEST_P = 30.0  # m/s

@@ -11,9 +11,9 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, GriddedSection
 from synthseis.experiment.checks import suggest
-from synthseis.experiment.section import PROPERTIES
+from synthseis.experiment.earth.section import PROPERTIES
 from synthseis.formats.input_file import input_name, open_input
-from synthseis.formats.text import blame
+from synthseis.formats.text.decoding import blame
 
 ARRAYS = ("north", "depth", *PROPERTIES, "interfaces")
 LARGEST_ARRAY = 2**30  # bytes

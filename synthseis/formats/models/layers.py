@@ -9,7 +9,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import LayerError, Model
-from synthseis.formats.number_rows import Numbers
+from synthseis.formats.text.number_rows import Numbers
 
 NO_LOSS = 1e9
 """The Q that is written where a layout has no way to say "elastic"."""

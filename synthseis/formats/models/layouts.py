@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.model import COLUMNS
-from synthseis.experiment.profile import Profile
-from synthseis.formats.model_table import format_model, parse_model, special_options
+from synthseis.experiment.earth.model import COLUMNS
+from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.models import axitra, fk, geopsy, model96, pygrt, taup
 from synthseis.formats.models.layers import NO_LOSS
-from synthseis.formats.text import blame
+from synthseis.formats.models.native import format_model, parse_model, special_options
+from synthseis.formats.text.decoding import blame
 
 
 class Layout(NamedTuple):

@@ -11,11 +11,11 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.checks import suggest
-from synthseis.experiment.maps import CHANGES, ColumnMap, MapGrid
-from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.grid_model import LARGEST_ARRAY
+from synthseis.experiment.earth.maps import CHANGES, ColumnMap, MapGrid
 from synthseis.formats.input_file import open_input
-from synthseis.formats.text import blame, display_name, excerpt, read_text
+from synthseis.formats.models.grid import LARGEST_ARRAY
+from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
+from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
 
 MOST_NODES, MOST_LAYERS = 2**22, 1000
 _PAIRS = ("north", "east"), ("latitude", "longitude")

@@ -8,8 +8,8 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Model
 from synthseis.formats.models.layers import build_model, table_text
-from synthseis.formats.number_rows import Numbers, as_numbers, check_widths, split_rows
-from synthseis.formats.text import excerpt
+from synthseis.formats.text.decoding import excerpt
+from synthseis.formats.text.number_rows import Numbers, as_numbers, check_widths, split_rows
 
 _HEADINGS = "H(KM) VP(KM/S) VS(KM/S) RHO(GM/CC) QP QS ETAP ETAS FREFP FREFS"
 _LACKING = {

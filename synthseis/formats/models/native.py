@@ -7,9 +7,9 @@ import warnings
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, LayerError, Model
 from synthseis.experiment.checks import suggest
-from synthseis.experiment.model import COLUMNS, EARTH_RADIUS
-from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.text import blame, display_name, excerpt, read_text
+from synthseis.experiment.earth.model import COLUMNS, EARTH_RADIUS
+from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
+from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
 
 LAYOUT = "thickness vp vs rho [qp qs]"
 _COLUMNS = {

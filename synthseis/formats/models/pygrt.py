@@ -2,7 +2,7 @@
 
 from synthseis.experiment import Model
 from synthseis.formats.models.layers import build_model, quality_columns, table_text, with_thicknesses
-from synthseis.formats.number_rows import number_rows
+from synthseis.formats.text.number_rows import number_rows
 
 
 def parse_pygrt(text: str, name: str) -> Model:

@@ -10,10 +10,10 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
-from synthseis.experiment.model import CORE_DEPTH
-from synthseis.experiment.profile import Profile
+from synthseis.experiment.earth.model import CORE_DEPTH
+from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.models.layers import build_model, quality_columns, table_text
-from synthseis.formats.number_rows import Numbers, as_numbers, check_widths, split_rows, without_titles
+from synthseis.formats.text.number_rows import Numbers, as_numbers, check_widths, split_rows, without_titles
 
 NAMED = {"ak135": "ak135.tvel", "ak135f": "ak135f_no_mud.nd", "iasp91": "iasp91.tvel", "prem": "prem.nd"}
 _BOUNDARY = re.compile(r"^[ \t]*(mantle|moho|outer-core|cmb|inner-core|iocb)[ \t,;]*$", re.IGNORECASE | re.MULTILINE)

@@ -12,10 +12,10 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.model import EARTH_RADIUS
-from synthseis.experiment.rupture import magnitude_of, scalar_moments
-from synthseis.experiment.time_functions import TimeFunction
-from synthseis.formats.source_event import (
+from synthseis.experiment.earth.model import EARTH_RADIUS
+from synthseis.experiment.sources.rupture import magnitude_of, scalar_moments
+from synthseis.experiment.sources.time_functions import TimeFunction
+from synthseis.formats.sources.event import (
     SourceEvent,
     centred_triangle,
     geographic_place,
@@ -23,7 +23,7 @@ from synthseis.formats.source_event import (
     number_in,
     tensor_event,
 )
-from synthseis.formats.text import blame, excerpt
+from synthseis.formats.text.decoding import blame, excerpt
 
 SIGN = re.compile(r"^\s*(?:Mrr|event name|half duration)\s*:", re.MULTILINE | re.IGNORECASE)
 _TENSOR = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")

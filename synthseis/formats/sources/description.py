@@ -8,10 +8,10 @@ import numpy as np
 
 from synthseis.experiment import Experiment, Model, PointSource
 from synthseis.experiment.fault_points import described_sources, total_moment
-from synthseis.experiment.rupture import Delayed, Rupture, SlipRate, SubSource, magnitude_of, scalar_moments
-from synthseis.experiment.time_functions import Brune, History, Sampled, TimeFunction, Yoffe
+from synthseis.experiment.sources.rupture import Delayed, Rupture, SlipRate, SubSource, magnitude_of, scalar_moments
+from synthseis.experiment.sources.time_functions import Brune, History, Sampled, TimeFunction, Yoffe
 from synthseis.formats.description import Description
-from synthseis.formats.source_event import SourceEvent
+from synthseis.formats.sources.event import SourceEvent
 
 _FAINT = 0.01  # share of its peak at which a time function with no ends is said to start or stop
 _BRUNE_END = 7.64  # time constants at which it has fallen to that

@@ -10,10 +10,10 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.model import EARTH_RADIUS
-from synthseis.experiment.rupture import Rupture, SlipRate, Subfaults
-from synthseis.experiment.time_functions import Dirac, TimeFunction
-from synthseis.formats.text import excerpt, parse_number
+from synthseis.experiment.earth.model import EARTH_RADIUS
+from synthseis.experiment.sources.rupture import Rupture, SlipRate, Subfaults
+from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
+from synthseis.formats.text.decoding import excerpt, parse_number
 
 LARGEST_NUMBER = 1e40
 _SHORTEST = 1e-9  # s

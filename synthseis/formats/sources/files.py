@@ -9,10 +9,11 @@ from functools import lru_cache
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment.rupture import Subfaults
-from synthseis.formats import cmtsolution, fsp, quakeml, srf
-from synthseis.formats.source_event import SourceEvent
-from synthseis.formats.text import blame, display_name, excerpt, read_text
+from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.formats.sources import cmtsolution, quakeml, srf
+from synthseis.formats.sources.event import SourceEvent
+from synthseis.formats.sources.fsp import reader as fsp
+from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
 
 HEAD = 1 << 16  # characters in which a format shows itself
 _SIGNS = {"QuakeML": quakeml.SIGN, "FSP": fsp.SIGN, "CMTSOLUTION": cmtsolution.SIGN, "SRF": srf.SIGN}

@@ -10,10 +10,10 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Place
-from synthseis.experiment.rupture import Delayed, magnitude_of, scalar_moments
-from synthseis.experiment.source import double_couple, moment_of
-from synthseis.experiment.time_functions import Boxcar, TimeFunction, Trapezoid
-from synthseis.formats.source_event import (
+from synthseis.experiment.sources.point import double_couple, moment_of
+from synthseis.experiment.sources.rupture import Delayed, magnitude_of, scalar_moments
+from synthseis.experiment.sources.time_functions import Boxcar, TimeFunction, Trapezoid
+from synthseis.formats.sources.event import (
     LARGEST_NUMBER,
     SourceEvent,
     centred_triangle,
@@ -22,7 +22,7 @@ from synthseis.formats.source_event import (
     number_in,
     tensor_event,
 )
-from synthseis.formats.text import blame, excerpt, parse_number
+from synthseis.formats.text.decoding import blame, excerpt, parse_number
 
 SIGN = re.compile(r"<(?:\w+:)?quakeml\b", re.IGNORECASE)
 _TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d(?:\.\d*)?)(?:Z|([-+])(\d\d):?(\d\d))?")

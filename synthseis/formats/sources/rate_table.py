@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.time_functions import History, Sampled
-from synthseis.formats.columns import NOTES, Column, parse_sheet
-from synthseis.formats.text import blame, display_name, excerpt, read_text
+from synthseis.experiment.sources.time_functions import History, Sampled
+from synthseis.formats.text.columns import NOTES, Column, parse_sheet
+from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
 
 _TIME = Column("s", ("t",))
 _HEADINGS = {"rate": ("moment_rate", "force_rate", "slip_rate"), "history": ("force", "moment", "slip")}

@@ -11,10 +11,10 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.checks import require_between, require_positive
-from synthseis.experiment.rupture import SlipRate, Subfaults
-from synthseis.experiment.time_functions import Dirac, TimeFunction
-from synthseis.formats.source_event import LARGEST_NUMBER, SourceEvent, geographic_place, number_in
-from synthseis.formats.text import blame, excerpt, parse_number
+from synthseis.experiment.sources.rupture import SlipRate, Subfaults
+from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
+from synthseis.formats.sources.event import LARGEST_NUMBER, SourceEvent, geographic_place, number_in
+from synthseis.formats.text.decoding import blame, excerpt, parse_number
 
 SIGN = re.compile(r"^\s*(?:PLANE|POINTS)\s+\d+\s*$", re.MULTILINE | re.IGNORECASE)
 _PLANE_NUMBERS = 11

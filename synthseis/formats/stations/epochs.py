@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
-from synthseis.formats.placing import Site, check_count
+from synthseis.formats.stations.placing import Site, check_count
 
 
 class Epoch(NamedTuple):

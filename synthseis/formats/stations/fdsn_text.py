@@ -5,9 +5,9 @@ import re
 from datetime import datetime, timezone
 
 from synthseis.errors import InputError
-from synthseis.formats.columns import Row, Sheet
 from synthseis.formats.stations.epochs import Epoch
-from synthseis.formats.text import excerpt
+from synthseis.formats.text.columns import Row, Sheet
+from synthseis.formats.text.decoding import excerpt
 
 _HEADER = re.compile(
     r'^[ \t"]*#?[ \t]*network[ \t"]*([|,;\t])[ \t"]*station[ \t"]*\1.*latitude.*longitude.*starttime.*',

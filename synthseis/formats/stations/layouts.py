@@ -7,11 +7,11 @@ from datetime import datetime
 from synthseis.errors import InputError
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_choice
-from synthseis.formats.placing import Site
-from synthseis.formats.receiver_table import parse_sites
 from synthseis.formats.stations import fdsn_text, recordings, specfem, stationxml
 from synthseis.formats.stations.epochs import sites_of
-from synthseis.formats.text import blame, display_name, read_text
+from synthseis.formats.stations.native import parse_sites
+from synthseis.formats.stations.placing import Site
+from synthseis.formats.text.decoding import blame, display_name, read_text
 
 FORMATS = ("csv", "stationxml", "fdsn", "specfem", "specfem2d", "sac")
 

@@ -6,10 +6,10 @@ import warnings
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
-from synthseis.formats.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.placing import CODE_KEYS, PLACE_KEYS, WAYS, Site, check_count, place_of, way_of
-from synthseis.formats.table import unmarked
-from synthseis.formats.text import blame, excerpt
+from synthseis.formats.stations.placing import CODE_KEYS, PLACE_KEYS, WAYS, Site, check_count, place_of, way_of
+from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
+from synthseis.formats.text.decoding import blame, excerpt
+from synthseis.formats.text.table import unmarked
 
 _COLUMNS = {
     "name": Column(None, ("station", "sta", "receiver", "code", "station_name", "station_code")),

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
-from synthseis.formats.placing import Recording, Site
-from synthseis.formats.sac import is_sac
-from synthseis.formats.text import blame
-from synthseis.synthesis.headers import code_of, geometry_of, origin_ns, sac_of
+from synthseis.formats.stations.placing import Recording, Site
+from synthseis.formats.text.decoding import blame
+from synthseis.formats.traces.sac import is_sac
+from synthseis.processing.headers import code_of, geometry_of, origin_ns, sac_of
 
 if TYPE_CHECKING:
     from obspy import Trace
@@ -38,7 +38,7 @@ def holds_recordings(path: str | os.PathLike) -> bool:
 
 def read_recordings(path: str | os.PathLike, origin: Place) -> list[Site]:
     """A site for each network, station and location, placed about the first source `origin`."""
-    from synthseis.formats.trace_input import read_path
+    from synthseis.formats.traces.input import read_path
 
     groups = defaultdict(list)
     for trace in read_path(path):

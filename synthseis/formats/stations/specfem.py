@@ -7,11 +7,11 @@ from pathlib import Path
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
-from synthseis.formats.columns import Row
-from synthseis.formats.number_rows import Numbers, as_numbers, split_rows
-from synthseis.formats.placing import Site, check_count
 from synthseis.formats.stations.epochs import Epoch
-from synthseis.formats.text import excerpt, parse_number
+from synthseis.formats.stations.placing import Site, check_count
+from synthseis.formats.text.columns import Row
+from synthseis.formats.text.decoding import excerpt, parse_number
+from synthseis.formats.text.number_rows import Numbers, as_numbers, split_rows
 
 _LAYOUT = "station network latitude longitude elevation burial"
 

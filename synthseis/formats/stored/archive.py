@@ -19,7 +19,7 @@ import numpy as np
 from synthseis._version import __version__
 from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, check_output, is_stream
-from synthseis.formats.run_record import record_entry
+from synthseis.formats.stored.run_record import record_entry
 
 _ZIP_MARK = b"PK\x03\x04"
 _LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and of the extra field

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.archive import Archive, write_archive
 from synthseis.formats.destination import PathName, check_folder, open_output
-from synthseis.formats.pieces import read_piece, write_piece
-from synthseis.formats.run_record import Record, difference
+from synthseis.formats.stored.archive import Archive, write_archive
+from synthseis.formats.stored.results import read_piece, write_piece
+from synthseis.formats.stored.run_record import Record, difference
 
 KIND, PIECE_KIND = "synthseis checkpoint", "synthseis checkpoint piece"
 VERSION = 2

@@ -8,11 +8,11 @@ from typing import IO
 import numpy as np
 
 from synthseis.experiment import Model, TimeAxis
-from synthseis.experiment.model import COLUMNS
-from synthseis.formats.archive import Archive, write_archive
+from synthseis.experiment.earth.model import COLUMNS
 from synthseis.formats.description import Description
+from synthseis.formats.stored.archive import Archive, write_archive
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.greens_set import AXES, Block, GreensSet, Layout
+from synthseis.synthesis.sets.greens_set import AXES, Block, GreensSet, Layout
 
 KIND = "synthseis Green's function set"
 VERSION = 1

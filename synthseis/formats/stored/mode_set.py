@@ -7,10 +7,10 @@ from typing import IO
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.mode_options import WAVES
-from synthseis.formats.archive import Archive, write_archive
+from synthseis.experiment.earth.maps import WAVES
 from synthseis.formats.description import Description
-from synthseis.synthesis.mode_set import Modes, ModeSet
+from synthseis.formats.stored.archive import Archive, write_archive
+from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 KIND = "synthseis mode set"
 VERSION = 1

@@ -10,11 +10,11 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.archive import Archive, write_archive
 from synthseis.formats.destination import PathName, is_folder
 from synthseis.formats.input_file import input_name, open_input
-from synthseis.formats.pieces import read_piece, write_piece
-from synthseis.formats.run_record import Record, difference, files_in
+from synthseis.formats.stored.archive import Archive, write_archive
+from synthseis.formats.stored.results import read_piece, write_piece
+from synthseis.formats.stored.run_record import Record, difference, files_in
 
 KIND = "synthseis part"
 VERSION = 2

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from synthseis.formats.archive import Archive, ArchiveWriter
+from synthseis.formats.stored.archive import Archive, ArchiveWriter
 from synthseis.parallel.records import RECORDS
 
 # Version 1 of checkpoints and parts named a record by the place of its class in the package.

@@ -23,7 +23,7 @@ def make_record(
     command: str, options: Mapping[str, Any], text: str, files: Mapping[str, Path], arguments: Mapping[str, Path]
 ) -> Record:
     """`options` holds the command's parameters that bear on the result, `overrides` among them."""
-    from synthseis.formats.config.document import apply_overrides, parse_document
+    from synthseis.formats.text.document import apply_overrides, parse_document
 
     document = parse_document(text)
     apply_overrides(document, options.get("overrides", ()))

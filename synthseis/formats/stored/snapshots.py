@@ -6,9 +6,9 @@ from typing import IO
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.archive import Archive, check_archive_destination, write_archive
 from synthseis.formats.description import Description
 from synthseis.formats.destination import open_output
+from synthseis.formats.stored.archive import Archive, check_archive_destination, write_archive
 from synthseis.synthesis.snapshots import Snapshots
 
 KIND, VERSION = "set of snapshots", 1

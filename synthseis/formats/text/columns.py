@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from synthseis.errors import InputError
-from synthseis.formats.text import excerpt, parse_number
+from synthseis.formats.text.decoding import excerpt, parse_number
 
 _COMMENT = re.compile(r'("[^"]*")|(?:^|(?<=[\s,;]))#(?!N/A\b|[A-Z/0]+[!?]).*')  # but not #N/A or #DIV/0!
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from synthseis.errors import InputError
-from synthseis.formats.text import blame, excerpt
+from synthseis.formats.text.decoding import blame, excerpt
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from synthseis.errors import InputError
-from synthseis.formats.columns import Row, Sheet, looks_like_data, row_cells, strip_comment
-from synthseis.formats.text import excerpt
+from synthseis.formats.text.columns import Row, Sheet, looks_like_data, row_cells, strip_comment
+from synthseis.formats.text.decoding import excerpt
 
 _MOST_COLUMNS = 100
 

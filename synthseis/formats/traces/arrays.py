@@ -12,10 +12,10 @@ from urllib.parse import unquote
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.run_record import record_entry
-from synthseis.formats.sac import trace_from_header
-from synthseis.formats.table import parse_table
-from synthseis.synthesis.headers import code_of, current_header, start_times
+from synthseis.formats.stored.run_record import record_entry
+from synthseis.formats.text.table import parse_table
+from synthseis.formats.traces.sac import trace_from_header
+from synthseis.processing.headers import code_of, current_header, start_times
 
 if TYPE_CHECKING:
     from obspy import Trace

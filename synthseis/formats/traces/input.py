@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, BinaryIO
 from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, is_standard
 from synthseis.formats.input_file import input_name, open_input
-from synthseis.formats.miniseed import decode_miniseed, is_miniseed
-from synthseis.formats.sac import decode_sac, is_sac
-from synthseis.formats.specfem import decode_specfem, is_specfem
-from synthseis.formats.su import decode_su, is_su
-from synthseis.formats.tar_stream import Member, decode_tar, is_tar
-from synthseis.formats.trace_arrays import decode_csv, decode_npz, is_trace_csv, is_trace_npz
+from synthseis.formats.traces.arrays import decode_csv, decode_npz, is_trace_csv, is_trace_npz
+from synthseis.formats.traces.miniseed import decode_miniseed, is_miniseed
+from synthseis.formats.traces.sac import decode_sac, is_sac
+from synthseis.formats.traces.specfem import decode_specfem, is_specfem
+from synthseis.formats.traces.su import decode_su, is_su
+from synthseis.formats.traces.tar_stream import Member, decode_tar, is_tar
 
 if TYPE_CHECKING:
     from obspy import Trace

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.sac import simplest_interval
+from synthseis.formats.traces.sac import simplest_interval
 
 if TYPE_CHECKING:
     from obspy import Trace

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats import miniseed, sac
 from synthseis.formats.destination import (
     PathName,
     check_folder,
@@ -22,7 +21,8 @@ from synthseis.formats.destination import (
     open_output,
     write_folder,
 )
-from synthseis.synthesis.headers import code_of
+from synthseis.formats.traces import miniseed, sac
+from synthseis.processing.headers import code_of
 
 if TYPE_CHECKING:
     from obspy import Stream, Trace
@@ -88,7 +88,7 @@ def read_traces(paths: PathName | Iterable[PathName | None] | None = None) -> "S
     """The traces of files and folders, as float64, in the order given. No path, or "-", is stdin."""
     from obspy import Stream
 
-    from synthseis.formats.trace_input import read_path
+    from synthseis.formats.traces.input import read_path
 
     traces = []
     for path in input_paths(paths):
@@ -171,11 +171,11 @@ def _encode(traces: Sequence["Trace"], format: str) -> Iterable[bytes] | Iterabl
     if format == "mseed":
         return [miniseed.encode_miniseed(traces)]
     if format == "tar":
-        from synthseis.formats.tar_stream import encode_tar
+        from synthseis.formats.traces.tar_stream import encode_tar
 
         members = [(name, *sac.encode_sac(trace)) for name, trace in zip(_file_names(traces), traces, strict=True)]
         return encode_tar(members, int(time.time()))
-    from synthseis.formats.table import table_text
-    from synthseis.formats.trace_arrays import encode_npz, trace_columns
+    from synthseis.formats.text.table import table_text
+    from synthseis.formats.traces.arrays import encode_npz, trace_columns
 
     return [encode_npz(traces)] if format == "npz" else table_text(trace_columns(traces))

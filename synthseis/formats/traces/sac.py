@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.synthesis.headers import as_attributes, current_header, reference_ns
+from synthseis.processing.headers import as_attributes, current_header, reference_ns
 
 if TYPE_CHECKING:
     from obspy import Trace

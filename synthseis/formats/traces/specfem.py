@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.columns import Column, parse_sheet
-from synthseis.formats.sac import trace_from_header
-from synthseis.formats.text import blame, decode_text
+from synthseis.formats.text.columns import Column, parse_sheet
+from synthseis.formats.text.decoding import blame, decode_text
+from synthseis.formats.traces.sac import trace_from_header
 
 if TYPE_CHECKING:
     from obspy import Trace

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.sac import trace_from_header
-from synthseis.formats.specfem import EPOCH, quantity_header
+from synthseis.formats.traces.sac import trace_from_header
+from synthseis.formats.traces.specfem import EPOCH, quantity_header
 
 if TYPE_CHECKING:
     from obspy import Trace

@@ -10,7 +10,7 @@ import tarfile
 from collections.abc import Iterable, Iterator, Mapping
 
 from synthseis.errors import InputError
-from synthseis.formats.run_record import record_entry
+from synthseis.formats.stored.run_record import record_entry
 
 Member = tuple[str, bytes, Mapping[str, float]]
 """File name, content, and exact header values."""

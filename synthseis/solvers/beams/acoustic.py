@@ -8,17 +8,17 @@ import warnings
 
 import numpy as np
 
-from synthseis.beams import summation as sums
-from synthseis.beams.correction import Correction, Reception
-from synthseis.beams.doubts import Doubts, flags_of, is_sparse
-from synthseis.beams.estimate import Estimate
-from synthseis.beams.fan import Fan, Sums, first_count, receiver_runs
-from synthseis.beams.job import Job, Part, Result
-from synthseis.beams.medium import Medium, fresnel_width
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
-from synthseis.experiment.acoustic_source import AcousticSource
-from synthseis.rays.spline import fit_spline, spline_values
+from synthseis.experiment.sources.acoustic import AcousticSource
+from synthseis.solvers.beams import summation as sums
+from synthseis.solvers.beams.correction import Correction, Reception
+from synthseis.solvers.beams.estimate import Estimate
+from synthseis.solvers.beams.fan import Fan, Sums, first_count, receiver_runs
+from synthseis.solvers.beams.job import Job, Part, Result
+from synthseis.solvers.beams.medium import Medium, fresnel_width
+from synthseis.solvers.beams.reliability import Doubts, flags_of, is_sparse
+from synthseis.solvers.rays.spline import fit_spline, spline_values
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.timing import history_spectra, window_starts

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from synthseis.beams.estimate import Estimate
-from synthseis.beams.fan import Fan
-from synthseis.beams.split_step import SplitStep
+from synthseis.solvers.beams.estimate import Estimate
+from synthseis.solvers.beams.fan import Fan
+from synthseis.solvers.beams.split_step import SplitStep
 
 TOLERANCE = 0.05
 _AIM, _AIM_OF_TABLES = 0.025, 0.01  # errors above these call for a grid

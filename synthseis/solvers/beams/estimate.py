@@ -9,9 +9,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from synthseis.beams import summation as sums
-from synthseis.beams.fan import Fan, Sums
-from synthseis.beams.medium import fresnel_width
+from synthseis.solvers.beams import summation as sums
+from synthseis.solvers.beams.fan import Fan, Sums
+from synthseis.solvers.beams.medium import fresnel_width
 
 DARK = np.exp(-4)  # two half-widths from the nearest beam
 _NARROWING, _DIFFRACTION, _NEAR_FIELD = 2.0, 0.02, 0.25

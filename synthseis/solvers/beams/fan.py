@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.beams import summation as sums
-from synthseis.beams.medium import Medium, Point
-from synthseis.beams.tracing import ANGLE, OFFSET, ORDINAL, RECEIVER
 from synthseis.errors import InputError
-from synthseis.experiment.beam_options import MOST_BEAMS, BeamsOptions
-from synthseis.rays.equations import Q2, X, Z
+from synthseis.experiment.options.beams import MOST_BEAMS, BeamsOptions
+from synthseis.solvers.beams import summation as sums
+from synthseis.solvers.beams.medium import Medium, Point
+from synthseis.solvers.beams.tracing import ANGLE, OFFSET, ORDINAL, RECEIVER
+from synthseis.solvers.rays.equations import Q2, X, Z
 
 Pattern = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """A source's strength from the take-off direction (x, z): the wavenumber vector over the wavenumber at the source."""

@@ -6,12 +6,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from synthseis.beams.correction import Correction
-from synthseis.beams.doubts import Doubts
-from synthseis.beams.fan import NEVER_LATE
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.parallel.records import stored_as
+from synthseis.solvers.beams.correction import Correction
+from synthseis.solvers.beams.fan import NEVER_LATE
+from synthseis.solvers.beams.reliability import Doubts
 
 Piece = TypeVar("Piece")
 

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from synthseis.beams.tracing import FOOT_SIZE, find_feet, ripple, roughness
 from synthseis.numerics.compiler import compiled
 from synthseis.parallel import require_memory
-from synthseis.rays.spline import Spline, evaluate, fit_spline, spline_values
+from synthseis.solvers.beams.tracing import FOOT_SIZE, find_feet, ripple, roughness
+from synthseis.solvers.rays.spline import Spline, evaluate, fit_spline, spline_values
 
 _FEWEST_STEPS, _MOST_STEPS = 48, 4000  # across the grid
 _WELL_SAMPLED = 0.4  # radians a cell, of the shortest wave in the speed

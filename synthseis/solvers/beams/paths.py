@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from synthseis.beams.acoustic import AcousticSection, places_of
-from synthseis.beams.lateral import Earth
-from synthseis.beams.medium import Medium
-from synthseis.beams.solver import check_frequency, reference_modes
-from synthseis.beams.surface import Wave
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
-from synthseis.rays.equations import Q2, TIME, X, Z
-from synthseis.rays.fan import trace_fan
-from synthseis.rays.spline import spline_values
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.solvers.beams.acoustic import AcousticSection, places_of
+from synthseis.solvers.beams.medium import Medium
+from synthseis.solvers.beams.solver import check_frequency, reference_modes
+from synthseis.solvers.beams.surface.lateral import Earth
+from synthseis.solvers.beams.surface.waves import Wave
+from synthseis.solvers.rays.equations import Q2, TIME, X, Z
+from synthseis.solvers.rays.fan import trace_fan
+from synthseis.solvers.rays.spline import spline_values
+from synthseis.synthesis.sets.mode_set import ModeSet
 
 Table = dict[str, np.ndarray]
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synthseis.beams import summation as sums
-from synthseis.beams.correction import TOLERANCE, Correction
-from synthseis.beams.estimate import DARK
-from synthseis.beams.fan import Sums
 from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Receiver
-from synthseis.experiment.beam_options import BeamsOptions
+from synthseis.experiment.options.beams import BeamsOptions
 from synthseis.parallel.records import stored_as
-from synthseis.synthesis.cautions import name_some
+from synthseis.solvers.beams import summation as sums
+from synthseis.solvers.beams.correction import TOLERANCE, Correction
+from synthseis.solvers.beams.estimate import DARK
+from synthseis.solvers.beams.fan import Sums
+from synthseis.synthesis.accuracy_warnings import name_some
 
 FAR_FIELD = 10.0  # kr
 _ROUGH = 0.3  # relative change of speed in a wavelength

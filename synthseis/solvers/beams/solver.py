@@ -8,17 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from synthseis.beams.acoustic import Pressure
-from synthseis.beams.job import Job, Result
-from synthseis.beams.surface import motion_spectra
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Section
-from synthseis.experiment.acoustic_source import AcousticSource
-from synthseis.experiment.mode_options import FREQUENCY_RANGE
-from synthseis.modes.sampling import Span, hertz, needed_part
-from synthseis.modes.sets import find_set, select
+from synthseis.experiment.options.modes import FREQUENCY_RANGE
+from synthseis.experiment.sources.acoustic import AcousticSource
 from synthseis.parallel import Progress, in_every_shard, require_memory
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.solvers.beams.acoustic import Pressure
+from synthseis.solvers.beams.job import Job, Result
+from synthseis.solvers.beams.surface.waves import motion_spectra
+from synthseis.solvers.modes.sampling import Span, hertz, needed_part
+from synthseis.solvers.modes.sets import find_set, select
+from synthseis.synthesis.sets.mode_set import ModeSet
 from synthseis.synthesis.timing import history_spectra, window_starts
 
 _WRAP = 7.0  # a causal field is damped by exp(−7) in a period

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.beams.fan import Pattern
-from synthseis.beams.medium import Medium, Point
+from synthseis.solvers.beams.fan import Pattern
+from synthseis.solvers.beams.medium import Medium, Point
 
 _CLEARANCE = 5.0  # steps from the source, within which the part of δ that does not travel matters
 _BEND, _RIPPLE = 0.6, 3.0  # the most that a step s may have of s² |∇k| and of s⁵ |∇⁴k|

@@ -14,7 +14,9 @@ import math
 
 import numpy as np
 
-from synthseis.beams.tracing import (
+from synthseis.numerics.compiler import compiled, inline
+from synthseis.numerics.elementary import decay, inverse, root, scaled
+from synthseis.solvers.beams.tracing import (
     ANGLE,
     CAUSTICS,
     CUT_OFF,
@@ -27,9 +29,7 @@ from synthseis.beams.tracing import (
     ROUGHNESS,
     SPEED,
 )
-from synthseis.numerics.compiler import compiled, inline
-from synthseis.numerics.elementary import decay, inverse, root, scaled
-from synthseis.rays.equations import DIRECTION_X, DIRECTION_Z, P1, P2, Q1, Q2, SIGMA, TIME
+from synthseis.solvers.rays.equations import DIRECTION_X, DIRECTION_Z, P1, P2, Q1, Q2, SIGMA, TIME
 
 FIXED_AT_RECEIVER, NARROWEST, SINGLE_RAYS = range(3)
 CURVATURE, TIGHTNESS = 1.5, 2.0  # σ Re M and σ Im M

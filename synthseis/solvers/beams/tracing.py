@@ -9,8 +9,20 @@ import math
 import numpy as np
 
 from synthseis.numerics.compiler import compiled, inline, internal
-from synthseis.rays.equations import DIRECTION_X, DIRECTION_Z, Q2, SIGMA, STATE_SIZE, TIME, State, X, Z, launch, stepper
-from synthseis.rays.spline import Derivatives, Spline, evaluate
+from synthseis.solvers.rays.equations import (
+    DIRECTION_X,
+    DIRECTION_Z,
+    Q2,
+    SIGMA,
+    STATE_SIZE,
+    TIME,
+    State,
+    X,
+    Z,
+    launch,
+    stepper,
+)
+from synthseis.solvers.rays.spline import Derivatives, Spline, evaluate
 
 RATES = 5
 LOSS, GROUP_TIME, CUT_OFF, MISTIMING, RIPPLE, ROUGHNESS, CAUSTICS, RECEIVER, ANGLE, ORDINAL, OFFSET, SPEED = range(

@@ -1,1 +1,4 @@
-"""Finite differences in a vertical section, and the conversion of their line-source traces."""
+"""Finite differences in a vertical section: the choice of a grid, its runs, and their check.
+
+It builds on `scheme`, and imports no other solver.
+"""

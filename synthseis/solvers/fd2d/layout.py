@@ -9,10 +9,10 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, PointSource, Receiver, Section
-from synthseis.fd.absorber import supergrid_width
-from synthseis.fd.grid import LANES, MATCHED, Grid
-from synthseis.fd.medium import material_at
-from synthseis.fd.signal import Signal
+from synthseis.solvers.fd2d.scheme.absorber import supergrid_width
+from synthseis.solvers.fd2d.scheme.grid import LANES, MATCHED, Grid
+from synthseis.solvers.fd2d.scheme.medium import material_at
+from synthseis.solvers.fd2d.scheme.signal import Signal
 from synthseis.synthesis.arrivals import thickness_between
 
 NEAREST_STEPS = 6  # between a source and a receiver, for the field not to depend on how the source is spread

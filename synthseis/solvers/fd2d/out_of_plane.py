@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.fd.grid import ANTI_PLANE, COUPLED, IN_PLANE, System
+from synthseis.solvers.fd2d.scheme.grid import ANTI_PLANE, COUPLED, IN_PLANE, System
 
 # The near field reaches beyond the waves' wavenumbers. It decays as exp(−kr) at a distance r within the section; where
 # that is slow, fading the sum out slowly enough only blurs the source along east, far from the receiver.

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from synthseis.fd.out_of_plane import Piece
-from synthseis.fd.simulation import Simulation
-from synthseis.fd.stepping import useful_threads
 from synthseis.parallel import default_threads
+from synthseis.solvers.fd2d.out_of_plane import Piece
+from synthseis.solvers.fd2d.scheme.stepping import useful_threads
+from synthseis.solvers.fd2d.simulation import Simulation
 
 # Seconds on one core of a current server.
 _START_UP = 1.0

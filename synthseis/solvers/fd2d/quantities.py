@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from synthseis.experiment import Experiment, Receiver, Section
-from synthseis.fd.medium import material_at
-from synthseis.fd.points import turning
+from synthseis.solvers.fd2d.scheme.medium import material_at
+from synthseis.solvers.fd2d.scheme.points import turning
 
 _FIRST, _SECOND = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
 COMPONENTS = {"displacement": 3, "rotation": 3, "strain": 6, "stress": 6, "pressure": 1}

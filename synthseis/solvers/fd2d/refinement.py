@@ -12,11 +12,11 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment
-from synthseis.fd import layout
-from synthseis.fd.seismograms import TraceRun
-from synthseis.fd.simulation import as_spread
 from synthseis.parallel import Progress
-from synthseis.synthesis.cautions import name_some
+from synthseis.solvers.fd2d import layout
+from synthseis.solvers.fd2d.seismograms import TraceRun
+from synthseis.solvers.fd2d.simulation import as_spread
+from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.timing import onset, window_starts
 
 _COARSER = (1.75, 1.45)  # two, since where an interface falls in its cell may make one grid agree by chance

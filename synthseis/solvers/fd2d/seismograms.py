@@ -6,13 +6,13 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment
-from synthseis.fd import layout
-from synthseis.fd.out_of_plane import Piece
-from synthseis.fd.points import receiver_patches
-from synthseis.fd.quantities import COMPONENTS, output_spectra
-from synthseis.fd.simulation import Runner, Simulation
 from synthseis.parallel import Progress
-from synthseis.synthesis.cautions import name_some
+from synthseis.solvers.fd2d import layout
+from synthseis.solvers.fd2d.out_of_plane import Piece
+from synthseis.solvers.fd2d.quantities import COMPONENTS, output_spectra
+from synthseis.solvers.fd2d.scheme.points import receiver_patches
+from synthseis.solvers.fd2d.simulation import Runner, Simulation
+from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.timing import window_starts
 

@@ -10,17 +10,17 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Section
-from synthseis.fd import layout
-from synthseis.fd.absorber import make_absorber, step_share
-from synthseis.fd.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, NEAR, System, velocities_of
-from synthseis.fd.kernel import Taps
-from synthseis.fd.medium import BUOYANCIES, MODULI, Medium
-from synthseis.fd.out_of_plane import LINE_PIECES, Piece, WavenumberSum
-from synthseis.fd.points import Patch, TapSet, source_patches
-from synthseis.fd.relaxation import ELASTIC, fit_relaxation
-from synthseis.fd.signal import Clock, Signal
-from synthseis.fd.stepping import Wavefield, aligned_zeros, useful_threads
 from synthseis.parallel import Progress, default_threads, parallel_map, require_memory
+from synthseis.solvers.fd2d import layout
+from synthseis.solvers.fd2d.out_of_plane import LINE_PIECES, Piece, WavenumberSum
+from synthseis.solvers.fd2d.scheme.absorber import make_absorber, step_share
+from synthseis.solvers.fd2d.scheme.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, NEAR, System, velocities_of
+from synthseis.solvers.fd2d.scheme.kernel import Taps
+from synthseis.solvers.fd2d.scheme.medium import BUOYANCIES, MODULI, Medium
+from synthseis.solvers.fd2d.scheme.points import Patch, TapSet, source_patches
+from synthseis.solvers.fd2d.scheme.relaxation import ELASTIC, fit_relaxation
+from synthseis.solvers.fd2d.scheme.signal import Clock, Signal
+from synthseis.solvers.fd2d.scheme.stepping import Wavefield, aligned_zeros, useful_threads
 
 SMALLER = "raise fd2d.spacing, lower time.fmax or time.npts, or use a longer source time function"
 _PROCESS_BYTES = 300e6

@@ -4,12 +4,12 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
-from synthseis.fd.layout import positions
-from synthseis.fd.medium import material_at
-from synthseis.fd.out_of_plane import Piece
-from synthseis.fd.points import SINES
-from synthseis.fd.simulation import Runner, Simulation
 from synthseis.parallel import Progress
+from synthseis.solvers.fd2d.layout import positions
+from synthseis.solvers.fd2d.out_of_plane import Piece
+from synthseis.solvers.fd2d.scheme.medium import material_at
+from synthseis.solvers.fd2d.scheme.points import SINES
+from synthseis.solvers.fd2d.simulation import Runner, Simulation
 from synthseis.synthesis.snapshots import Snapshots
 
 _DEFAULT_COUNT = 6

@@ -6,8 +6,8 @@ import numpy as np
 
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Experiment
-from synthseis.experiment.rupture import SubSource
-from synthseis.fd.layout import positions
+from synthseis.experiment.sources.rupture import SubSource
+from synthseis.solvers.fd2d.layout import positions
 
 _OFF_PLANE = 0.01  # of a path's length; less than this turns the path by about half a degree
 

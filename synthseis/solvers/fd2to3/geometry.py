@@ -11,11 +11,11 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Fd2to3Options, Model, PointSource, Receiver, Section, TimeAxis
 from synthseis.experiment.checks import suggest
-from synthseis.experiment.time_functions import pulse_centre
-from synthseis.rays.layered import NO_SHEAR
-from synthseis.rays.two_point import survey_rays
+from synthseis.experiment.sources.time_functions import pulse_centre
+from synthseis.processing.headers import current_header
+from synthseis.solvers.rays.layered import NO_SHEAR
+from synthseis.solvers.rays.two_point import survey_rays
 from synthseis.synthesis.arrivals import first_arrival
-from synthseis.synthesis.headers import current_header
 
 if TYPE_CHECKING:
     from obspy import Trace

@@ -14,11 +14,11 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import DwnOptions, Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.time_functions import pulse_centre
-from synthseis.fd.conversion_bands import fitted_gain
-from synthseis.fd.conversion_geometry import Setting
-from synthseis.fd.conversion_layers import mean_layers
-from synthseis.synthesis.headers import components_of, family_of, quantity_of
+from synthseis.experiment.sources.time_functions import pulse_centre
+from synthseis.processing.headers import components_of, family_of, quantity_of
+from synthseis.solvers.fd2to3.bands import fitted_gain
+from synthseis.solvers.fd2to3.geometry import Setting
+from synthseis.solvers.fd2to3.layers import mean_layers
 from synthseis.synthesis.stream import to_stream
 
 if TYPE_CHECKING:
@@ -167,7 +167,9 @@ def _band(record: _Record) -> float:
 
 def _sum(job: Experiment, is_line: bool, threads: int | None) -> Iterator[list["Trace"]]:
     """Each receiver's traces. The solver's warnings are of an experiment that the user did not ask for."""
-    from synthseis.wavenumber.seismograms import SeismogramRun  # named phases do without the compiler
+    from synthseis.solvers.wavenumber.cylindrical.seismograms import (
+        SeismogramRun,  # named phases do without the compiler
+    )
 
     job = replace(job, sources=[replace(source, line=is_line) for source in job.sources])
     with warnings.catch_warnings():

@@ -8,11 +8,11 @@ import cmath
 
 import numpy as np
 
-from synthseis.modes.arithmetic import size, whole
-from synthseis.modes.layers import CUTOFF, FIELDS, deepest_row, fill_table
-from synthseis.modes.stiffness import RECORD, sweep
 from synthseis.numerics.compiler import compiled, internal
 from synthseis.numerics.elementary import inverse, root
+from synthseis.solvers.modes.arithmetic import size, whole
+from synthseis.solvers.modes.layers import CUTOFF, FIELDS, deepest_row, fill_table
+from synthseis.solvers.modes.stiffness import RECORD, sweep
 
 LOST, TRAPPED, LEAKING = range(3)
 _SAME, _CLUSTER = 1e-9, 1e-7  # of k

@@ -7,7 +7,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment, Receiver
-from synthseis.synthesis.cautions import name_some
+from synthseis.synthesis.accuracy_warnings import name_some
 
 LACKING = 0.2  # relative L2 misfit to the complete wavefield
 

@@ -13,8 +13,9 @@ import math
 
 import numpy as np
 
-from synthseis.modes.arithmetic import Number, fade, reciprocal, size, square_root, wave, whole
-from synthseis.modes.layers import (
+from synthseis.numerics.compiler import compiled, inline, internal
+from synthseis.solvers.modes.arithmetic import Number, fade, reciprocal, size, square_root, wave, whole
+from synthseis.solvers.modes.layers import (
     CUTOFF,
     FIELDS,
     INERTIA,
@@ -25,8 +26,7 @@ from synthseis.modes.layers import (
     deepest_row,
     fill_table,
 )
-from synthseis.modes.stiffness import RECORD, ROUNDING, decay_rate, sweep
-from synthseis.numerics.compiler import compiled, inline, internal
+from synthseis.solvers.modes.stiffness import RECORD, ROUNDING, decay_rate, sweep
 
 SLOPE, SHIFT, ELLIPTICITY, GROUND_MOTION = range(4)
 _TWINS = 1e-11  # roots closer than this share of k cannot be told apart by their wavenumber

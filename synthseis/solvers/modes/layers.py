@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from synthseis.modes.arithmetic import Number, reciprocal
 from synthseis.numerics.compiler import internal
+from synthseis.solvers.modes.arithmetic import Number, reciprocal
 
 THICKNESS = 0
 INERTIA = 1  # ρω²; 0 in a vacuum

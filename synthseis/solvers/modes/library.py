@@ -7,15 +7,15 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
-from synthseis.modes.sampling import Span, hertz, warn_of_wrap
-from synthseis.modes.sets import find_set, select
-from synthseis.modes.summation import ModeSum, check_distances
+from synthseis.numerics.band_filter import band_filter, reach
 from synthseis.parallel import Progress, batch_bytes, parallel_map, require_memory
-from synthseis.synthesis.band import band_filter, reach
+from synthseis.solvers.modes.sampling import Span, hertz, warn_of_wrap
+from synthseis.solvers.modes.sets import find_set, select
+from synthseis.solvers.modes.summation import ModeSum, check_distances
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.synthesis.frequencies import FrequencyGrid
-from synthseis.synthesis.greens_set import Block, Layout
-from synthseis.synthesis.harmonics import Expansion
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.synthesis.sets.greens_set import Block, Layout
+from synthseis.synthesis.sets.mode_set import ModeSet
 
 _BATCH_BYTES = 400e6
 _ADVICE = "use fewer greens.source_depths, or lower time.npts"

@@ -15,10 +15,12 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Dirac, History, Sampled, TimeFunction
-from synthseis.synthesis.band import highest_needed, reach
-from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
-from synthseis.synthesis.mode_set import Modes, ModeSet
+from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction
+from synthseis.numerics.band_filter import reach
+from synthseis.numerics.fourier import fast_size
+from synthseis.synthesis.band import highest_needed
+from synthseis.synthesis.frequencies import FrequencyGrid
+from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 from synthseis.synthesis.timing import onset, window_starts
 
 MOST_SAMPLES = 2**22

@@ -8,18 +8,18 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, PointSource, Receiver
-from synthseis.modes.completeness import Measure, warn_of_lack
-from synthseis.modes.sampling import WRAP_TOLERANCE, Span, hertz, needed_part, warn_of_wrap
-from synthseis.modes.sets import find_set, select
-from synthseis.modes.summation import ModeSum, check_distances
 from synthseis.parallel import Progress, parallel_map, require_memory
+from synthseis.solvers.modes.completeness import Measure, warn_of_lack
+from synthseis.solvers.modes.sampling import WRAP_TOLERANCE, Span, hertz, needed_part, warn_of_wrap
+from synthseis.solvers.modes.sets import find_set, select
+from synthseis.solvers.modes.summation import ModeSum, check_distances
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.cautions import name_some
 from synthseis.synthesis.fault_error import Solution, solve_checked
 from synthseis.synthesis.frequencies import FrequencyGrid
-from synthseis.synthesis.harmonics import Expansion
-from synthseis.synthesis.mode_set import ModeSet
 from synthseis.synthesis.paths import DepthPair, Paths, offsets, path_weights, source_groups
+from synthseis.synthesis.sets.mode_set import ModeSet
 from synthseis.synthesis.timing import history_spectra, window_starts
 
 FAR_FIELD = 10.0  # Panza's least kr

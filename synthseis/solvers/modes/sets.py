@@ -6,11 +6,11 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
-from synthseis.experiment.cutting import is_earlier_cut
-from synthseis.experiment.mode_options import ModesOptions
-from synthseis.modes.waveguide import Waveguide
+from synthseis.experiment.earth.cutting import is_earlier_cut
+from synthseis.experiment.options.modes import ModesOptions
 from synthseis.parallel import Progress, parallel_map, require_memory
-from synthseis.synthesis.mode_set import Modes, ModeSet
+from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 MOST_ROOTS = 1e8
 _ROOTS_AT_ONCE = 2000

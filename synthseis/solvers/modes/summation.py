@@ -7,14 +7,14 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import flat_depth, spreading_factor
-from synthseis.experiment.mode_options import Rupture
-from synthseis.modes.outgoing import add_waves
-from synthseis.modes.sets import runs
-from synthseis.modes.waveguide import Waveguide
-from synthseis.synthesis.harmonics import Expansion, Medium, W
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.experiment.earth.flattening import flat_depth, spreading_factor
+from synthseis.experiment.options.modes import Rupture
+from synthseis.solvers.modes.propagation import add_waves
+from synthseis.solvers.modes.sets import runs
+from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.wavenumber.layers.integrands import Expansion, Medium, W
 from synthseis.synthesis.paths import DepthPair
+from synthseis.synthesis.sets.mode_set import ModeSet
 
 # Where U, V, τU, τV, W, τW are in a mode's state. By reciprocity a jump in one excites the mode through its partner.
 _SLOTS = np.array([0, 1, 2, 3, 1, 3])

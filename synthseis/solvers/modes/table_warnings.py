@@ -7,11 +7,11 @@ import numpy as np
 
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Model
-from synthseis.modes.waveguide import Roots, Waveguide
-from synthseis.synthesis.gravity import GRAVITY, SOFT, fluid_tops, noticeable, warn_of_change
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.solvers.modes.waveguide import Roots, Waveguide
 from synthseis.synthesis.reference_frequency import note_reference_frequency
-from synthseis.synthesis.sphere_limits import warn_of_long_modes
+from synthseis.synthesis.sets.mode_set import ModeSet
+from synthseis.synthesis.validity.gravity import GRAVITY, SOFT, fluid_tops, noticeable, warn_of_change
+from synthseis.synthesis.validity.sphere_limits import warn_of_long_modes
 
 _MOST_RANGES = 3
 _MOST_ROOTS = 200  # whose shapes are computed to weigh gravity

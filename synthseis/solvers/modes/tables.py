@@ -6,10 +6,10 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model
-from synthseis.experiment.flattening import amplitude_factor
-from synthseis.modes.waveguide import Waveguide
+from synthseis.experiment.earth.flattening import amplitude_factor
 from synthseis.parallel import require_memory
-from synthseis.synthesis.mode_set import Modes, ModeSet
+from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 Table = dict[str, np.ndarray]
 

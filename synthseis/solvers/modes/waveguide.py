@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import DENSITY_EXPONENTS, flat_depth, flat_model, shells
-from synthseis.modes.anelastic import LEAKING, LOST, add_loss
-from synthseis.modes.eigenfunctions import ELLIPTICITY, GROUND_MOTION, SHIFT, SLOPE, solve_shapes
-from synthseis.modes.search import find_roots
-from synthseis.synthesis.mode_set import Modes
+from synthseis.experiment.earth.flattening import DENSITY_EXPONENTS, flat_depth, flat_model, shells
+from synthseis.solvers.modes.anelastic import LEAKING, LOST, add_loss
+from synthseis.solvers.modes.eigenfunctions import ELLIPTICITY, GROUND_MOTION, SHIFT, SLOPE, solve_shapes
+from synthseis.solvers.modes.search import find_roots
+from synthseis.synthesis.sets.mode_set import Modes
 
 MOST_AT_ONE_FREQUENCY = 50_000
 _ALL = 2**62

@@ -1,1 +1,4 @@
-"""Kinematic and dynamic ray tracing in flat layers and in 2-D sections."""
+"""Kinematic and dynamic ray tracing in flat layers, spheres and 2-D sections.
+
+It imports no other solver.
+"""

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 from synthseis.numerics.compiler import inline
-from synthseis.rays.spline import Derivatives
+from synthseis.solvers.rays.spline import Derivatives
 
 State = tuple[float, ...]
 X, Z, DIRECTION_X, DIRECTION_Z, TIME, SIGMA, Q1, P1, Q2, P2 = range(10)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synthseis.numerics.compiler import compiled
-from synthseis.rays.equations import STATE_SIZE, TIME, X, Z, launch, stepper
-from synthseis.rays.spline import Spline, evaluate
+from synthseis.solvers.rays.equations import STATE_SIZE, TIME, X, Z, launch, stepper
+from synthseis.solvers.rays.spline import Spline, evaluate
 
 advance = stepper(evaluate)
 """For compiled callers: advance(spline, state, ds), which also takes a part of a step, or a step back."""

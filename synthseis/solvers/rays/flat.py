@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.ray_options import Phase
-from synthseis.rays.arrival import Arrival
+from synthseis.experiment.options.rays import Phase
+from synthseis.solvers.rays.arrival import Arrival
 
 _THINNEST = 1e-13  # km; a point on an interface is this far into the layer below
 _BLOCK = 2**20  # legs times receivers that are solved at once

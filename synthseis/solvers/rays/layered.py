@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.ray_options import Phase
-from synthseis.rays.arrival import Arrival
-from synthseis.rays.flat import flat_arrivals
-from synthseis.rays.gradients import has_gradient, layer_points, report_gradients, speed_points
-from synthseis.rays.turning import TurningRays
+from synthseis.experiment.options.rays import Phase
+from synthseis.solvers.rays.arrival import Arrival
+from synthseis.solvers.rays.flat import flat_arrivals
+from synthseis.solvers.rays.gradients import has_gradient, layer_points, report_gradients, speed_points
+from synthseis.solvers.rays.turning import TurningRays
 
 NO_SHEAR = "S cannot travel in a fluid"
 _NO_ROUTE = "no ray between the two depths meets its interfaces in that order"

@@ -12,9 +12,9 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import BuiltSection, GriddedSection, Section
-from synthseis.experiment.section_parts import Interface
+from synthseis.experiment.earth.section_parts import Interface
 from synthseis.numerics.compiler import inline, internal
-from synthseis.rays.spline import Derivatives, Spline, evaluate, fit_spline
+from synthseis.solvers.rays.spline import Derivatives, Spline, evaluate, fit_spline
 
 OUTSIDE = -1
 SPEEDS = {"P": "vp", "S": "vs"}

@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from synthseis.errors import AccuracyWarning
-from synthseis.experiment.ray_options import Phase
+from synthseis.experiment.options.rays import Phase
 from synthseis.parallel import parallel_map
-from synthseis.rays.arrival import Arrival
-from synthseis.rays.equations import DIRECTION_X, DIRECTION_Z, Q2, SIGMA, TIME, X, Z
-from synthseis.rays.medium import Medium
-from synthseis.rays.roots import bracketed_roots
-from synthseis.rays.shooting import (
+from synthseis.solvers.rays.arrival import Arrival
+from synthseis.solvers.rays.equations import DIRECTION_X, DIRECTION_Z, Q2, SIGMA, TIME, X, Z
+from synthseis.solvers.rays.medium import Medium
+from synthseis.solvers.rays.roots import bracketed_roots
+from synthseis.solvers.rays.shooting import (
     COUNT,
     END_X,
     END_Z,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.numerics.compiler import compiled, inline, internal
-from synthseis.rays.equations import (
+from synthseis.solvers.rays.equations import (
     DIRECTION_X,
     DIRECTION_Z,
     SIGMA,
@@ -20,8 +20,8 @@ from synthseis.rays.equations import (
     launch,
     stepper,
 )
-from synthseis.rays.medium import OUTSIDE, Medium, bottom_at, region_at, shape_at, speed_at
-from synthseis.rays.spline import Derivatives
+from synthseis.solvers.rays.medium import OUTSIDE, Medium, bottom_at, region_at, shape_at, speed_at
+from synthseis.solvers.rays.spline import Derivatives
 
 KINDS = "ruth"
 _FROM_ABOVE, _FROM_BELOW, _THROUGH, _HEAD = range(4)

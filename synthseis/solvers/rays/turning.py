@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.ray_options import Phase
-from synthseis.rays.arrival import Arrival
-from synthseis.rays.gradients import ends_in_gradient
-from synthseis.rays.roots import bracketed_roots
-from synthseis.rays.shells import FLAT_SIGMA, LENGTH, SIGMA, TIME, Leg, Shells, Slowness
+from synthseis.experiment.options.rays import Phase
+from synthseis.solvers.rays.arrival import Arrival
+from synthseis.solvers.rays.gradients import ends_in_gradient
+from synthseis.solvers.rays.roots import bracketed_roots
+from synthseis.solvers.rays.shells import FLAT_SIGMA, LENGTH, SIGMA, TIME, Leg, Shells, Slowness
 
 _INSIDE = 1e-11  # of the model's size; a point on an interface is this far into the layer below
 _HIT = 1e-8  # of the offset

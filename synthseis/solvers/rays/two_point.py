@@ -9,13 +9,13 @@ import numpy as np
 
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, Section
-from synthseis.experiment.ray_options import Phase, parse_phase
-from synthseis.experiment.section_built import section_around
-from synthseis.rays.arrival import Arrival
-from synthseis.rays.layered import NO_SHEAR, LayeredRays
+from synthseis.experiment.earth.section_built import section_around
+from synthseis.experiment.options.rays import Phase, parse_phase
+from synthseis.solvers.rays.arrival import Arrival
+from synthseis.solvers.rays.layered import NO_SHEAR, LayeredRays
 
 if TYPE_CHECKING:
-    from synthseis.rays.search import Search
+    from synthseis.solvers.rays.search import Search
 
 _COINCIDENT = 1e-9  # km
 
@@ -130,8 +130,8 @@ def _section_reason(section: Section, phase: Phase, source: Place, receiver: Pla
 
 
 def _searches(section: Section, phases: list[Phase], source: Place) -> dict[str, "Search"]:
-    from synthseis.rays.medium import medium_of  # flat layers do without the compiler
-    from synthseis.rays.search import Search
+    from synthseis.solvers.rays.medium import medium_of  # flat layers do without the compiler
+    from synthseis.solvers.rays.search import Search
 
     medium = medium_of(section, {wave for phase in phases for wave in phase.waves})
     return {phase.name: Search(medium, phase, (source.north, source.depth)) for phase in phases}

@@ -10,11 +10,11 @@ import numpy as np
 
 from synthseis.experiment import Model
 from synthseis.parallel import Progress, Withheld, parallel_map
-from synthseis.synthesis.harmonics import Expansion
+from synthseis.solvers.wavenumber.geometry import Geometry
+from synthseis.solvers.wavenumber.hankel import HankelSum, Piece, Shelf
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.geometry import Geometry
-from synthseis.wavenumber.hankel import HankelSum, Piece, Shelf
-from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _TRIES = 3
 _TRUSTED_SHARE = 0.3  # of the tolerance; the estimates come from samples

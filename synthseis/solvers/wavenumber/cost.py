@@ -9,9 +9,9 @@ import numpy as np
 
 from synthseis.parallel import default_threads
 from synthseis.parallel.resources import PROCESS_BYTES
-from synthseis.wavenumber.control import Job
-from synthseis.wavenumber.hankel import HankelSum
-from synthseis.wavenumber.sampling import Precision, Sampling, choose_sampling
+from synthseis.solvers.wavenumber.control import Job
+from synthseis.solvers.wavenumber.hankel import HankelSum
+from synthseis.solvers.wavenumber.sampling import Precision, Sampling, choose_sampling
 
 # Seconds on one core of a current server.
 _START_UP = 0.6

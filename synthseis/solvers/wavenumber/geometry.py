@@ -9,8 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import spreading_factor
-from synthseis.wavenumber.bessel import bessel_table
+from synthseis.experiment.earth.flattening import spreading_factor
+from synthseis.solvers.wavenumber.bessel import bessel_table
 
 Tables = dict[int, np.ndarray]
 """For each order n, an array [distance, node]."""

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import flat_model
+from synthseis.experiment.earth.flattening import flat_model
 from synthseis.numerics.blas import dgemm_address
 from synthseis.numerics.lanes import LANES
 from synthseis.parallel import parallel_map
-from synthseis.synthesis.harmonics import Expansion
+from synthseis.solvers.wavenumber.geometry import Geometry, Tables
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
+from synthseis.solvers.wavenumber.products import add_products
+from synthseis.solvers.wavenumber.quadrature import PANEL_NODES, POLE_CLEARANCE, Tail
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.geometry import Geometry, Tables
-from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
-from synthseis.wavenumber.products import add_products
-from synthseis.wavenumber.quadrature import PANEL_NODES, POLE_CLEARANCE, Tail
 
 _TILE_WIDTH = 256  # wavenumbers in one matrix product
 _TILE_BYTES = 16e6

@@ -15,10 +15,10 @@ from scipy import special
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.parallel import require_memory
+from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Cost, Plan
+from synthseis.solvers.wavenumber.cylindrical.seismograms import ReceiverJob, SeismogramRun
+from synthseis.solvers.wavenumber.sampling import Precision, Sampling, choose_sampling
 from synthseis.synthesis.fault_error import with_check
-from synthseis.wavenumber.cost import PROCESS_BYTES, Cost, Plan
-from synthseis.wavenumber.sampling import Precision, Sampling, choose_sampling
-from synthseis.wavenumber.seismograms import ReceiverJob, SeismogramRun
 
 MOST_SECONDS = 86400.0  # of one core
 STRICTER = 1.25  # for the frequencies that are done twice

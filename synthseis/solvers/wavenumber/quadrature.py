@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
-from synthseis.wavenumber.geometry import Geometry, Tables
+from synthseis.solvers.wavenumber.geometry import Geometry, Tables
 
 PANEL_NODES = 16
 POLE_CLEARANCE = 1.06  # the tail starts this far beyond the last pole

@@ -8,13 +8,14 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model, TimeAxis
-from synthseis.experiment.flattening import flat_depth, flat_model
-from synthseis.experiment.time_functions import TimeFunction
-from synthseis.synthesis.band import highest_needed, reach
+from synthseis.experiment.earth.flattening import flat_depth, flat_model
+from synthseis.experiment.sources.time_functions import TimeFunction
+from synthseis.numerics.band_filter import reach
+from synthseis.solvers.wavenumber.hankel import wavenumber_bound
+from synthseis.solvers.wavenumber.limits import farthest_reach
+from synthseis.synthesis.band import highest_needed
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.timing import rest_time
-from synthseis.wavenumber.hankel import wavenumber_bound
-from synthseis.wavenumber.limits import farthest_reach
 
 MOST_SAMPLES = 2**22  # from the start of the source to the end of the window
 MOST_POINTS = 1e12  # frequencies times wavenumbers: days of one core

@@ -8,16 +8,17 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, PointSource, Receiver
-from synthseis.experiment.fault_cells import Demand, wave_slowness
-from synthseis.experiment.time_functions import TimeFunction
+from synthseis.experiment.sources.fault_cells import Demand, wave_slowness
+from synthseis.experiment.sources.time_functions import TimeFunction
+from synthseis.numerics.band_filter import PASS_BAND, STOP_BAND, band_filter
+from synthseis.numerics.fourier import fast_size, fourier_series
 from synthseis.parallel import Progress, require_memory
-from synthseis.synthesis.band import PASS_BAND, STOP_BAND, band_filter, highest_needed
+from synthseis.synthesis.band import highest_needed
 from synthseis.synthesis.basis import FORCES, Basis
-from synthseis.synthesis.filters import fourier_series
-from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
-from synthseis.synthesis.greens_set import AXES, END_MARGIN, GreensSet
-from synthseis.synthesis.interpolation import Window, growth, interpolate, stencil
+from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.paths import by_depth, offsets, path_weights
+from synthseis.synthesis.sets.greens_set import AXES, END_MARGIN, GreensSet
+from synthseis.synthesis.sets.interpolation import Window, growth, interpolate, stencil
 from synthseis.synthesis.timing import (
     earliest_pulses,
     history_spectra,
@@ -157,7 +158,7 @@ class Convolver:
         self, threads: int | None, progress: Progress | None
     ) -> Callable[[int], tuple[np.ndarray, np.ndarray]]:
         """Sum very many sources, and return what `receiver` is for a few."""
-        from synthseis.synthesis.many_from_set import ManySources  # it needs the compiler
+        from synthseis.synthesis.sets.many_from_set import ManySources  # it needs the compiler
 
         experiment, count = self.experiment, len(self.ending.kept)
         size = 64.0 * len(experiment.receivers) * len(self.basis.components) * self.grid.count

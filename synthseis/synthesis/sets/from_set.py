@@ -7,14 +7,14 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment
-from synthseis.experiment.cutting import is_earlier_cut
+from synthseis.experiment.earth.cutting import is_earlier_cut
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.convolver import CAUSES, Convolver
 from synthseis.synthesis.fault_error import TRUSTED_SHARE, Solution, solve_checked
-from synthseis.synthesis.greens_set import AXES, GreensSet, Layout, refuse_lines
 from synthseis.synthesis.paths import refuse_receivers_at_sources
+from synthseis.synthesis.sets.convolver import CAUSES, Convolver
+from synthseis.synthesis.sets.greens_set import AXES, GreensSet, Layout, refuse_lines
 from synthseis.synthesis.timing import silent_receivers, window_starts
 
 WORST_INTERPOLATION = 0.05

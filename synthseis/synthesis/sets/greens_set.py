@@ -9,7 +9,7 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, TimeAxis
 from synthseis.experiment.output import QUANTITIES
-from synthseis.synthesis.band import reach
+from synthseis.numerics.band_filter import reach
 from synthseis.synthesis.basis import COMPONENTS, Basis
 from synthseis.synthesis.fault_error import with_check
 from synthseis.synthesis.paths import COINCIDENT, DepthPair, distinct, offsets, refuse_receivers_at_sources

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
+from synthseis.numerics.fourier import fast_size
+from synthseis.synthesis.frequencies import FrequencyGrid
 
 _ON_NODE = 1e-9  # km, and relative
 _OVERSAMPLING = 4

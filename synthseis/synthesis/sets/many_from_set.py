@@ -10,11 +10,11 @@ from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, parallel_map
 from synthseis.synthesis.basis import Basis, strengths
-from synthseis.synthesis.greens_set import AXES, GreensSet
-from synthseis.synthesis.interpolation import TERM_BEFORE, last_two_terms, stencil
 from synthseis.synthesis.nodes import SET_ORDER
 from synthseis.synthesis.path_sum import Bundle, bytes_per_path
 from synthseis.synthesis.paths import meridians, offsets, turns
+from synthseis.synthesis.sets.greens_set import AXES, GreensSet
+from synthseis.synthesis.sets.interpolation import TERM_BEFORE, last_two_terms, stencil
 
 _STENCILS = (SET_ORDER, 8, 6)
 _ON_NODE = 1e-9  # km, and relative

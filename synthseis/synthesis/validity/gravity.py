@@ -14,11 +14,11 @@ import numpy as np
 
 from synthseis.errors import GravityWarning
 from synthseis.experiment import Experiment, Model
-from synthseis.experiment.model import CORE_DEPTH, is_earth
+from synthseis.experiment.earth.model import CORE_DEPTH, is_earth
+from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.basis import FORCES, ORDERS, Basis
-from synthseis.synthesis.cautions import name_some
-from synthseis.synthesis.greens_set import Block, Layout
 from synthseis.synthesis.paths import offsets
+from synthseis.synthesis.sets.greens_set import Block, Layout
 from synthseis.synthesis.timing import onset, silent_receivers, window_starts
 
 GRAVITY = 9.81e-3  # km/s²

@@ -10,7 +10,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment, Model
-from synthseis.synthesis.cautions import name_some
+from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.paths import offsets, reference_source
 from synthseis.synthesis.timing import window_starts
 

@@ -11,8 +11,8 @@ import synthseis
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.exact.stokes import stokes
 from synthseis.experiment import Experiment, History, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.time_functions import Boxcar, Ricker, Sampled, pulse_centre
-from synthseis.formats.rate_table import read_time_function
+from synthseis.experiment.sources.time_functions import Boxcar, Ricker, Sampled, pulse_centre
+from synthseis.formats.sources.rate_table import read_time_function
 
 OMEGA = np.array([0.01, 0.7, 3.0, 40.0]) - 0.2j
 FULL_SPACE = Model([0], [6.0], [3.5], [2.7], top="halfspace")

@@ -8,7 +8,7 @@ from numpy import cos, sin
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model, Place, PointSource
-from synthseis.experiment.source import double_couple, explosion, moment_of, tensile_crack
+from synthseis.experiment.sources.point import double_couple, explosion, moment_of, tensile_crack
 
 MODEL = Model([2, 0], [4, 6], [2, 3], [2.0, 2.5])
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 from synthseis.errors import InputError
-from synthseis.experiment.time_functions import (
+from synthseis.experiment.sources.time_functions import (
     Boxcar,
     Brune,
     Dirac,

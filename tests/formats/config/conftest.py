@@ -1,7 +1,7 @@
 import pytest
 
 from synthseis.formats.config import read_config
-from tests.config.samples import MODEL
+from tests.formats.config.samples import MODEL
 
 
 @pytest.fixture

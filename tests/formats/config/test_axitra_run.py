@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from synthseis.api.convert import convert
 from synthseis.errors import InputError
 from synthseis.formats.config import read_config
-from tests.interchange.samples import MODELS, SAVINGS, damaged
+from tests.formats.samples import MODELS, SAVINGS, damaged
 
 RUN = {
     "axi.data": MODELS["axitra"],

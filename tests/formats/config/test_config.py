@@ -5,7 +5,6 @@ import subprocess
 import sys
 from dataclasses import dataclass, field
 from datetime import datetime, timezone
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -15,12 +14,13 @@ from synthseis.api.inputs import as_experiment
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, FaultPlane
 from synthseis.formats.config import read_config
-from synthseis.formats.config.document import Word
 from synthseis.formats.config.ranges import Range
 from synthseis.formats.config.table import Table
-from tests.config.samples import MODEL, RECEIVER, SOURCE, TIME
+from synthseis.formats.text.document import Word
+from tests import ROOT
+from tests.formats.config.samples import MODEL, RECEIVER, SOURCE, TIME
 
-CONFIGS = Path(__file__).parents[2] / "configs"
+CONFIGS = ROOT / "configs"
 
 
 def test_model_options(load):

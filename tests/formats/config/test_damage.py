@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from synthseis.errors import InputError
 from synthseis.formats.config import read_config
-from tests.config.samples import GEOGRAPHIC_SOURCE, HEADER, MODEL, RATES, RECEIVER, STATIONS, TIME
+from tests.formats.config.samples import GEOGRAPHIC_SOURCE, HEADER, MODEL, RATES, RECEIVER, STATIONS, TIME
 
 pytestmark = pytest.mark.filterwarnings("ignore::synthseis.errors.SynthseisWarning")
 

@@ -1,7 +1,6 @@
 """The reference page keeps up with the reader."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -10,8 +9,9 @@ from synthseis.formats.config import read_config
 from synthseis.formats.config.receivers import GROUP_KEYS, RECEIVER_KEYS
 from synthseis.formats.config.sources import STF_KEYS
 from synthseis.formats.config.table import keys_of
+from tests import ROOT
 
-PAGE = (Path(__file__).parents[2] / "docs" / "config.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
 
 
 def test_the_examples_are_valid(tmp_path):

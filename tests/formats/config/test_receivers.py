@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.formats.config.receivers import _serial_names
-from synthseis.formats.receiver_table import parse_sites
-from synthseis.formats.text import read_text
-from tests.config.samples import GEOGRAPHIC_SOURCE, RECEIVER, SOURCE, STATIONS
+from synthseis.formats.stations.native import parse_sites
+from synthseis.formats.text.decoding import read_text
+from tests.formats.config.samples import GEOGRAPHIC_SOURCE, RECEIVER, SOURCE, STATIONS
 
 OFFSET_SOURCE = SOURCE + "north = 10\n"
 FILE = '[receivers]\nfile = "stations.csv"\n'

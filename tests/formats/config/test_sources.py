@@ -3,8 +3,8 @@
 import pytest
 
 from synthseis.errors import InputError
-from synthseis.experiment import time_functions as shapes
-from tests.config.samples import GEOGRAPHIC_SOURCE, RATES, SOURCE
+from synthseis.experiment.sources import time_functions as shapes
+from tests.formats.config.samples import GEOGRAPHIC_SOURCE, RATES, SOURCE
 
 FAULT = 'type = "double-couple"\nstrike = 0\ndip = 90\nrake = 0\n'
 RIGIDITY, LAME = 3350 * 4600**2, 3350 * (8100**2 - 2 * 4600**2)

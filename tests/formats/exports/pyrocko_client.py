@@ -1,6 +1,6 @@
 """Pyrocko, as a client, must get from our store the seismograms of `dwn`.
 
-    PYROCKO_ENVIRONMENT/bin/python tests/interchange/pyrocko_client.py PATH/TO/synthseis
+    PYROCKO_ENVIRONMENT/bin/python tests/formats/exports/pyrocko_client.py PATH/TO/synthseis
 
 It runs in an environment of its own, which has Pyrocko and need not have synthseis.
 """

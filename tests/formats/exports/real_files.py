@@ -1,6 +1,6 @@
 """Measure the exports against fk's and CPS's own output, and `dwn` against a recorded earthquake.
 
-    python tests/interchange/real_files.py FOLDER
+    python tests/formats/exports/real_files.py FOLDER
 
 The files belong to others and are not distributed. FOLDER has `fk/hk` and `fk/hk_15/` from the fk package, and in
 `recorded/byron-2019/` the files `gil7.d`, `data/` and `greens/` from MTTime's example notebooks.

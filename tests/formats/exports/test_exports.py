@@ -13,9 +13,9 @@ from synthseis.api.dwn import dwn
 from synthseis.api.greens import greens
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.options import GreensOptions
-from synthseis.formats.greens_set import write_greens_set
-from synthseis.synthesis.greens_set import GreensSet
+from synthseis.experiment.options.wavenumber import GreensOptions
+from synthseis.formats.stored.greens_set import write_greens_set
+from synthseis.synthesis.sets.greens_set import GreensSet
 from synthseis.synthesis.takeoff import takeoff_angle
 
 MODEL = Model([10, 0], [5.5, 7.5], [3.2, 4.3], [2.6, 3.2], [400, 800], [200, 400])

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from synthseis.api.model import model
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, Model
-from synthseis.experiment.flattening import flat_model
-from synthseis.experiment.profile import Profile
+from synthseis.experiment.earth.flattening import flat_model
+from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.config import read_config
-from synthseis.formats.models import LAYOUTS, format_any, parse_any, with_options
-from tests.interchange.samples import MODEL96_HEADER, MODELS, SAVINGS, damaged
+from synthseis.formats.models.layouts import LAYOUTS, format_any, parse_any, with_options
+from tests.formats.samples import MODEL96_HEADER, MODELS, SAVINGS, damaged
 
 CRUST = np.array([[2.5, 0], [4.4, 8.1], [2.5, 4.5], [2.4, 3.35], [200, 1000], [100, 500]])
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model
-from synthseis.formats import text as text_format
-from synthseis.formats.model_table import format_model, parse_model, read_model
-from tests.config.samples import HEADER, MODEL
+from synthseis.formats.models.native import format_model, parse_model, read_model
+from synthseis.formats.text import decoding as text_format
+from tests.formats.config.samples import HEADER, MODEL
 
 EXPECTED = Model([2.5, 0], [4.4, 8.1], [2.5, 4.6], [2.4, 3.35], [200, 1000], [100, 500])
 

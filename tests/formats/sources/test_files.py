@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.fault_points import positions
-from synthseis.experiment.source import double_couple, tensile_crack
-from synthseis.experiment.time_functions import Sampled, Triangle
-from synthseis.formats.source_description import describe_events
-from synthseis.formats.source_file import parse_events, read_events
-
-from .conftest import RIGIDITY
-from .samples import CMTSOLUTION, FSP, HYPOCENTRE, QUAKEML, SRF, TENSOR, block
+from synthseis.experiment.sources.point import double_couple, tensile_crack
+from synthseis.experiment.sources.time_functions import Sampled, Triangle
+from synthseis.formats.sources.description import describe_events
+from synthseis.formats.sources.files import parse_events, read_events
+from tests.experiment.sources.faults.conftest import RIGIDITY
+from tests.formats.sources.samples import CMTSOLUTION, FSP, HYPOCENTRE, QUAKEML, SRF, TENSOR, block
 
 OMEGA = np.array([0.3, 2.0, 11.0]) - 0.1j
 TIME = "[time]\ndt = 5\nnpts = 9\n"

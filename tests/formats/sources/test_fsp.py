@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.source_description import describe_events
-from synthseis.formats.source_file import parse_events
+from synthseis.formats.sources.description import describe_events
+from synthseis.formats.sources.files import parse_events
 
 HEADER = """% FINITE-SOURCE RUPTURE MODEL
 % Loc  : LAT = 0.0  LON = {lon}  DEP = {DEP}

@@ -7,9 +7,8 @@ from obspy import Stream, Trace
 from synthseis.api.info import info
 from synthseis.api.plot import draw
 from synthseis.errors import InputError
-
-from .conftest import RIGIDITY
-from .samples import FSP, SRF, block
+from tests.experiment.sources.faults.conftest import RIGIDITY
+from tests.formats.sources.samples import FSP, SRF, block
 
 FAULT = """[[source]]
 type = "fault"

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from synthseis.errors import SynthseisWarning
-from synthseis.experiment.source import double_couple
-from synthseis.formats.source_file import choose_event, parse_events
-
-from .samples import CMTSOLUTION, HYPOCENTRE, QUAKEML, TENSOR
+from synthseis.experiment.sources.point import double_couple
+from synthseis.formats.sources.files import choose_event, parse_events
+from tests.formats.sources.samples import CMTSOLUTION, HYPOCENTRE, QUAKEML, TENSOR
 
 MOMENT = np.sqrt(84) * 1e16  # of the sample tensor
 

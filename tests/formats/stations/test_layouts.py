@@ -13,8 +13,8 @@ from synthseis.api.dwn import dwn
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.formats.config import read_config
-from synthseis.formats.stations import read_stations
-from tests.interchange.samples import FDSN, SAVINGS, STATIONS, damaged
+from synthseis.formats.stations.layouts import read_stations
+from tests.formats.samples import FDSN, SAVINGS, STATIONS, damaged
 
 EPICENTRE = Place(latitude=34.0, longitude=-118.0)
 EXPECTED = [("CE", "001", 34.07, -118.346, 0.0), ("CI", "001", 34.5, -118.0, 0.15), ("CI", "=A1", 33.9, -117.2, 0.0)]

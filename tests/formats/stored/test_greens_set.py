@@ -13,8 +13,8 @@ from synthseis.api.dwn import dwn
 from synthseis.api.greens import greens, read_greens, synth
 from synthseis.api.info import info
 from synthseis.errors import InputError
-from synthseis.formats import greens_set
-from synthseis.formats.greens_set import read_greens_set, write_greens_set
+from synthseis.formats.stored import greens_set
+from synthseis.formats.stored.greens_set import read_greens_set, write_greens_set
 
 DATA = Path(__file__).parent / "data"
 CONFIG = DATA / "small.toml"

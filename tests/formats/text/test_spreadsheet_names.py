@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from obspy import Trace
 
 from synthseis.experiment import Place
-from synthseis.formats.receiver_table import parse_sites
-from synthseis.formats.table import parse_table, table_text
-from synthseis.formats.trace_arrays import decode_csv, is_trace_csv, trace_columns
+from synthseis.formats.stations.native import parse_sites
+from synthseis.formats.text.table import parse_table, table_text
+from synthseis.formats.traces.arrays import decode_csv, is_trace_csv, trace_columns
 
 FORMULA_STARTS = tuple("=+-@\t\r")
 NAMES = st.lists(st.text("=+-@'\t\r\n \",;.#A1é", max_size=5), min_size=1, max_size=4, unique=True)

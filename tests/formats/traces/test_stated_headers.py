@@ -11,11 +11,11 @@ from obspy.io.sac import SACTrace
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.formats.models.axitra import parse_axitra
-from synthseis.formats.sac import decode_sac, encode_sac
-from synthseis.formats.stations import read_stations
-from synthseis.formats.su import decode_su
-from synthseis.formats.traces import read_traces
-from synthseis.synthesis.headers import origin_ns, start_times, with_samples
+from synthseis.formats.stations.layouts import read_stations
+from synthseis.formats.traces.output import read_traces
+from synthseis.formats.traces.sac import decode_sac, encode_sac
+from synthseis.formats.traces.su import decode_su
+from synthseis.processing.headers import origin_ns, start_times, with_samples
 
 REFERENCE = UTCDateTime(2021, 8, 9, 7, 45, 50)
 

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from obspy.io.sac import SACTrace
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.trace_input import read_file
-from synthseis.formats.traces import check_destination, read_traces, write_traces
-from synthseis.synthesis.headers import start_times
-from tests.toolchain.samples import ORIGIN, make_stream, make_trace
+from synthseis.formats.traces.input import read_file
+from synthseis.formats.traces.output import check_destination, read_traces, write_traces
+from synthseis.processing.headers import start_times
+from tests.processing.samples import ORIGIN, make_stream, make_trace
 
 OUTPUTS = ["out/", "x.tar", "x.mseed", "x.npz", "x.csv"]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tests.beams import references
+from tests.solvers.beams import references
 
 KINDS = "lens", "spots", "random", "strong", "bent guide", "guide", "gradient", "surface guide"
 

@@ -8,10 +8,10 @@ from scipy.special import ndtr
 
 from synthseis import AccuracyWarning, SynthseisWarning, sum_beams
 from synthseis.experiment import BuiltSection, GriddedSection, Model, TimeAxis
-from synthseis.experiment.section_parts import Layer
-from synthseis.experiment.time_functions import Gaussian, Ricker
-from tests.beams import references
-from tests.beams.cases import acoustic, field, misfit, samples, unwarned
+from synthseis.experiment.earth.section_parts import Layer
+from synthseis.experiment.sources.time_functions import Gaussian, Ricker
+from tests.solvers.beams import references
+from tests.solvers.beams.cases import acoustic, field, misfit, samples, unwarned
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:SelectableGroups")  # ObsPy's, on its first import
 SPACE = Model(0, 4.0, 2.0, 2.5, top="halfspace")

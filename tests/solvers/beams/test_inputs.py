@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,11 +19,12 @@ from synthseis import (
     read_traces,
     sum_beams,
 )
-from synthseis.formats.maps import read_column_map, read_phase_values
-from synthseis.formats.table import write_table
-from tests.beams.cases import misfit, samples, unwarned
+from synthseis.formats.models.maps import read_column_map, read_phase_values
+from synthseis.formats.text.table import write_table
+from tests import ROOT
+from tests.solvers.beams.cases import misfit, samples, unwarned
 
-CONFIGS = Path(__file__).parents[2] / "configs"
+CONFIGS = ROOT / "configs"
 BASIN, CAUSTIC = CONFIGS / "lokchtanov-basin.toml", CONFIGS / "lokchtanov-caustic.toml"
 SQUARE = "north east layer dvs\n" + "".join(f"{n} {e} 2 0.01\n" for n in (-100, 1600) for e in (-500, 500))
 

@@ -8,13 +8,13 @@ import pytest
 from scipy.special import erfc
 
 from synthseis import beam_field, sum_beams
-from synthseis.beams import job, split_step
 from synthseis.experiment import GriddedSection, MapGrid, Model, PhaseMap, Place, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Ricker
-from synthseis.modes.waveguide import Waveguide
-from tests.beams import references
-from tests.beams.cases import CRUST, LOSSY, acoustic, field, samples, surface, unwarned
-from tests.beams.smooth_maps import KINDS, smooth_map
+from synthseis.experiment.sources.time_functions import Ricker
+from synthseis.solvers.beams import job, split_step
+from synthseis.solvers.modes.waveguide import Waveguide
+from tests.solvers.beams import references
+from tests.solvers.beams.cases import CRUST, LOSSY, acoustic, field, samples, surface, unwarned
+from tests.solvers.beams.smooth_maps import KINDS, smooth_map
 
 PERIOD = 10.0  # s, of the surface waves
 

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 
 from synthseis import AccuracyWarning, SynthseisWarning, sum_beams
 from synthseis.api.modes import sum_modes
-from synthseis.beams.local_modes import sampled
-from synthseis.beams.plane import destination
 from synthseis.experiment import MapGrid, Model, PhaseMap, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.mode_options import Rupture
-from synthseis.experiment.time_functions import Ricker
-from synthseis.modes.waveguide import Waveguide
-from tests.beams import references
-from tests.beams.cases import CRUST, LOSSY, TENSOR, column_map, field, misfit, samples, surface, unwarned
+from synthseis.experiment.options.modes import Rupture
+from synthseis.experiment.sources.time_functions import Ricker
+from synthseis.solvers.beams.surface.local_modes import sampled
+from synthseis.solvers.beams.surface.plane import destination
+from synthseis.solvers.modes.waveguide import Waveguide
+from tests.solvers.beams import references
+from tests.solvers.beams.cases import CRUST, LOSSY, TENSOR, column_map, field, misfit, samples, surface, unwarned
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:SelectableGroups")  # ObsPy's, on its first import
 PULSE, WINDOW = Ricker(0.1, 15.0), TimeAxis(1.5, 300)

@@ -9,8 +9,8 @@ from synthseis.api.dwn import dwn
 from synthseis.api.fd2d import fd2d
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment, Fd2dOptions, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.source import double_couple
-from synthseis.experiment.time_functions import Gaussian
+from synthseis.experiment.sources.point import double_couple
+from synthseis.experiment.sources.time_functions import Gaussian
 
 PULSE = Gaussian(0.3, 1.3)
 FAULT = double_couple(30, 60, 110, 1e12)

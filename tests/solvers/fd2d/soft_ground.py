@@ -3,9 +3,9 @@
 import numpy as np
 
 from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, PointSource, TimeAxis
-from synthseis.experiment.section_parts import Layer
-from synthseis.experiment.time_functions import Gaussian, Ricker
-from tests.fd.cases import experiment
+from synthseis.experiment.earth.section_parts import Layer
+from synthseis.experiment.sources.time_functions import Gaussian, Ricker
+from tests.solvers.fd2d.cases import experiment
 
 # The S speeds of the layers from the top down, as powers of the contrast.
 PROFILES = {

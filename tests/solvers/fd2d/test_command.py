@@ -13,10 +13,10 @@ from synthseis.api.fd2d import fd2d, fd2d_snapshots, plan_fd2d
 from synthseis.api.plot import draw
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, Fd2dOptions, GriddedSection, Model, Place, TimeAxis
-from synthseis.experiment.time_functions import Dirac
-from synthseis.formats.snapshots import describe_snapshots, read_snapshots, write_snapshots
-from synthseis.formats.traces import read_traces
-from tests.fd.cases import LAYERS, QUALITY, ROCK, experiment, quake, simulate
+from synthseis.experiment.sources.time_functions import Dirac
+from synthseis.formats.stored.snapshots import describe_snapshots, read_snapshots, write_snapshots
+from synthseis.formats.traces.output import read_traces
+from tests.solvers.fd2d.cases import LAYERS, QUALITY, ROCK, experiment, quake, simulate
 
 CONFIG = """
 model.file = "rock.txt"

@@ -8,9 +8,9 @@ import pytest
 
 from synthseis.exact.garvin import garvin
 from synthseis.experiment import Attenuation, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment import time_functions as shapes
-from synthseis.experiment.source import explosion
-from tests.fd.cases import (
+from synthseis.experiment.sources import time_functions as shapes
+from synthseis.experiment.sources.point import explosion
+from tests.solvers.fd2d.cases import (
     LAYERS,
     PULSE,
     QUALITY,

@@ -6,9 +6,9 @@ import pytest
 
 from synthseis.api.fd2d import plan_fd2d
 from synthseis.experiment import Place, TimeAxis
-from synthseis.experiment.source import explosion
-from synthseis.experiment.time_functions import Gaussian
-from tests.fd.cases import ROCK, experiment, misfit_to_dwn, quake
+from synthseis.experiment.sources.point import explosion
+from synthseis.experiment.sources.time_functions import Gaussian
+from tests.solvers.fd2d.cases import ROCK, experiment, misfit_to_dwn, quake
 
 SLOW_PULSE = Gaussian(0.45, 1.6)
 SHORT = TimeAxis(0.1, 48)

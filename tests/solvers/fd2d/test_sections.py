@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from synthseis.api.fd2d import plan_fd2d
 from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, PointSource, TimeAxis
-from synthseis.experiment.section_parts import Interface, Layer
-from synthseis.experiment.time_functions import Ricker
-from tests.fd.cases import (
+from synthseis.experiment.earth.section_parts import Interface, Layer
+from synthseis.experiment.sources.time_functions import Ricker
+from tests.solvers.fd2d.cases import (
     CRUST,
     LAYERS,
     PULSE,
@@ -133,7 +133,7 @@ def test_a_hundred_thousand_steps(name):
 
 @pytest.mark.parametrize("threads", [2, 3])
 def test_threads_change_nothing(threads, monkeypatch):
-    monkeypatch.setattr("synthseis.fd.stepping._UPDATES_IN_CALL", 1)
+    monkeypatch.setattr("synthseis.solvers.fd2d.scheme.stepping._UPDATES_IN_CALL", 1)
     case = experiment(fault_zone("free"), [quake(0.3)], [(0.9, 0, 0), (-0.9, 0, 1)], TimeAxis(0.05, 40), spacing=0.1)
     case = replace(case, model=GriddedSection(case.model.north, [0.0, 14.0], **case.model.values))
     case = replace(case, receivers=receivers((0.9, 0, 0), (-0.9, 0, 5), (0, 0, 14)))

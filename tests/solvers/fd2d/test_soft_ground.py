@@ -9,14 +9,14 @@ import pytest
 from synthseis.api.fd2d import fd2d
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Fd2dOptions, Model, Place, PointSource, TimeAxis
-from synthseis.experiment.source import double_couple
-from synthseis.experiment.time_functions import Gaussian, Ricker
-from synthseis.fd.relaxation import fit_relaxation
-from synthseis.fd.seismograms import TraceRun
-from synthseis.fd.simulation import as_spread
+from synthseis.experiment.sources.point import double_couple
+from synthseis.experiment.sources.time_functions import Gaussian, Ricker
+from synthseis.solvers.fd2d.scheme.relaxation import fit_relaxation
+from synthseis.solvers.fd2d.seismograms import TraceRun
+from synthseis.solvers.fd2d.simulation import as_spread
 from synthseis.synthesis.stream import to_stream
-from tests.fd.cases import by_receiver, experiment, misfit, wavenumber_sum
-from tests.fd.soft_ground import as_section, soft_job
+from tests.solvers.fd2d.cases import by_receiver, experiment, misfit, wavenumber_sum
+from tests.solvers.fd2d.soft_ground import as_section, soft_job
 
 SOIL = Model([0.05, 0], [1.6, 2.5], [0.2, 1.0], [1.8, 2.2])
 SHOT = PointSource(Place(0, 0, 0.06), tensor=double_couple(60, 50, 70, 1e9), stf=Ricker(1.2, 1.2))
@@ -38,7 +38,7 @@ def checked(case):
 def test_the_borders_do_not_send_back_a_wave_that_hardly_moves(monkeypatch):
     wide = unchecked(RINGING, 0.006, margin=2)
     assert misfit(unchecked(RINGING, 0.006), wide) < 0.002
-    monkeypatch.setattr("synthseis.fd.layout._GROWTH", 1.0)
+    monkeypatch.setattr("synthseis.solvers.fd2d.layout._GROWTH", 1.0)
     assert misfit(unchecked(RINGING, 0.006), wide) > 0.005
 
 
@@ -50,10 +50,10 @@ def test_a_stated_spacing_that_the_formula_accepts_is_checked_in_ground_that_rin
 
 
 def test_the_check_sees_borders_that_reflect(monkeypatch):
-    monkeypatch.setattr("synthseis.fd.absorber._LOSS", 2.0)
+    monkeypatch.setattr("synthseis.solvers.fd2d.scheme.absorber._LOSS", 2.0)
     case = experiment(Model(0, 0.4, 0.2, 1.8), [PUSH], [(0.3, 0, 0)], TimeAxis(0.05, 120))
     assert misfit(unchecked(case, 0.01), wavenumber_sum(case)) > 0.02
-    monkeypatch.setattr("synthseis.fd.refinement._MOST_ROUNDS", 0)
+    monkeypatch.setattr("synthseis.solvers.fd2d.refinement._MOST_ROUNDS", 0)
     with pytest.warns(AccuracyWarning, match="the grid's edges"):
         checked(case)
 
@@ -62,7 +62,7 @@ def test_the_check_mends_a_poor_fit_to_the_q_law(monkeypatch, caplog):
     def careless(law, least_q, signal, time, goal):
         return replace(fit_relaxation(law, least_q, signal, time, 1.0 if goal > 0.002 else goal), error=0.0)
 
-    monkeypatch.setattr("synthseis.fd.simulation.fit_relaxation", careless)
+    monkeypatch.setattr("synthseis.solvers.fd2d.simulation.fit_relaxation", careless)
     case = experiment(Model(0, 0.4, 0.2, 1.8, 10, 5), [PUSH], [(0.3, 0, 0)], TimeAxis(0.05, 100))
     with caplog.at_level(logging.INFO, "synthseis"):
         assert misfit(checked(case), wavenumber_sum(case)) < 0.02

@@ -1,7 +1,5 @@
 """The solvers' line-source traces, converted, against their point-source traces."""
 
-from pathlib import Path
-
 import pytest
 from obspy import UTCDateTime
 
@@ -9,8 +7,9 @@ from synthseis.api.compare import compare
 from synthseis.api.dwn import dwn
 from synthseis.api.fd2d import fd2d
 from synthseis.api.fd2to3 import fd2to3
+from tests import ROOT
 
-UNIFORM = Path(__file__).parents[2] / "configs" / "feskova-uniform.toml"
+UNIFORM = ROOT / "configs" / "feskova-uniform.toml"
 
 
 def test_sigma_is_right_through_a_strong_contrast_where_the_papers_factor_is_not(config):

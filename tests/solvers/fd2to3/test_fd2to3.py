@@ -9,8 +9,8 @@ from synthseis.api.compare import compare
 from synthseis.api.fd2to3 import fd2to3
 from synthseis.cli.main import run
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.traces import read_traces, write_traces
-from tests.conversion.conftest import misfit
+from synthseis.formats.traces.output import read_traces, write_traces
+from tests.solvers.fd2to3.conftest import misfit
 
 PLACES = {"A": (100.0, 0.0), "B": (60.0, 130.0)}
 DISTANCE = np.hypot(100, 70)

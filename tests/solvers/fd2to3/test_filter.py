@@ -5,8 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from synthseis.experiment.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Sampled, Triangle, pulse_centre
-from synthseis.fd.conversion import blend, half_derivative
+from synthseis.experiment.sources.time_functions import (
+    Boxcar,
+    Brune,
+    Dirac,
+    Gaussian,
+    Ricker,
+    Sampled,
+    Triangle,
+    pulse_centre,
+)
+from synthseis.solvers.fd2to3.line_to_point import blend, half_derivative
 
 
 def test_the_half_derivative_of_a_power_holds_to_the_last_sample():

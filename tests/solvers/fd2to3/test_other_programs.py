@@ -7,8 +7,8 @@ import pytest
 
 from synthseis.api.fd2to3 import fd2to3
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.formats.traces import read_traces
-from tests.conversion.conftest import misfit
+from synthseis.formats.traces.output import read_traces
+from tests.solvers.fd2to3.conftest import misfit
 
 OFFSETS = {"gelev": 40, "sdepth": 48, "sx": 72, "sy": 76, "gx": 80, "gy": 84}
 

@@ -1,7 +1,7 @@
 import pytest
 
 import synthseis
-from tests.conversion.conftest import misfit
+from tests.solvers.fd2to3.conftest import misfit
 
 
 @pytest.mark.parametrize("has_picks", [True, False])

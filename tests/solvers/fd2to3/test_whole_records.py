@@ -28,15 +28,15 @@ from synthseis.experiment import (
     Receiver,
     TimeAxis,
 )
-from synthseis.experiment.section_built import section_around
-from synthseis.experiment.section_parts import Interface, Layer
-from synthseis.experiment.source import double_couple, explosion
-from synthseis.experiment.time_functions import Gaussian, Ricker
-from synthseis.fd import conversion_model
-from synthseis.fd.conversion_bands import fitted_gain
-from synthseis.fd.conversion_layers import mean_layers
+from synthseis.experiment.earth.section_built import section_around
+from synthseis.experiment.earth.section_parts import Interface, Layer
+from synthseis.experiment.sources.point import double_couple, explosion
+from synthseis.experiment.sources.time_functions import Gaussian, Ricker
 from synthseis.formats.config.reader import parse_config
-from tests.conversion.conftest import misfit
+from synthseis.solvers.fd2to3 import whole_record as conversion_model
+from synthseis.solvers.fd2to3.bands import fitted_gain
+from synthseis.solvers.fd2to3.layers import mean_layers
+from tests.solvers.fd2to3.conftest import misfit
 
 SLOW = pytest.mark.slow
 SEDIMENTS = Experiment(

@@ -8,11 +8,11 @@ import pytest
 
 from synthseis.api.modes import read_modes
 from synthseis.formats.config import read_config
-from synthseis.formats.mode_set import VERSION
-from synthseis.formats.table import parse_table
-from synthseis.formats.traces import read_traces
+from synthseis.formats.stored.mode_set import VERSION
+from synthseis.formats.text.table import parse_table
+from synthseis.formats.traces.output import read_traces
+from tests import ROOT
 
-ROOT = Path(__file__).parents[2]
 CONFIG = """
 [model]
 file = "model.txt"
@@ -112,7 +112,7 @@ def test_a_mode_set_goes_through_a_pipe(synthseis, model):
     "stored", sorted(Path(__file__).with_name("data").glob("version-*")), ids=lambda path: path.stem
 )
 def test_every_released_version_of_a_set_still_gives_the_seismograms(synthseis, stored):
-    job = "modes", ROOT / "tests/greens/data/small.toml"
+    job = "modes", ROOT / "tests/formats/stored/data/small.toml"
     assert synthseis(*job, stored, "-o", "read.npz").status == synthseis(*job, "-o", "own.npz").status == 0
     read, own = (np.array([trace.data for trace in read_traces(name)]) for name in ("read.npz", "own.npz"))
     assert np.linalg.norm(read - own) < 0.02 * np.linalg.norm(own)

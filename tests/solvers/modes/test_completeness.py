@@ -19,11 +19,11 @@ from synthseis.experiment import (
     Receiver,
     TimeAxis,
 )
-from synthseis.experiment.time_functions import Dirac, Gaussian, Ricker, Triangle
-from synthseis.modes.completeness import LACKING
-from synthseis.modes.seismograms import mode_records
-from synthseis.wavenumber import comparison
-from tests.wavenumber.helpers import misfits, records
+from synthseis.experiment.sources.time_functions import Dirac, Gaussian, Ricker, Triangle
+from synthseis.solvers.modes.completeness import LACKING
+from synthseis.solvers.modes.seismograms import mode_records
+from synthseis.solvers.wavenumber.cylindrical import comparison
+from tests.solvers.wavenumber.helpers import misfits, records
 
 KINDS = ("crust", "basin", "ocean", "shallow sea", "soil", "stiff lid")
 BLAST = PointSource(Place(depth=0.09), tensor=(1e6, 1e6, 1e6, 0, 0, 0), stf=Ricker(15, 0.1))

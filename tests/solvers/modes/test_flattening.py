@@ -7,7 +7,7 @@ from scipy.special import spherical_jn, spherical_yn
 
 from synthseis.api.modes import mode_table
 from synthseis.experiment import Experiment, Model, ModesOptions
-from synthseis.experiment.model import EARTH_RADIUS
+from synthseis.experiment.earth.model import EARTH_RADIUS
 
 CRUST, MANTLE = (6.3, 3.6, 2.8), (8.2, 4.6, 3.4)  # vp, vs, density
 MOHO = EARTH_RADIUS - 35

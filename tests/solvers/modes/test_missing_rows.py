@@ -8,7 +8,7 @@ import pytest
 import synthseis
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Experiment, Model, ModesOptions
-from tests.modes.samples import CRUST
+from tests.solvers.modes.samples import CRUST
 
 STIFF_FILL = Model([0.0025, 0.004, 0], [0.82, 0.6, 0.5], [0.41, 0.3, 0.24], [1.9, 1.8, 1.8])
 GAP = r"no Rayleigh mode at 8 to 20 Hz \(3 of 4 frequencies\): .* faster than the half-space's S speed, 0.24 km/s"

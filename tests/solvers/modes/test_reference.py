@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from synthseis.formats.table import parse_table, read_table
-from synthseis.formats.traces import read_traces
+from synthseis.formats.text.table import parse_table, read_table
+from synthseis.formats.traces.output import read_traces
 
 CASES = Path(__file__).parent / "reference"
 

@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 from synthseis.api.dispersion import dispersion
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Model
-from synthseis.modes.waveguide import Waveguide
-from tests.modes import elements
-from tests.modes.samples import CRUST, KINDS, SOIL, frequency_with, random_model, with_loss
+from synthseis.solvers.modes.waveguide import Waveguide
+from tests.solvers.modes import elements
+from tests.solvers.modes.samples import CRUST, KINDS, SOIL, frequency_with, random_model, with_loss
 
 WAVES = ("love", "rayleigh")
 models = st.builds(random_model, st.sampled_from(KINDS), st.integers(0, 10**6))

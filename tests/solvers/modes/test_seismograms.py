@@ -11,11 +11,11 @@ from synthseis.api.greens import synth
 from synthseis.api.modes import find_modes, mode_greens, sum_modes
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Model, ModesOptions, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.flattening import DENSITY_EXPONENTS
-from synthseis.experiment.mode_options import Rupture
-from synthseis.experiment.time_functions import Boxcar, Gaussian, Ricker
-from synthseis.modes.outgoing import NEAR_FIELD, add_waves
-from tests.modes.samples import CRUST, OCEAN, SOIL, with_loss
+from synthseis.experiment.earth.flattening import DENSITY_EXPONENTS
+from synthseis.experiment.options.modes import Rupture
+from synthseis.experiment.sources.time_functions import Boxcar, Gaussian, Ricker
+from synthseis.solvers.modes.propagation import NEAR_FIELD, add_waves
+from tests.solvers.modes.samples import CRUST, OCEAN, SOIL, with_loss
 
 TENSOR, FORCE = (1e15, -2.2e15, 4e14, 1.5e15, -8e14, 6e14), (1e13, -2e13, 1.5e13)
 PULSE = Gaussian(1.0, 5.0)
@@ -88,8 +88,10 @@ def test_backward_waves_travel_outward():
 def test_a_flattened_earth_agrees_with_dwn(monkeypatch):
     for wave in ("love", "rayleigh"):  # so that both solve the same flat model
         monkeypatch.setitem(DENSITY_EXPONENTS, wave, DENSITY_EXPONENTS["both"])
-    monkeypatch.setattr("synthseis.experiment.flattening._THINNEST_SHELL", 1.0)
-    monkeypatch.setattr("synthseis.wavenumber.column.shell_table", lambda *given: np.zeros((2, len(given[2]), 4)))
+    monkeypatch.setattr("synthseis.experiment.earth.flattening._THINNEST_SHELL", 1.0)
+    monkeypatch.setattr(
+        "synthseis.solvers.wavenumber.layers.column.shell_table", lambda *given: np.zeros((2, len(given[2]), 4))
+    )
     model = Model([35, 200, 400, 0], [6.3, 8, 9.2, 11], [3.6, 4.4, 5, 6.2], [2.8, 3.3, 3.7, 4.4], flatten=True)
     source = PointSource(Place(depth=60), tensor=TENSOR, stf=Gaussian(10, 50))
     experiment = Experiment(model, [source], [Receiver("A", Place(3000, 4000))], TimeAxis(5, 400), Output("velocity"))

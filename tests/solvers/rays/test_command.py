@@ -1,7 +1,6 @@
 """Sections in configs, and the `rays` and `plot` commands."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,9 +13,9 @@ from synthseis.cli.main import run
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import GriddedSection
 from synthseis.formats.config import read_config
-from synthseis.formats.table import read_table
+from synthseis.formats.text.table import read_table
+from tests import ROOT
 
-ROOT = Path(__file__).parents[2]
 GEOMETRY = '[[source]]\ntype = "explosion"\nmoment = 1.0\ndepth = 10.0\n[[receiver]]\nname = "001"\nnorth = 30.0\n'
 BUILT = """
 [model]

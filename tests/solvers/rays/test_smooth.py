@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import RectBivariateSpline
 
-from synthseis.rays.equations import DIRECTION_X, P1, P2, Q1, Q2, SIGMA, TIME, X, Z
-from synthseis.rays.fan import trace_fan
-from synthseis.rays.spline import fit_spline, spline_values
+from synthseis.solvers.rays.equations import DIRECTION_X, P1, P2, Q1, Q2, SIGMA, TIME, X, Z
+from synthseis.solvers.rays.fan import trace_fan
+from synthseis.solvers.rays.spline import fit_spline, spline_values
 
 
 @given(st.integers(2, 9), st.integers(2, 9), st.integers(0, 1000))

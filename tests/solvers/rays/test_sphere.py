@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from synthseis.experiment import Model, Place
 from synthseis.formats.config.reader import parse_config
-from synthseis.formats.models import with_options
-from synthseis.rays.two_point import find_rays, survey_rays
+from synthseis.formats.models.layouts import with_options
+from synthseis.solvers.rays.two_point import find_rays, survey_rays
 
 DEGREE = 6371 * np.pi / 180  # km
 SLOW = pytest.mark.slow

@@ -8,9 +8,9 @@ import numpy as np
 from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import DwnOptions, Experiment, Model, Place, PointSource, Receiver, TimeAxis
 from synthseis.experiment.output import Output
-from synthseis.experiment.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Triangle
-from synthseis.wavenumber.harmonic import harmonic_fields
-from synthseis.wavenumber.seismograms import SeismogramRun
+from synthseis.experiment.sources.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Triangle
+from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
+from synthseis.solvers.wavenumber.harmonic.fields import harmonic_fields
 
 TENSOR = (1e15, -2.2e15, 4e14, 1.5e15, -8e14, 6e14)
 FORCE = (1e12, -2e12, 1.5e12)

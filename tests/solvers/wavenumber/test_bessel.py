@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from synthseis.wavenumber.bessel import bessel_table
-from synthseis.wavenumber.geometry import POINT
+from synthseis.solvers.wavenumber.bessel import bessel_table
+from synthseis.solvers.wavenumber.geometry import POINT
 
 
 @given(st.integers(0, 6), st.floats(0, 60) | st.floats(0, 1e6) | st.floats(24.999, 25.001) | st.floats(1e-30, 1e-2))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from synthseis.numerics.blas import dgemm_address
-from synthseis.wavenumber.products import add_products
+from synthseis.solvers.wavenumber.products import add_products
 
 
 @pytest.mark.parametrize("distances", [(1, 7, 3), (900, 2, 50)], ids=["row by row", "rows together"])

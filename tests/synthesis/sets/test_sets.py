@@ -21,11 +21,11 @@ from synthseis.experiment import (
     PointSource,
     TimeAxis,
 )
-from synthseis.experiment.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Tanh, Triangle, Yoffe
-from synthseis.synthesis.from_set import synthesize
+from synthseis.experiment.sources.time_functions import Boxcar, Brune, Dirac, Gaussian, Ricker, Tanh, Triangle, Yoffe
+from synthseis.solvers.wavenumber.cylindrical import library
+from synthseis.synthesis.sets.from_set import synthesize
 from synthseis.synthesis.timing import silent_receivers
-from synthseis.wavenumber import library
-from tests.wavenumber.helpers import (
+from tests.solvers.wavenumber.helpers import (
     CRUST,
     FORCE,
     KINDS,

@@ -9,12 +9,12 @@ import pytest
 from synthseis.api.greens import greens
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import DwnOptions, Experiment, GreensOptions, Model, Output, Place, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Dirac, Gaussian, Triangle
-from synthseis.synthesis import convolver, many_from_set
-from synthseis.synthesis.from_set import synthesize
+from synthseis.experiment.sources.time_functions import Dirac, Gaussian, Triangle
+from synthseis.synthesis.sets import convolver, many_from_set
+from synthseis.synthesis.sets.from_set import synthesize
 from synthseis.synthesis.timing import silent_receivers
-from tests.faults.plain import PULSE, stokes_records
-from tests.wavenumber.helpers import FULL_SPACE, TENSOR, misfits, receivers_at, records
+from tests.experiment.sources.faults.plain import PULSE, stokes_records
+from tests.solvers.wavenumber.helpers import FULL_SPACE, TENSOR, misfits, receivers_at, records
 
 TIME = TimeAxis(0.25, 40)
 NODES = GreensOptions(
@@ -42,7 +42,7 @@ def test_too_few_nodes_in_the_polynomial_are_noticed(grid, monkeypatch, module, 
     sizes = list(module._STENCILS)
     sizes[axis] = 2
     monkeypatch.setattr(module, "_STENCILS", sizes)
-    monkeypatch.setattr("synthseis.synthesis.from_set.WORST_INTERPOLATION", 1.0)
+    monkeypatch.setattr("synthseis.synthesis.sets.from_set.WORST_INTERPOLATION", 1.0)
     with pytest.warns(AccuracyWarning, match=convolver.CAUSES[axis]):
         got, estimates = synthesize(experiment, grid, 1)
     assert 1e-3 < misfits(got, expected)[0] < estimates[0]
@@ -71,7 +71,7 @@ def test_single_precision_is_noticed_where_it_shows(monkeypatch):
     double = replace(experiment, dwn=DwnOptions(tolerance=1e-7))
     expected = stokes_records(replace(experiment, sources=[replace(weak, delay=0.0)]))
     assert misfits(synthesize(experiment, greens(double, threads=1), 1)[0], expected)[0] < 1e-4
-    monkeypatch.setattr("synthseis.synthesis.greens_set._SINGLE_PRECISION_DOWN_TO", 0.0)
+    monkeypatch.setattr("synthseis.synthesis.sets.greens_set._SINGLE_PRECISION_DOWN_TO", 0.0)
     with pytest.warns(AccuracyWarning, match="rounding of its samples"):
         got, estimates = synthesize(experiment, greens(double, threads=1), 1)
     assert 1e-3 < misfits(got, expected)[0] < 1.5 * estimates[0]
@@ -95,7 +95,7 @@ def extreme_set(rng, kind):
 @pytest.mark.parametrize("kind", ["soil", "ocean", "near field", "short window", "low Q", "far"])
 @pytest.mark.parametrize("seed", range(3))
 def test_between_the_nodes_of_extreme_sets_no_miss_is_silent(monkeypatch, seed, kind, count):
-    monkeypatch.setattr("synthseis.synthesis.from_set.WORST_INTERPOLATION", np.inf)
+    monkeypatch.setattr("synthseis.synthesis.sets.from_set.WORST_INTERPOLATION", np.inf)
     rng = np.random.default_rng(seed)
     model, wavelength, distance, depth, npts = extreme_set(rng, kind)
     step = wavelength * 10 ** rng.uniform(-0.9, -0.2)

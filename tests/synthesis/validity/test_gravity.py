@@ -22,8 +22,8 @@ from synthseis.experiment import (
     Receiver,
     TimeAxis,
 )
-from synthseis.experiment.time_functions import Gaussian, Ricker
-from synthseis.synthesis.gravity import warn_of_gravity
+from synthseis.experiment.sources.time_functions import Gaussian, Ricker
+from synthseis.synthesis.validity.gravity import warn_of_gravity
 
 G = 9.81
 ICE = Model([0.001, 0.05, 0], [3.8, 1.44, 5.5], [1.9, 0, 3], [0.917, 1.02, 2.6])

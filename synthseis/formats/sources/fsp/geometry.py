@@ -6,8 +6,8 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.rupture import Subfaults
-from synthseis.formats.fsp.segments import Columns, Settings, known
+from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.formats.sources.fsp.segments import Columns, Settings, known
 
 _KM_PER_DEGREE = 111.2
 _GRAZING = 0.02  # share of a subfault's width by which its top may miss the surface

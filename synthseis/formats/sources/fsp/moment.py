@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from synthseis.experiment.rupture import Subfaults
-from synthseis.formats.fsp.segments import Settings
+from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.formats.sources.fsp.segments import Settings
 
 _LAYER = re.compile(r"^%((?:[ \t]+\d+\.?\d*){4})(?:[ \t]+[-\d.]+)*[ \t]*$", re.MULTILINE)
 _MODULUS = re.compile(r"\[10\*\*10 N/m\^2\]\s*%\s*(\d+\.?\d*)")

@@ -10,14 +10,21 @@ import warnings
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.experiment.rupture import Subfaults
-from synthseis.experiment.time_functions import Boxcar, Triangle
-from synthseis.formats.fsp.geometry import nearest_point, rectangles, stated_point
-from synthseis.formats.fsp.moment import moment_mismatch
-from synthseis.formats.fsp.segments import Columns, Segment, Settings, known, scan
-from synthseis.formats.fsp.windows import disagreement, in_one_pulse, in_windows, read_windows, scaled_to, window_step
-from synthseis.formats.source_event import SourceEvent, geographic_place
-from synthseis.formats.text import blame
+from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.experiment.sources.time_functions import Boxcar, Triangle
+from synthseis.formats.sources.event import SourceEvent, geographic_place
+from synthseis.formats.sources.fsp.geometry import nearest_point, rectangles, stated_point
+from synthseis.formats.sources.fsp.moment import moment_mismatch
+from synthseis.formats.sources.fsp.segments import Columns, Segment, Settings, known, scan
+from synthseis.formats.sources.fsp.windows import (
+    disagreement,
+    in_one_pulse,
+    in_windows,
+    read_windows,
+    scaled_to,
+    window_step,
+)
+from synthseis.formats.text.decoding import blame
 
 SIGN = re.compile(r"^\s*%.*(?:FINITE-SOURCE RUPTURE|\bLoc\s*:\s*LAT\b|\bLAT\s+LON\s)", re.MULTILINE | re.IGNORECASE)
 _TYPICAL_RIGIDITY = 3e10  # Pa; only to keep the moment of a slip that was rounded to 0

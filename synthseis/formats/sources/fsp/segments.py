@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.source_event import geographic_place, number_in
-from synthseis.formats.text import parse_number
+from synthseis.formats.sources.event import geographic_place, number_in
+from synthseis.formats.text.decoding import parse_number
 
 Settings = dict[str, float]
 Columns = dict[str, np.ndarray]

@@ -8,9 +8,9 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.rupture import Delayed, Subfaults
-from synthseis.experiment.time_functions import Boxcar, Dirac, TimeFunction, Triangle
-from synthseis.formats.fsp.segments import Columns, Settings, known
+from synthseis.experiment.sources.rupture import Delayed, Subfaults
+from synthseis.experiment.sources.time_functions import Boxcar, Dirac, TimeFunction, Triangle
+from synthseis.formats.sources.fsp.segments import Columns, Settings, known
 
 Shape = type[Boxcar | Triangle]
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.beams.columns import interpolate
-from synthseis.beams.local_modes import Reference
-from synthseis.beams.medium import Medium, fresnel_width
-from synthseis.beams.plane import Plane
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Experiment, Model
-from synthseis.experiment.maps import PROPERTIES, PhaseMap
-from synthseis.modes.waveguide import Waveguide
+from synthseis.experiment.earth.maps import PROPERTIES, PhaseMap
 from synthseis.parallel import parallel_map, require_memory
+from synthseis.solvers.beams.medium import Medium, fresnel_width
+from synthseis.solvers.beams.surface.columns import interpolate
+from synthseis.solvers.beams.surface.local_modes import Reference
+from synthseis.solvers.beams.surface.plane import Plane
+from synthseis.solvers.modes.waveguide import Waveguide
 
 MOST_COLUMN_ROOTS = 1e9
 _THINNEST = 1e-9  # km, for a layer that is pinched out

@@ -13,9 +13,9 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model, PointSource
-from synthseis.experiment.flattening import amplitude_factor, flat_depth
-from synthseis.modes.waveguide import Waveguide
-from synthseis.synthesis.mode_set import Modes, ModeSet
+from synthseis.experiment.earth.flattening import amplitude_factor, flat_depth
+from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 _STRIDE = 8  # between the frequencies that are solved first
 _SPEED_TOLERANCE, _SHAPE_TOLERANCE = 2e-5, 2e-3

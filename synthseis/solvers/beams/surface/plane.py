@@ -12,10 +12,10 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place
-from synthseis.experiment.maps import MapGrid
-from synthseis.experiment.model import EARTH_RADIUS
-from synthseis.experiment.projection import figure_of
-from synthseis.rays.spline import fit_spline, spline_values
+from synthseis.experiment.earth.maps import MapGrid
+from synthseis.experiment.earth.model import EARTH_RADIUS
+from synthseis.experiment.earth.projection import figure_of
+from synthseis.solvers.rays.spline import fit_spline, spline_values
 
 FARTHEST = 120.0  # degrees
 _MARGIN = 0.3  # of the array's size

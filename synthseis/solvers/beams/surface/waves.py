@@ -7,20 +7,20 @@ from functools import partial
 
 import numpy as np
 
-from synthseis.beams import summation as sums
-from synthseis.beams.correction import Correction, Reception
-from synthseis.beams.doubts import FAR_FIELD, Doubts, flags_of, is_cut_off, is_sparse
-from synthseis.beams.estimate import Estimate
-from synthseis.beams.fan import Fan, Sums, first_count, receiver_runs
-from synthseis.beams.job import Job, Part, Result
-from synthseis.beams.lateral import Earth
-from synthseis.beams.local_modes import Reference
-from synthseis.beams.medium import Medium
 from synthseis.errors import AccuracyWarning, InputError
-from synthseis.modes.outgoing import NEAR_FIELD
 from synthseis.parallel import parallel_map, require_memory
-from synthseis.synthesis.mode_set import ModeSet
+from synthseis.solvers.beams import summation as sums
+from synthseis.solvers.beams.correction import Correction, Reception
+from synthseis.solvers.beams.estimate import Estimate
+from synthseis.solvers.beams.fan import Fan, Sums, first_count, receiver_runs
+from synthseis.solvers.beams.job import Job, Part, Result
+from synthseis.solvers.beams.medium import Medium
+from synthseis.solvers.beams.reliability import FAR_FIELD, Doubts, flags_of, is_cut_off, is_sparse
+from synthseis.solvers.beams.surface.lateral import Earth
+from synthseis.solvers.beams.surface.local_modes import Reference
+from synthseis.solvers.modes.propagation import NEAR_FIELD
 from synthseis.synthesis.paths import offsets
+from synthseis.synthesis.sets.mode_set import ModeSet
 
 MOST_FANS = 2e7
 _FANS_AT_ONCE = 33

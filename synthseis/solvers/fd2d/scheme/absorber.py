@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.fd.grid import LANES, MATCHED, Grid
+from synthseis.solvers.fd2d.scheme.grid import LANES, MATCHED, Grid
 
 _LOSS = 16.0  # the fastest wave loses exp(−_LOSS) on its way in and out at right angles
 _POWER = 3

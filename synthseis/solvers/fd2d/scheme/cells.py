@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import BuiltSection, Model, Section
-from synthseis.experiment.section import Material
-from synthseis.fd.grid import Grid
+from synthseis.experiment.earth.section import Material
+from synthseis.solvers.fd2d.scheme.grid import Grid
 from synthseis.synthesis.arrivals import thickness_between
 
 JUMP = 2.0  # the ratio of rigidity between two rows from which on a section has an interface there

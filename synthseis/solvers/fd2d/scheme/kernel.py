@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from synthseis.fd.grid import CLOSURE_REACH, CLOSURE_ROWS, FAR, HALO, LANES, NEAR
-from synthseis.fd.vectors import Pointer, Vector, load, pointer, spread, store
 from synthseis.numerics.compiler import compiled, inline
+from synthseis.solvers.fd2d.scheme.grid import CLOSURE_REACH, CLOSURE_ROWS, FAR, HALO, LANES, NEAR
+from synthseis.solvers.fd2d.scheme.vectors import Pointer, Vector, load, pointer, spread, store
 
 LAG = 3  # rows between one half step and the next: the reach of the surface's differences
 TAP_WIDTH = 8

@@ -8,10 +8,10 @@ of relaxation.
 import numpy as np
 
 from synthseis.experiment import Model, Section
-from synthseis.experiment.section import Material
-from synthseis.fd.cells import cells_of
-from synthseis.fd.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, LANES, NEAR, Grid, System
-from synthseis.fd.relaxation import Relaxation
+from synthseis.experiment.earth.section import Material
+from synthseis.solvers.fd2d.scheme.cells import cells_of
+from synthseis.solvers.fd2d.scheme.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, LANES, NEAR, Grid, System
+from synthseis.solvers.fd2d.scheme.relaxation import Relaxation
 
 # The coefficients that each system stores, in the kernel's order.
 BUOYANCIES = {IN_PLANE: ("vx", "vz"), ANTI_PLANE: ("vy",), COUPLED: ("vx", "vz", "vy")}

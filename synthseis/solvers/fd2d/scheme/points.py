@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Attenuation, BuiltSection, GriddedSection, Model, Place, PointSource, Receiver, Section
-from synthseis.fd.cells import JUMP
-from synthseis.fd.grid import FAR, STAGGER, Grid, System
-from synthseis.fd.kernel import TAP_WIDTH, Taps
-from synthseis.fd.medium import Medium, material_at, moduli_of
-from synthseis.fd.signal import Drive
+from synthseis.solvers.fd2d.scheme.cells import JUMP
+from synthseis.solvers.fd2d.scheme.grid import FAR, STAGGER, Grid, System
+from synthseis.solvers.fd2d.scheme.kernel import TAP_WIDTH, Taps
+from synthseis.solvers.fd2d.scheme.medium import Medium, material_at, moduli_of
+from synthseis.solvers.fd2d.scheme.signal import Drive
 
 VELOCITIES = ("vx", "vy", "vz")
 _STRESSES = ("sxx", "syy", "szz", "sxy", "sxz", "syz")

@@ -11,7 +11,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation
-from synthseis.fd.signal import Signal
+from synthseis.solvers.fd2d.scheme.signal import Signal
 
 _MOST_MECHANISMS = 8
 _TABLE_SIZE = 33

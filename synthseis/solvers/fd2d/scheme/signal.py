@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Experiment, PointSource
-from synthseis.synthesis.band import STOP_BAND, band_filter, reach
-from synthseis.synthesis.frequencies import FrequencyGrid, fast_size
+from synthseis.numerics.band_filter import STOP_BAND, band_filter, reach
+from synthseis.numerics.fourier import fast_size
+from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.timing import history_spectra, onset
 
 _FAINT = 1e-4  # of a spectrum's peak

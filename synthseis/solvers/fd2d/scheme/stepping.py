@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from synthseis.fd import kernel
-from synthseis.fd.absorber import Absorber
-from synthseis.fd.grid import (
+from synthseis.solvers.fd2d.scheme import kernel
+from synthseis.solvers.fd2d.scheme.absorber import Absorber
+from synthseis.solvers.fd2d.scheme.grid import (
     ANTI_PLANE,
     COUPLED,
     HALO,
@@ -26,7 +26,7 @@ from synthseis.fd.grid import (
     surface_closure,
     velocities_of,
 )
-from synthseis.fd.kernel import LAG, State, Taps
+from synthseis.solvers.fd2d.scheme.kernel import LAG, State, Taps
 
 _SWEEPS = {IN_PLANE: kernel.sweep_in_plane, ANTI_PLANE: kernel.sweep_anti_plane, COUPLED: kernel.sweep_coupled}
 _STEPS_IN_SWEEP = 8

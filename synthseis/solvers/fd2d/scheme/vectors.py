@@ -11,8 +11,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from synthseis.fd.grid import LANES
 from synthseis.numerics.compiler import inline
+from synthseis.solvers.fd2d.scheme.grid import LANES
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _FLOOR = 1e-15  # adding and removing it rounds to multiples of 1e-22

@@ -18,12 +18,12 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model, PointSource, Receiver
+from synthseis.solvers.wavenumber.borehole.walls import Echo
+from synthseis.solvers.wavenumber.cost import Cost
+from synthseis.solvers.wavenumber.limits import pole_limit, shear_wavenumbers
+from synthseis.solvers.wavenumber.periodic import Limit, PeriodicSum, Run, frequency_runs
+from synthseis.solvers.wavenumber.sampling import Sampling
 from synthseis.synthesis.paths import COINCIDENT
-from synthseis.wavenumber.borehole_walls import Echo
-from synthseis.wavenumber.cost import Cost
-from synthseis.wavenumber.limits import pole_limit, shear_wavenumbers
-from synthseis.wavenumber.periodic import Limit, PeriodicSum, Run, frequency_runs
-from synthseis.wavenumber.sampling import Sampling
 
 # How often a field is differentiated by radius, by angle and along the axis; and the field with its gradient.
 _PLAIN, _RADIAL, _AROUND, _AXIAL = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)

@@ -8,12 +8,12 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, PointSource, Receiver
+from synthseis.solvers.wavenumber.borehole.axial_sum import BoreholeSum
+from synthseis.solvers.wavenumber.cost import Cost
+from synthseis.solvers.wavenumber.periodic import PeriodicJob, PeriodicRun, already_reduced
+from synthseis.solvers.wavenumber.sampling import Sampling
 from synthseis.synthesis.arrivals import first_arrival
 from synthseis.synthesis.timing import history_spectra
-from synthseis.wavenumber.borehole_sum import BoreholeSum
-from synthseis.wavenumber.cost import Cost
-from synthseis.wavenumber.periodic import PeriodicJob, PeriodicRun, already_reduced
-from synthseis.wavenumber.sampling import Sampling
 
 if TYPE_CHECKING:
     from obspy import Stream

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.wavenumber.cylinder_waves import Radial, outgoing, standing
+from synthseis.solvers.wavenumber.borehole.cylinder_waves import Radial, outgoing, standing
 
 Kind = Callable[[np.ndarray, float, int], Radial]
 

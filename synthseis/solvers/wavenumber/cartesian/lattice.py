@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import PointSource, Receiver
-from synthseis.synthesis.harmonics import Expansion
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
+from synthseis.solvers.wavenumber.periodic import Limit, Run, frequency_runs
 from synthseis.synthesis.paths import path_weights
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
-from synthseis.wavenumber.periodic import Limit, Run, frequency_runs
 
 _TILE_WIDTH = 256  # shells in one sweep
 _TILE_BYTES = 16e6

@@ -7,14 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from synthseis.experiment import PointSource
-from synthseis.experiment.flattening import spreading_factor
+from synthseis.experiment.earth.flattening import spreading_factor
+from synthseis.solvers.wavenumber.cartesian.lattice import (
+    Band,
+    Lattice,
+    Ring,
+    band_rows,
+    plan_bands,
+    sweep_seconds,
+    wave_weights,
+)
+from synthseis.solvers.wavenumber.cost import Cost
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.periodic import PeriodicJob, PeriodicRun, PeriodicSum, already_reduced
+from synthseis.solvers.wavenumber.sampling import Sampling
 from synthseis.synthesis.paths import DepthPair, offsets
 from synthseis.synthesis.timing import history_spectra
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.cost import Cost
-from synthseis.wavenumber.lattice import Band, Lattice, Ring, band_rows, plan_bands, sweep_seconds, wave_weights
-from synthseis.wavenumber.periodic import PeriodicJob, PeriodicRun, PeriodicSum, already_reduced
-from synthseis.wavenumber.sampling import Sampling
 
 _RING_BYTES = 150e6  # of a ring's tables, if each node were a shell
 _MOST_RING_NODES = 2e5

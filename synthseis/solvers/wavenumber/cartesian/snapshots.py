@@ -11,19 +11,19 @@ import numpy as np
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Place, Receiver
 from synthseis.experiment.fault_points import fit_to_band, is_on_fault, resampled, sampled_ruptures
-from synthseis.experiment.options import TIGHTEST_TOLERANCE
+from synthseis.experiment.options.wavenumber import TIGHTEST_TOLERANCE
+from synthseis.numerics.fourier import fast_size
 from synthseis.parallel import Progress, require_memory
-from synthseis.synthesis.cautions import warn_of_undersampling
-from synthseis.synthesis.frequencies import fast_size
+from synthseis.solvers.wavenumber.cartesian.surface import Canvas, SurfaceSum
+from synthseis.solvers.wavenumber.control import share_of
+from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Plan
+from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun, extent_of
+from synthseis.solvers.wavenumber.periodic import PeriodicPlan, affordable
+from synthseis.solvers.wavenumber.sampling import Precision, choose_sampling
+from synthseis.synthesis.accuracy_warnings import warn_of_undersampling
 from synthseis.synthesis.paths import reference_source, source_groups
 from synthseis.synthesis.snapshots import Snapshots
 from synthseis.synthesis.timing import onset, silent_receivers
-from synthseis.wavenumber.control import share_of
-from synthseis.wavenumber.cost import PROCESS_BYTES, Plan
-from synthseis.wavenumber.periodic import PeriodicPlan, affordable
-from synthseis.wavenumber.sampling import Precision, choose_sampling
-from synthseis.wavenumber.seismograms import SeismogramRun, extent_of
-from synthseis.wavenumber.surface import Canvas, SurfaceSum
 
 _DEFAULT_COUNT = 6
 _DEFAULT_REACH = 200  # nodes from the centre to an edge

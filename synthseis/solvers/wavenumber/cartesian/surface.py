@@ -12,16 +12,24 @@ import numpy as np
 
 from synthseis.experiment import Experiment, Place, PointSource, Receiver
 from synthseis.parallel import Progress, parallel_map
+from synthseis.solvers.wavenumber.cartesian.lattice import (
+    Band,
+    Lattice,
+    Ring,
+    band_rows,
+    plan_bands,
+    sweep_seconds,
+    wave_weights,
+)
+from synthseis.solvers.wavenumber.control import share_of
+from synthseis.solvers.wavenumber.cost import Cost
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.sampling import Sampling
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.frequencies import FrequencyGrid
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
 from synthseis.synthesis.timing import history_spectra
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.control import share_of
-from synthseis.wavenumber.cost import Cost
-from synthseis.wavenumber.lattice import Band, Lattice, Ring, band_rows, plan_bands, sweep_seconds, wave_weights
-from synthseis.wavenumber.sampling import Sampling
 
 _RING_NODES = 3e4
 _STRIP_NODES = 1 << 15

@@ -14,10 +14,10 @@ import numpy as np
 from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import parallel_map
+from synthseis.solvers.wavenumber.cylindrical.seismograms import ReceiverJob, SeismogramRun
+from synthseis.solvers.wavenumber.sampling import Precision, Sampling, choose_sampling
 from synthseis.synthesis.band import highest_needed
 from synthseis.synthesis.frequencies import FrequencyGrid
-from synthseis.wavenumber.sampling import Precision, Sampling, choose_sampling
-from synthseis.wavenumber.seismograms import ReceiverJob, SeismogramRun
 
 _TOLERANCE = 0.01
 _WRAP, _GAIN = 6.0, 3.75  # mild damping, since undoing it magnifies what the comb blurs

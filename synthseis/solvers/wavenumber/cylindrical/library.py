@@ -10,20 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
-from synthseis.experiment.time_functions import Dirac
+from synthseis.experiment.sources.time_functions import Dirac
+from synthseis.numerics.band_filter import band_filter
 from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
+from synthseis.solvers.wavenumber.control import Job, Reduction, run_job, share_of
+from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Plan, pairs_worth_a_sweep, plan_jobs
+from synthseis.solvers.wavenumber.geometry import POINT
+from synthseis.solvers.wavenumber.hankel import HankelSum, Shelf
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 from synthseis.synthesis.arrivals import first_arrival
-from synthseis.synthesis.band import band_filter
 from synthseis.synthesis.basis import FORCES
-from synthseis.synthesis.greens_set import Block, Layout
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
+from synthseis.synthesis.sets.greens_set import Block, Layout
 from synthseis.synthesis.timing import rest_time
-from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
-from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, pairs_worth_a_sweep, plan_jobs
-from synthseis.wavenumber.geometry import POINT
-from synthseis.wavenumber.hankel import HankelSum, Shelf
-from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _BATCH_BYTES = 750e6
 _REPEATED_SHARE = 0.2  # of a batch's work that may be the sweep, which every batch repeats

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Model, PointSource, Receiver
-from synthseis.experiment.flattening import flat_depth, flat_model
+from synthseis.experiment.earth.flattening import flat_depth, flat_model
+from synthseis.solvers.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
 from synthseis.synthesis.basis import Basis, strengths
 from synthseis.synthesis.nodes import ORDER, Panels, last_terms
 from synthseis.synthesis.path_sum import Bundle
 from synthseis.synthesis.paths import DepthPair, by_depth, meridians, offsets, turns
-from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
 
 _LADDER = 1.25  # ratio of the largest wavenumbers that sets of nodes are made for; each set needs its own tables
 _GAP_LADDER = 8.0  # likewise of the gaps in depth, which decide how finely the nodes are graded

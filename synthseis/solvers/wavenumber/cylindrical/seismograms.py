@@ -9,19 +9,19 @@ import numpy as np
 from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.experiment.fault_points import fit_to_band
 from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
+from synthseis.solvers.wavenumber.control import Job, Reduction, run_job, share_of
+from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
+from synthseis.solvers.wavenumber.cylindrical.many_paths import LEAST_PATHS, NodePaths, NodePlan
+from synthseis.solvers.wavenumber.geometry import geometry_of
+from synthseis.solvers.wavenumber.hankel import HankelSum
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.fault_error import Solution, solve_checked, with_check
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.nodes import ORDER, TIGHTEST_TOLERANCE
 from synthseis.synthesis.path_sum import bytes_per_path
 from synthseis.synthesis.paths import Paths, offsets, reference_source, refuse_receivers_at_sources, source_groups
 from synthseis.synthesis.timing import earliest_pulses, history_spectra, silent_receivers, window_starts
-from synthseis.wavenumber.control import Job, Reduction, run_job, share_of
-from synthseis.wavenumber.cost import PROCESS_BYTES, Plan, plan_jobs
-from synthseis.wavenumber.geometry import geometry_of
-from synthseis.wavenumber.hankel import HankelSum
-from synthseis.wavenumber.many_paths import LEAST_PATHS, NodePaths, NodePlan
-from synthseis.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 
 _BATCH_BYTES = 300e6
 _BYTES_PER_TRACE = 5e3  # of ObsPy's headers

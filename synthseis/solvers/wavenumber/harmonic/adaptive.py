@@ -11,14 +11,12 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Model
-from synthseis.experiment.model import COLUMNS
-from synthseis.synthesis.basis import FORCES
-from synthseis.synthesis.harmonics import Expansion
-from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.geometry import Geometry
-from synthseis.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
-from synthseis.wavenumber.quadrature import (
+from synthseis.experiment.earth.model import COLUMNS
+from synthseis.solvers.wavenumber.geometry import Geometry
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
+from synthseis.solvers.wavenumber.quadrature import (
     PANEL_NODES,
     POLE_CLEARANCE,
     fade,
@@ -29,6 +27,8 @@ from synthseis.wavenumber.quadrature import (
     legendre_transform,
     subdivide,
 )
+from synthseis.synthesis.basis import FORCES
+from synthseis.synthesis.paths import DepthPair
 
 MOST_PANELS = 200_000
 _STATIC = -1e-20j  # rad/s: the inertia of a fluid must not be exactly zero

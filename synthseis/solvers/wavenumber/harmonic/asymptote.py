@@ -12,10 +12,10 @@ import numpy as np
 from scipy import special
 
 from synthseis.experiment import Model
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.limits import shear_wavenumbers
 from synthseis.synthesis.basis import FORCES
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.limits import shear_wavenumbers
 
 _STATIC_RATIO = 1e8  # k over ω/β
 _DEGREES = np.arange(3)

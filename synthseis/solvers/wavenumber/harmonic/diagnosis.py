@@ -8,15 +8,15 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Receiver
 from synthseis.experiment.checks import require_positive
-from synthseis.experiment.flattening import spreading_factor
+from synthseis.experiment.earth.flattening import spreading_factor
+from synthseis.solvers.wavenumber.geometry import POINT
+from synthseis.solvers.wavenumber.harmonic.adaptive import Effort, Integrand
+from synthseis.solvers.wavenumber.harmonic.asymptote import Asymptote
+from synthseis.solvers.wavenumber.harmonic.fields import check_harmonic
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.quadrature import gauss_panels
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair, offsets, path_weights
-from synthseis.wavenumber.adaptive import Effort, Integrand
-from synthseis.wavenumber.asymptote import Asymptote
-from synthseis.wavenumber.geometry import POINT
-from synthseis.wavenumber.harmonic import check_harmonic
-from synthseis.wavenumber.quadrature import gauss_panels
 
 MOST_RECEIVERS = 50
 FIELDS = ("displacement", "stress")

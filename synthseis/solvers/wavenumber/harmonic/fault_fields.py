@@ -11,21 +11,21 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place, PointSource
-from synthseis.experiment.fault_cells import MOST_REFINEMENTS, Demand, Mesh
 from synthseis.experiment.fault_points import is_on_fault, positions, sample, warn_of_rupture
-from synthseis.experiment.rupture import Rupture, Subfaults
+from synthseis.experiment.sources.fault_cells import MOST_REFINEMENTS, Demand, Mesh
+from synthseis.experiment.sources.rupture import Rupture, Subfaults
 from synthseis.parallel import Progress, parallel_map
+from synthseis.solvers.wavenumber.control import share_of
+from synthseis.solvers.wavenumber.cylindrical.many_paths import largest_wavenumbers
+from synthseis.solvers.wavenumber.geometry import POINT
+from synthseis.solvers.wavenumber.harmonic.adaptive import Effort, Integrand
+from synthseis.solvers.wavenumber.harmonic.static_panels import static_functions
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.synthesis.basis import strengths
 from synthseis.synthesis.fault_error import TRUSTED_SHARE
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.nodes import ORDER, Panels
 from synthseis.synthesis.path_sum import Bundle
 from synthseis.synthesis.paths import DepthPair, in_plane, meridians, path_steps
-from synthseis.wavenumber.adaptive import Effort, Integrand
-from synthseis.wavenumber.control import share_of
-from synthseis.wavenumber.geometry import POINT
-from synthseis.wavenumber.many_paths import largest_wavenumbers
-from synthseis.wavenumber.static_panels import static_functions
 
 Depths = tuple[float, ...]  # of source and receiver, km
 

@@ -9,18 +9,18 @@ from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_between
 from synthseis.experiment.fault_points import described_sources, ruptures_of, sampled_ruptures
-from synthseis.experiment.rupture import Rupture, SubSource
+from synthseis.experiment.sources.rupture import Rupture, SubSource
 from synthseis.parallel import Progress, batch_map, parallel_map, require_memory
+from synthseis.solvers.wavenumber.control import share_of
+from synthseis.solvers.wavenumber.geometry import Geometry, geometry_of
+from synthseis.solvers.wavenumber.harmonic.adaptive import Effort, Integrand
+from synthseis.solvers.wavenumber.harmonic.fault_fields import rupture_field
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.quadrature import octaves
+from synthseis.synthesis.accuracy_warnings import warn_of_misses
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.cautions import warn_of_misses
 from synthseis.synthesis.fault_error import sampling_cause
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import Paths, refuse_receivers_at_sources, source_groups
-from synthseis.wavenumber.adaptive import Effort, Integrand
-from synthseis.wavenumber.control import share_of
-from synthseis.wavenumber.fault_fields import rupture_field
-from synthseis.wavenumber.geometry import Geometry, geometry_of
-from synthseis.wavenumber.quadrature import octaves
 
 _PATHS_AT_ONCE, _SOURCES_AT_ONCE = 100_000, 1000
 _LOWEST_FREQUENCY, _HIGHEST_FREQUENCY = 1e-12, 1e12

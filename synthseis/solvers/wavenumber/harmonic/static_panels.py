@@ -10,12 +10,19 @@ from functools import cache
 import numpy as np
 
 from synthseis.experiment import Attenuation, Model
-from synthseis.synthesis.harmonics import Expansion
+from synthseis.solvers.wavenumber.geometry import POINT, Tables
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
+from synthseis.solvers.wavenumber.quadrature import (
+    PANEL_NODES,
+    fade,
+    fade_width,
+    gauss_panels,
+    interpolation,
+    subdivide,
+)
 from synthseis.synthesis.nodes import ORDER, UNIT_NODES, Panels
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.geometry import POINT, Tables
-from synthseis.wavenumber.quadrature import PANEL_NODES, fade, fade_width, gauss_panels, interpolation, subdivide
 
 _STATIC = np.array([-1e-20j])  # rad/s: the inertia of a fluid must not be exactly zero
 _CUTOFF = 42.0

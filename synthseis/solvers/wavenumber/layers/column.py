@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.experiment.flattening import flat_depth, flat_model
+from synthseis.experiment.earth.flattening import flat_depth, flat_model
 from synthseis.numerics.lanes import LANES
-from synthseis.synthesis.harmonics import TRACTION_U, TRACTION_V, TRACTION_W, Expansion, Medium
+from synthseis.solvers.wavenumber.layers.curvature import CURVATURE, shell_table
+from synthseis.solvers.wavenumber.layers.integrands import TRACTION_U, TRACTION_V, TRACTION_W, Expansion, Medium
+from synthseis.solvers.wavenumber.layers.sweep import VACUUM, sweep
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.curvature import CURVATURE, shell_table
-from synthseis.wavenumber.sweep import VACUUM, sweep
 
 _MIRROR_SIGNS = np.array([1, -1, -1, 1, 1, -1])  # of U, V, τU, τV, W, τW when z is turned over
 

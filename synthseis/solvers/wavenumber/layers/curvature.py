@@ -23,7 +23,18 @@ from synthseis.experiment import Model
 from synthseis.numerics.compiler import internal
 from synthseis.numerics.elementary import inverse, scaled
 from synthseis.numerics.lanes import LANES, ROW, get, put
-from synthseis.wavenumber.impedance import KA2, KB2, MODULUS, TRANSFER, Z_SH, Z_UU, Z_UV, Z_VV, cross_fluid, cross_solid
+from synthseis.solvers.wavenumber.layers.impedance import (
+    KA2,
+    KB2,
+    MODULUS,
+    TRANSFER,
+    Z_SH,
+    Z_UU,
+    Z_UV,
+    Z_VV,
+    cross_fluid,
+    cross_solid,
+)
 
 # Entries of a slab's shell: κ (1/km), negative when looking up; its ends from its layer's middle, and that layer's
 # thickness (km).

@@ -11,8 +11,7 @@ import numpy as np
 
 from synthseis.numerics.compiler import compiled, internal
 from synthseis.numerics.lanes import LANES, ROW
-from synthseis.synthesis.harmonics import RESPONSE_SIZE
-from synthseis.wavenumber.curvature import (
+from synthseis.solvers.wavenumber.layers.curvature import (
     CURVATURE,
     NEAR,
     add_springs,
@@ -20,7 +19,7 @@ from synthseis.wavenumber.curvature import (
     cross_solid_shell,
     fluid_inertia,
 )
-from synthseis.wavenumber.impedance import (
+from synthseis.solvers.wavenumber.layers.impedance import (
     KB2,
     LEVEL_ROWS,
     MODULUS,
@@ -38,6 +37,7 @@ from synthseis.wavenumber.impedance import (
     start_fluid,
     start_half_space,
 )
+from synthseis.solvers.wavenumber.layers.integrands import RESPONSE_SIZE
 
 VACUUM = -1
 # Columns of the table of pairs, and of the table of terms.

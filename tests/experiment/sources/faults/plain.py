@@ -7,7 +7,7 @@ from numpy.polynomial.legendre import leggauss
 
 from synthseis.exact.stokes import stokes
 from synthseis.experiment import Place, PointSource
-from synthseis.experiment.time_functions import Gaussian
+from synthseis.experiment.sources.time_functions import Gaussian
 
 PULSE = Gaussian(0.45, 2.2)
 

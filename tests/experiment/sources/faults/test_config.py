@@ -1,7 +1,5 @@
 """Faults as configs describe them."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -9,14 +7,13 @@ from hypothesis import strategies as st
 
 from synthseis.errors import InputError
 from synthseis.experiment.fault_points import positions
-from synthseis.experiment.source import double_couple
-from synthseis.experiment.time_functions import Boxcar, Yoffe
+from synthseis.experiment.sources.point import double_couple
+from synthseis.experiment.sources.time_functions import Boxcar, Yoffe
 from synthseis.formats.config import read_config
 from synthseis.formats.config.faults import FAULT_KEYS, FILE_KEYS, SEGMENT_KEYS
+from tests import ROOT
+from tests.experiment.sources.faults.conftest import CRUST, RIGIDITY
 
-from .conftest import CRUST, RIGIDITY
-
-ROOT = Path(__file__).parents[2]
 FAULT = '[[source]]\ntype = "fault"\nstrike = 0\ndip = 90\nrake = 0\nlength = 8\nwidth = 4\ndepth = 5\nslip = 1\n'
 
 

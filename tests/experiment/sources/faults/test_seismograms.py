@@ -11,10 +11,9 @@ from synthseis.api.harmonic import harmonic
 from synthseis.api.modes import sum_modes
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import GreensOptions, PointSource
-from synthseis.synthesis.cautions import warn_of_sampling
-from synthseis.wavenumber.many_paths import NodePlan
-
-from .conftest import CRUST, by_receiver, misfit, receivers
+from synthseis.solvers.wavenumber.cylindrical.many_paths import NodePlan
+from synthseis.synthesis.accuracy_warnings import warn_of_sampling
+from tests.experiment.sources.faults.conftest import CRUST, by_receiver, misfit, receivers
 
 SMALL = """
 [time]

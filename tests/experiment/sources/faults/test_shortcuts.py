@@ -10,18 +10,19 @@ from synthseis.api.dwn import dwn_snapshots
 from synthseis.api.greens import greens
 from synthseis.api.modes import sum_modes
 from synthseis.errors import AccuracyWarning
-from synthseis.experiment import DwnOptions, Experiment, GreensOptions, Place, PointSource, TimeAxis, fault_cells
+from synthseis.experiment import DwnOptions, Experiment, GreensOptions, Place, PointSource, TimeAxis
 from synthseis.experiment.output import Output
+from synthseis.experiment.sources import fault_cells
+from synthseis.solvers.wavenumber.cylindrical import seismograms
+from synthseis.solvers.wavenumber.cylindrical.many_paths import NodePlan
+from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
+from synthseis.solvers.wavenumber.harmonic import fault_fields, static_panels
 from synthseis.synthesis import fault_error, nodes
-from synthseis.synthesis.from_set import synthesize
-from synthseis.wavenumber import fault_fields, seismograms, static_panels
-from synthseis.wavenumber.many_paths import NodePlan
-from synthseis.wavenumber.seismograms import SeismogramRun
-from tests.wavenumber.helpers import FULL_SPACE, TENSOR, misfits, receivers_at, records
-
-from .conftest import by_receiver, misfit, receivers
-from .plain import PULSE, Plain, stokes_records, stokes_spectra
-from .test_static import FAULT, field, okada
+from synthseis.synthesis.sets.from_set import synthesize
+from tests.experiment.sources.faults.conftest import by_receiver, misfit, receivers
+from tests.experiment.sources.faults.plain import PULSE, Plain, stokes_records, stokes_spectra
+from tests.experiment.sources.faults.test_static import FAULT, field, okada
+from tests.solvers.wavenumber.helpers import FULL_SPACE, TENSOR, misfits, receivers_at, records
 
 ROCK, PLACES = "0 6 3.5 2.7\n", [(-6, 2, 0), (3, 4, 0)]
 SLOW = Plain(speeds=(1.0,))

@@ -10,8 +10,7 @@ from synthseis.api.harmonic import harmonic
 from synthseis.errors import AccuracyWarning
 from synthseis.exact.okada import surface_displacement
 from synthseis.experiment import PointSource
-
-from .conftest import CRUST, RIGIDITY, misfit, receivers
+from tests.experiment.sources.faults.conftest import CRUST, RIGIDITY, misfit, receivers
 
 FAULT = '[[source]]\ntype = "fault"\nstrike = 0\nlength = 20\nwidth = 10\nhypocentre = [0, 0]\n'
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from synthseis.experiment import Borehole, Model, Place, PointSource, Receiver
-from synthseis.wavenumber.borehole_sum import BoreholeSum
+from synthseis.solvers.wavenumber.borehole.axial_sum import BoreholeSum
 
 LIMESTONE = Model(0, 5.95, 3.05, 2.3, top="halfspace")
 SHALE = Model(0, 2.2, 1.0, 2.0, 60, 40, top="halfspace")

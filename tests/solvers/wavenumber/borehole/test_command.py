@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,10 +10,11 @@ import pytest
 import synthseis
 from synthseis.cli.main import run
 from synthseis.experiment import DwnOptions, Experiment, Model, Output, Shell, TimeAxis
-from synthseis.experiment.time_functions import Ricker
-from tests.borehole.helpers import STEEL, WATER, receivers_at, source_at
+from synthseis.experiment.sources.time_functions import Ricker
+from tests import ROOT
+from tests.solvers.wavenumber.borehole.helpers import STEEL, WATER, receivers_at, source_at
 
-CASE = str(Path(__file__).parents[1] / "reference" / "dwn-borehole" / "case.toml")
+CASE = str(ROOT / "tests" / "reference" / "dwn-borehole" / "case.toml")
 SHORT = ["--set", "time.dt=1.25e-5", "--set", "time.npts=128", "--set", "dwn.tolerance=0.1"]
 
 

@@ -6,7 +6,17 @@ import numpy as np
 import pytest
 
 from synthseis.experiment import Borehole, Model, Shell
-from tests.borehole.helpers import CEMENT, LIMESTONE, MUD, SHALE, STEEL, WATER, damped, field, source_at
+from tests.solvers.wavenumber.borehole.helpers import (
+    CEMENT,
+    LIMESTONE,
+    MUD,
+    SHALE,
+    STEEL,
+    WATER,
+    damped,
+    field,
+    source_at,
+)
 
 MIXED = source_at((0.06, -0.03, 0), moment=1.0, force=(30, 10, -20))
 POINTS = [(0.05, 0.05, 0.4), (-0.07, 0.0, 0.0), (0.0, 0.1, -0.3)]

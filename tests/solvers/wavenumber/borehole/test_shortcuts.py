@@ -7,13 +7,14 @@ import pytest
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import DwnOptions, Experiment, Model, Output, Shell, TimeAxis
-from synthseis.experiment.time_functions import Ricker
-from synthseis.wavenumber import borehole_sum, control
-from synthseis.wavenumber.borehole import BoreholeRun
-from synthseis.wavenumber.borehole_sum import BoreholeSum
-from synthseis.wavenumber.periodic import Limit
-from tests.borehole.helpers import SHALE, WATER, field, receivers_at, source_at
-from tests.wavenumber.helpers import misfits
+from synthseis.experiment.sources.time_functions import Ricker
+from synthseis.solvers.wavenumber import control
+from synthseis.solvers.wavenumber.borehole import axial_sum as borehole_sum
+from synthseis.solvers.wavenumber.borehole.axial_sum import BoreholeSum
+from synthseis.solvers.wavenumber.borehole.seismograms import BoreholeRun
+from synthseis.solvers.wavenumber.periodic import Limit
+from tests.solvers.wavenumber.borehole.helpers import SHALE, WATER, field, receivers_at, source_at
+from tests.solvers.wavenumber.helpers import misfits
 
 
 def a_sharp_fade(monkeypatch):

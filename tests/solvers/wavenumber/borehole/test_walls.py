@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 from synthseis.experiment import Shell
-from synthseis.wavenumber.borehole_walls import Walls
-from synthseis.wavenumber.cylinder_waves import outgoing, standing
-from tests.borehole.helpers import CEMENT, FIGURE_6, LIMESTONE, MUD, STEEL, WATER
+from synthseis.solvers.wavenumber.borehole.cylinder_waves import outgoing, standing
+from synthseis.solvers.wavenumber.borehole.walls import Walls
+from tests.solvers.wavenumber.borehole.helpers import CEMENT, FIGURE_6, LIMESTONE, MUD, STEEL, WATER
 
 
 def guided_speed(hole, order, frequency, slowest, fastest):

@@ -5,10 +5,12 @@ import pytest
 
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment, Model, Output, Place, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Gaussian
-from synthseis.wavenumber import cartesian, control, lattice
-from synthseis.wavenumber.periodic import Limit
-from tests.wavenumber.helpers import CRUST, TENSOR, misfits, receivers_at, records
+from synthseis.experiment.sources.time_functions import Gaussian
+from synthseis.solvers.wavenumber import control
+from synthseis.solvers.wavenumber.cartesian import lattice
+from synthseis.solvers.wavenumber.cartesian import seismograms as cartesian
+from synthseis.solvers.wavenumber.periodic import Limit
+from tests.solvers.wavenumber.helpers import CRUST, TENSOR, misfits, receivers_at, records
 
 SOURCE = PointSource(Place(depth=4), tensor=TENSOR, stf=Gaussian(0.6, 2.5))
 TIME = TimeAxis(0.1, 80)

@@ -8,10 +8,10 @@ import pytest
 import synthseis
 from synthseis.cli.main import run
 from synthseis.experiment import Attenuation, DwnOptions, Experiment, Model, Output, Place, PointSource
-from synthseis.formats.snapshots import read_snapshots
-from synthseis.wavenumber.surface import SurfaceSum
-from tests.cartesian.test_traces import DEEP, LOH1, PULSE, TIME
-from tests.wavenumber.helpers import CRUST, FORCE, LOSSY, quietly, receivers_at, records
+from synthseis.formats.stored.snapshots import read_snapshots
+from synthseis.solvers.wavenumber.cartesian.surface import SurfaceSum
+from tests.solvers.wavenumber.cartesian.test_traces import DEEP, LOH1, PULSE, TIME
+from tests.solvers.wavenumber.helpers import CRUST, FORCE, LOSSY, quietly, receivers_at, records
 
 OPTIONS = DwnOptions(snapshot_times=(4.0, 6.52), snapshot_radius=12.0, snapshot_spacing=1.5)
 ACAUSAL = Model(0, 6.0, 3.5, 2.7, 400, 200, attenuation=Attenuation("nondispersive"))

@@ -1,7 +1,6 @@
 """The (kx, ky) sum against the cylindrical one, with which it shares the layers' response and nothing else."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,13 +10,14 @@ from hypothesis import strategies as st
 import synthseis
 from synthseis.cli.main import run
 from synthseis.experiment import DwnOptions, Experiment, Model, Output, Place, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Gaussian
-from synthseis.wavenumber import cartesian
-from synthseis.wavenumber.geometry import POINT
-from synthseis.wavenumber.lattice import Ring
-from tests.wavenumber.helpers import CRUST, FORCE, LOSSY, OCEAN, TENSOR, misfits, quietly, receivers_at, records
+from synthseis.experiment.sources.time_functions import Gaussian
+from synthseis.solvers.wavenumber.cartesian import seismograms as cartesian
+from synthseis.solvers.wavenumber.cartesian.lattice import Ring
+from synthseis.solvers.wavenumber.geometry import POINT
+from tests import ROOT
+from tests.solvers.wavenumber.helpers import CRUST, FORCE, LOSSY, OCEAN, TENSOR, misfits, quietly, receivers_at, records
 
-LOH1 = str(Path(__file__).parents[1] / "reference" / "dwn-loh1" / "case.toml")
+LOH1 = str(ROOT / "tests" / "reference" / "dwn-loh1" / "case.toml")
 TIME, PULSE = TimeAxis(0.1, 100), Gaussian(0.6, 2.5)
 DEEP = PointSource(Place(1, -2, 5), tensor=TENSOR, force=FORCE, stf=PULSE)
 RECEIVERS = receivers_at((9, 4, 0), (-3, -7, 0), (1, -2, 1))

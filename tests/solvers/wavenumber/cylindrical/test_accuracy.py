@@ -7,11 +7,11 @@ import pytest
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Gaussian, Triangle
+from synthseis.experiment.sources.time_functions import Gaussian, Triangle
+from synthseis.solvers.wavenumber.cylindrical import seismograms
+from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
 from synthseis.synthesis.timing import silent_receivers
-from synthseis.wavenumber import seismograms
-from synthseis.wavenumber.seismograms import SeismogramRun
-from tests.wavenumber.helpers import (
+from tests.solvers.wavenumber.helpers import (
     CRUST,
     FULL_SPACE,
     KINDS,

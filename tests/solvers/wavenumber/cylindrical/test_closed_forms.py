@@ -8,10 +8,19 @@ from scipy.special import hankel2
 
 from synthseis.exact.stokes import stokes
 from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, TimeAxis
-from synthseis.experiment.time_functions import Dirac, Gaussian, Ricker, Tanh
-from synthseis.synthesis.band import band_filter, reach
-from synthseis.wavenumber.quadrature import gauss_panels
-from tests.wavenumber.helpers import AS_MATRIX, FORCE, FULL_SPACE, TENSOR, fields, misfits, receivers_at, records
+from synthseis.experiment.sources.time_functions import Dirac, Gaussian, Ricker, Tanh
+from synthseis.numerics.band_filter import band_filter, reach
+from synthseis.solvers.wavenumber.quadrature import gauss_panels
+from tests.solvers.wavenumber.helpers import (
+    AS_MATRIX,
+    FORCE,
+    FULL_SPACE,
+    TENSOR,
+    fields,
+    misfits,
+    receivers_at,
+    records,
+)
 
 POINTS = [(3, 4, 0), (-3, -4, 5), (1, 2, 1.5), (0, 0, 2), (0.05, 0, 1.501), (12, 1, 1.5)]
 WATER = Model([0], [1.5], [0], [1.03], top="halfspace")

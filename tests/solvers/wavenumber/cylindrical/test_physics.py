@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import DwnOptions, Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.time_functions import Gaussian
-from synthseis.wavenumber.harmonic import harmonic_fields
-from tests.wavenumber.helpers import (
+from synthseis.experiment.sources.time_functions import Gaussian
+from synthseis.solvers.wavenumber.harmonic.fields import harmonic_fields
+from tests.solvers.wavenumber.helpers import (
     AS_MATRIX,
     CRUST,
     FORCE,

@@ -9,10 +9,10 @@ import pytest
 import synthseis
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment, Model, Place, PointSource, TimeAxis
-from synthseis.experiment.cutting import for_harmonic
+from synthseis.experiment.earth.cutting import for_harmonic
 from synthseis.formats.models.taup import named_path
-from synthseis.synthesis.sphere_limits import warn_of_sphere, warn_of_steady_sphere
-from tests.wavenumber.helpers import TENSOR, misfits, receivers_at
+from synthseis.synthesis.validity.sphere_limits import warn_of_sphere, warn_of_steady_sphere
+from tests.solvers.wavenumber.helpers import TENSOR, misfits, receivers_at
 
 MOON = (
     """0 5.5 3.3 2.76\n28 5.5 3.3 2.76\n28 7.54 4.34 3.31\n1357.1 8.2 4.6 3.46\n1357.1 4 0 5.17\n1737.1 4.1 0 5.17\n"""

@@ -9,9 +9,9 @@ from synthseis.api.harmonic import harmonic, integrand
 from synthseis.api.plot import draw
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, FaultPlane, Model, Output, Place, PointSource
-from synthseis.experiment.source import double_couple
-from synthseis.formats.table import write_table
-from tests.wavenumber.helpers import FORCE, FULL_SPACE, OCEAN, TENSOR, receivers_at
+from synthseis.experiment.sources.point import double_couple
+from synthseis.formats.text.table import write_table
+from tests.solvers.wavenumber.helpers import FORCE, FULL_SPACE, OCEAN, TENSOR, receivers_at
 
 HISADA = Model([1, 1, 0], [2, 3.6, 5.2], [1, 2, 3], [2, 2.3, 2.6], [100, 200, 300], [50, 100, 150])
 ONE_RADIAN = 1 / (2 * np.pi)

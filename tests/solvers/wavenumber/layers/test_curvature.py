@@ -7,12 +7,12 @@ from scipy.special import eval_legendre, spherical_jn, spherical_yn
 
 from synthseis.exact.stokes import stokes
 from synthseis.experiment import Model, Place, PointSource
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.harmonics import Expansion
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
-from tests.modes.test_flattening import CRUST, MANTLE, spheroidal, toroidal
-from tests.wavenumber.helpers import AS_MATRIX, FORCE, TENSOR, fields
+from tests.solvers.modes.test_flattening import CRUST, MANTLE, spheroidal, toroidal
+from tests.solvers.wavenumber.helpers import AS_MATRIX, FORCE, TENSOR, fields
 
 RADIUS = 3000.0
 WATER, CORE = (1.5, 0.0, 1.0), (5.0, 0.0, 7.0)

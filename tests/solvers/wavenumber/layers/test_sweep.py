@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from synthseis.experiment import Model
+from synthseis.solvers.wavenumber.layers.column import Column, Kernels
+from synthseis.solvers.wavenumber.layers.integrands import Expansion, Medium
+from synthseis.solvers.wavenumber.limits import pole_limit
 from synthseis.synthesis.basis import Basis
-from synthseis.synthesis.harmonics import Expansion, Medium
 from synthseis.synthesis.paths import DepthPair
-from synthseis.wavenumber.column import Column, Kernels
-from synthseis.wavenumber.limits import pole_limit
-from tests.wavenumber import plain
-from tests.wavenumber.helpers import CRUST, ICE, KINDS, LOSSY, misfits, random_model
+from tests.solvers.wavenumber.helpers import CRUST, ICE, KINDS, LOSSY, misfits, random_model
+from tests.solvers.wavenumber.layers import plain
 
 EXPANSION = Expansion(Basis(("displacement", "stress")))
 GROUPS = [[(row.field, row.source) == kind for row in EXPANSION.rows] for kind in {r[1::2] for r in EXPANSION.rows}]

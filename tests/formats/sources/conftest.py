@@ -1,0 +1,3 @@
+from tests.experiment.sources.faults.conftest import load
+
+__all__ = ["load"]
