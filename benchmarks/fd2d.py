@@ -54,7 +54,7 @@ def time_synthseis(columns, rows, steps, threads):
     clock.steps, clock.samples = steps, (steps - 1) // clock.stride + 1
     wavelets = simulation.wavelets()
     start = time.perf_counter()
-    records = simulation.total(run.record, run.pieces, wavelets, None)
+    records = simulation.total(run.record, run.tasks, wavelets, None)
     seconds = time.perf_counter() - start
     assert np.isfinite(records).all()
     return seconds, simulation.grid.nodes

@@ -1,4 +1,4 @@
-"""`greens` on one and two MPI ranks; the cost of its pieces; and from those, estimates for many ranks."""
+"""`greens` on one and two MPI ranks; the cost of its tasks; and from those, estimates for many ranks."""
 
 import argparse
 import math
@@ -93,23 +93,23 @@ def main():
         times = processor_times(Path(folder, "set.npz"))
 
     run = _library_run(LIBRARY, ())
-    batches, pieces, tables = times["_compute"], times["_reduced"], times["prepare"]
-    writing, transforms = times["all"][0] - batches.sum(), batches.sum() - pieces.sum() - tables.sum()
+    batches, tasks, tables = times["_compute"], times["_reduced"], times["prepare"]
+    writing, transforms = times["all"][0] - batches.sum(), batches.sum() - tasks.sum() - tables.sum()
     alone = start + times["all"][0]
     report("processor time: start-up", f"{start:.2g} s")
     report(f"  {len(batches)} batches", f"{batches.min():.3g} to {batches.max():.3g} s each")
     report(
-        f"    {len(pieces)} runs of frequencies",
-        f"{pieces.min():.2g} to {pieces.max():.2g} s, {pieces.sum():.3g} s in all",
+        f"    {len(tasks)} runs of frequencies",
+        f"{tasks.min():.2g} to {tasks.max():.2g} s, {tasks.sum():.3g} s in all",
     )
     report("    Bessel tables; transforms and error estimates", f"{tables.sum():.2g} s; {transforms:.2g} s")
     report(f"  writing {run.layout.nbytes / 1e6:.0f} MB", f"{writing:.2g} s")
     report("serial share, by batches", f"{(start + writing) / alone:.1%}, or {writing / alone:.1%} without start-up")
-    report("serial share, by frequencies", f"{1 - pieces.sum() / alone:.1%}")
+    report("serial share, by frequencies", f"{1 - tasks.sum() / alone:.1%}")
 
     report("estimates: one rank; time and efficiency at", " and ".join(map(str, RANKS)))
     serial = start + writing + transforms + len(batches) * tables.max()
-    estimates("library", alone, lambda ranks: serial + max(len(batches) * pieces.max(), pieces.sum() / (ranks - 1)))
+    estimates("library", alone, lambda ranks: serial + max(len(batches) * tasks.max(), tasks.sum() / (ranks - 1)))
     calibration = batches.sum() / sum(planned_seconds(run, batch) for batch in run._batches)
     for name, sizes in LARGER.items():
         large = _library_run(LIBRARY, overrides(*sizes))

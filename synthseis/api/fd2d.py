@@ -62,7 +62,7 @@ def plan_fd2d(
     """The grid and steps that `fd2d` or `fd2d_snapshots` would try first, and the error, time and memory to expect."""
     experiment = as_experiment(config, overrides)
     run = _snapshot_run(experiment, threads) if snapshots else _trace_run(experiment, threads)
-    return plan_of(run.simulation, run.pieces)
+    return plan_of(run.simulation, run.tasks)
 
 
 def _as_experiment(config: Experiment | str | os.PathLike, overrides: Sequence[str]) -> Experiment:

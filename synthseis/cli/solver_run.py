@@ -90,7 +90,7 @@ class Run:
         from synthseis.formats.destination import open_output
         from synthseis.formats.stored.archive import check_archive_destination
         from synthseis.formats.stored.parts import Inputs, write_part
-        from synthseis.parallel.sharing import ONE_PIECE, Shard, Withheld
+        from synthseis.parallel.sharing import ONE_TASK, Shard, Withheld
 
         parameters, output = self._parameters, self._parameters["output"]
         if parameters["format"] not in (None, "npz"):
@@ -111,11 +111,11 @@ class Run:
             progress = stack.enter_context(progress_bar("shard {}/{}".format(*shard)))
             store = None if checkpoint is None else LateCheckpoint(self, checkpoint, shard)
             try:
-                self.execute(store=store, shard=Shard(*shard, lambda *piece: open_part()(*piece), progress))
+                self.execute(store=store, shard=Shard(*shard, lambda *task: open_part()(*task), progress))
             except Withheld:
                 open_part()
             else:
-                raise InputError(ONE_PIECE)
+                raise InputError(ONE_TASK)
 
     @contextlib.contextmanager
     def _arguments_in_files(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""MPI ranks. The first runs the command, and deals the pieces of its shared maps to whichever rank is free."""
+"""MPI ranks. The first runs the command, and deals the tasks of its shared maps to whichever rank is free."""
 
 import os
 import socket
@@ -12,13 +12,13 @@ from typing import Any
 from synthseis.errors import InputError
 from synthseis.parallel import worker
 from synthseis.parallel.resources import ALLOWANCE, default_threads, usable_cpus
-from synthseis.parallel.task import Task
-from synthseis.parallel.worker import FETCH, LONGEST_PAUSE, PIECE, SHORTEST_PAUSE, START, STOP, Crew, Report
+from synthseis.parallel.worker import FETCH, LONGEST_PAUSE, SHORTEST_PAUSE, START, STOP, TASK, Crew, Report
+from synthseis.parallel.workload import Workload
 
 _ALONE = "to run independent copies on purpose, set SYNTHSEIS_MPI=0"
 _MOST_WITH_WORKING_WRITER = 16  # with more ranks the first only deals and writes
 _LAST_WORDS = 0.3  # s for the launcher to pass on the error message
-_AHEAD = 3  # how far dealing may run ahead of the writer, in pieces for each thread of the job
+_AHEAD = 3  # how far dealing may run ahead of the writer, in tasks for each thread of the job
 _FETCHED_AHEAD = 64e6  # bytes
 
 
@@ -70,14 +70,14 @@ class Ranks:
     def is_free(self) -> bool:
         return self._deal is None
 
-    def map(self, task: Task) -> Iterator:
+    def map(self, workload: Workload) -> Iterator:
         """The results in order. The ranks are busy from this call until the last is taken."""
-        task.at_once()
-        packed = worker.pack(task)
+        workload.at_once()
+        packed = worker.pack(workload)
         self._call(START)
         self.world.bcast(packed, root=0)
-        self._deal = _Deal(self, task)
-        return self._results(self._deal, len(task.pieces))
+        self._deal = _Deal(self, workload)
+        return self._results(self._deal, len(workload.tasks))
 
     def _results(self, deal: "_Deal", count: int) -> Iterator:
         try:
@@ -120,12 +120,12 @@ class Ranks:
 class _Deal:
     """One map under way. A thread of its own does all the talking, so that writing never leaves a rank idle."""
 
-    def __init__(self, ranks: Ranks, task: Task) -> None:
-        self._world, self._status, self._count = ranks.world, ranks._mpi.Status(), len(task.pieces)
-        self._slots = {rank: task.at_once(threads) for rank, threads in enumerate(ranks.threads)}
+    def __init__(self, ranks: Ranks, workload: Workload) -> None:
+        self._world, self._status, self._count = ranks.world, ranks._mpi.Status(), len(workload.tasks)
+        self._slots = {rank: workload.at_once(threads) for rank, threads in enumerate(ranks.threads)}
         if ranks.size > _MOST_WITH_WORKING_WRITER:
             del self._slots[0]
-        self._all_slots, self._is_batch = sum(self._slots.values()), task.is_batch
+        self._all_slots, self._is_batch = sum(self._slots.values()), workload.is_batch
         self._busy: Counter[int] = Counter()
         self._dealt = self._wanted = 0
         self._results: dict[int, Any] = {}
@@ -134,7 +134,7 @@ class _Deal:
         self._warnings: list[Warning] = []
         self._error: BaseException | None = None
         self._is_open, self._changed, self._news = True, threading.Condition(), threading.Event()
-        self._crew = Crew(task, lambda report: self._hear(0, report))
+        self._crew = Crew(workload, lambda report: self._hear(0, report))
         self._thread = threading.Thread(target=self._talk, daemon=True)
         self._thread.start()
 
@@ -189,13 +189,13 @@ class _Deal:
 
     def _give_orders(self) -> None:
         while self._is_open and not self._error and self._dealt < min(self._count, self._horizon):
-            # While much is left, a rank also gets its next piece, so as not to wait for it.
+            # While much is left, a rank also gets its next task, so as not to wait for it.
             spare = not self._is_batch and self._count - self._dealt > 2 * self._all_slots
             rank = min(self._slots, key=lambda rank: (self._busy[rank] / self._slots[rank], -rank))
             if self._busy[rank] >= self._slots[rank] + spare:
                 break
             if rank:
-                self._world.send((PIECE, self._dealt), dest=rank)
+                self._world.send((TASK, self._dealt), dest=rank)
             else:
                 self._crew.give(self._dealt)
             self._busy[rank] += 1

@@ -1,4 +1,4 @@
-"""The records that a unit of work may return, by the labels under which checkpoints and parts store them.
+"""The records that a task may return, by the labels under which checkpoints and parts store them.
 
 A label is part of the file format: it stays the same when its class is renamed or moved.
 """

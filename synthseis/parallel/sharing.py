@@ -1,7 +1,7 @@
 """How the dear maps of a run are divided among ranks and shards, and kept in checkpoints.
 
-A solver runs from start to end in one process, which makes every decision. Only the pieces of its shared maps are done
-elsewhere or taken from a store. A piece's key says where in the run it comes and what it is, so a run that takes
+A solver runs from start to end in one process, which makes every decision. Only the tasks of its shared maps are done
+elsewhere or taken from a store. A task's key says where in the run it comes and what it is, so a run that takes
 another course, as a retry does, never gets a wrong result: it computes what the store lacks.
 """
 
@@ -17,21 +17,21 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.parallel.task import Progress, Task
 from synthseis.parallel.threads import thread_map
+from synthseis.parallel.workload import Progress, Workload
 
 if TYPE_CHECKING:
     from synthseis.parallel.ranks import Ranks
 
-ONE_PIECE = "this job is one piece of work, which shards cannot share; run it without --shard"
+ONE_TASK = "this job is one piece of work, which shards cannot share; run it without --shard"
 _ENOUGH_BATCHES = 8  # with fewer batches than this and than ranks, the ranks share the inside of each
 
 
 class Store(Protocol):
-    """Finished pieces by key. The key of a piece inside a batch is the batch's, a slash, and its own."""
+    """Finished tasks by key. The key of a task inside a batch is the batch's, a slash, and its own."""
 
     def has(self, key: str) -> bool:
-        """Whether it holds this piece undamaged, or any inside it."""
+        """Whether it holds this task undamaged, or any inside it."""
 
     def load(self, key: str) -> Any:
         """The result; KeyError if it is not there."""
@@ -45,7 +45,7 @@ class Withheld(BaseException):
 
 @dataclass
 class Shard:
-    """Number `index`, from 1, of `count`. `keep` takes the key and result of each of its pieces."""
+    """Number `index`, from 1, of `count`. `keep` takes the key and result of each of its tasks."""
 
     index: int
     count: int
@@ -54,11 +54,11 @@ class Shard:
     does_all: bool = False
     _dealt: int = 0
 
-    def take(self, pieces: int) -> list[int]:
-        """Pieces are dealt back and forth, which evens out falling costs, and each map goes on from the last."""
-        first, self._dealt = self._dealt, self._dealt + pieces
+    def take(self, tasks: int) -> list[int]:
+        """Tasks are dealt back and forth, which evens out falling costs, and each map goes on from the last."""
+        first, self._dealt = self._dealt, self._dealt + tasks
         turns = self.index - 1, 2 * self.count - self.index
-        return [index for index in range(pieces) if (first + index) % (2 * self.count) in turns]
+        return [index for index in range(tasks) if (first + index) % (2 * self.count) in turns]
 
 
 @dataclass
@@ -72,46 +72,46 @@ class Sharing:
     _prefix: str = ""
     _maps: int = 0
 
-    def results(self, task: Task, label: str) -> Iterator:
+    def results(self, workload: Workload, label: str) -> Iterator:
         self._maps += 1
-        label += self.revision
+        label, count = label + self.revision, len(workload.tasks)
         keys = [
-            f"{self._prefix}{self._maps}-{index}-{zlib.crc32(_describe((label, len(task.pieces), piece)).encode()):08x}"
-            for index, piece in enumerate(task.pieces if self.store or self.shard else ())
-        ] or [""] * len(task.pieces)
+            f"{self._prefix}{self._maps}-{index}-{zlib.crc32(_describe((label, count, task)).encode()):08x}"
+            for index, task in enumerate(workload.tasks if self.store or self.shard else ())
+        ] or [""] * count
         if not (shard := self.shard) or not keys:
-            yield from self._gather(task, keys)
+            yield from self._gather(workload, keys)
             return
         if shard.does_all:
-            for key, result in zip(keys, replace(self, shard=None)._gather(task, keys), strict=True):
+            for key, result in zip(keys, replace(self, shard=None)._gather(workload, keys), strict=True):
                 if shard.index == 1:
                     shard.keep(key, result)
                 yield result
             return
-        if task.is_batch and len(keys) < shard.count:
-            for key, piece in zip(keys, task.pieces, strict=True):
+        if workload.is_batch and len(keys) < shard.count:
+            for key, task in zip(keys, workload.tasks, strict=True):
                 with contextlib.suppress(Withheld):
-                    run_with(self._inside(key), task.work, piece)
+                    run_with(self._inside(key), workload.work, task)
         else:
             own = shard.take(len(keys))
-            results = replace(self, shard=None)._gather(task.only(own), [keys[index] for index in own])
+            results = replace(self, shard=None)._gather(workload.only(own), [keys[index] for index in own])
             for done, (index, result) in enumerate(zip(own, results, strict=True), 1):
                 shard.keep(keys[index], result)
-                if shard.progress and not task.is_batch:
+                if shard.progress and not workload.is_batch:
                     shard.progress(done / len(own))
         raise Withheld
 
     def _inside(self, key: str) -> "Sharing":
         return replace(self, _prefix=f"{key}/", _maps=0)
 
-    def _gather(self, task: Task, keys: list[str]) -> Iterator:
+    def _gather(self, workload: Workload, keys: list[str]) -> Iterator:
         is_begun = [self.store is not None and self.store.has(key) for key in keys]
         fresh = [index for index, begun in enumerate(is_begun) if not begun]
         ranks, others = self.ranks if self.ranks and self.ranks.is_free else None, None
-        if ranks and len(fresh) >= (min(ranks.size, _ENOUGH_BATCHES) if task.is_batch else 2):
-            others = ranks.map(task.only(fresh))
-        elif not task.is_batch:
-            others = local_results(task.only(fresh))
+        if ranks and len(fresh) >= (min(ranks.size, _ENOUGH_BATCHES) if workload.is_batch else 2):
+            others = ranks.map(workload.only(fresh))
+        elif not workload.is_batch:
+            others = local_results(workload.only(fresh))
         for index, key in enumerate(keys):
             if self.store and is_begun[index]:
                 try:
@@ -123,10 +123,10 @@ class Sharing:
                     continue
             if others and not is_begun[index]:
                 result = next(others)
-            elif task.is_batch:
-                result = run_with(self._inside(key), task.work, task.pieces[index])
+            elif workload.is_batch:
+                result = run_with(self._inside(key), workload.work, workload.tasks[index])
             else:
-                raise InputError(f"the stored piece {key} has gone; is another run using the same checkpoint?")
+                raise InputError(f"the stored task {key} has gone; is another run using the same checkpoint?")
             if self.store:
                 self.store.save(key, result)
             yield result
@@ -164,7 +164,7 @@ def in_every_shard() -> Iterator[None]:
 
 
 def revise_keys(revision: str) -> None:
-    """For a job whose inputs meant something else to an earlier release: its stored pieces must not join ours."""
+    """For a job whose inputs meant something else to an earlier release: its stored tasks must not join ours."""
     if sharing := _CURRENT.get():
         sharing.revision = revision
 
@@ -172,30 +172,30 @@ def revise_keys(revision: str) -> None:
 def refuse_shard() -> None:
     """For a job that has no shared map, before it starts."""
     if (sharing := _CURRENT.get()) and sharing.shard:
-        raise InputError(ONE_PIECE)
+        raise InputError(ONE_TASK)
 
 
-def run_with(sharing: Sharing | None, work: Callable[[Any], Any], piece: Any) -> Any:
+def run_with(sharing: Sharing | None, work: Callable[[Any], Any], task: Any) -> Any:
     with sharing_by(sharing):
-        return work(piece)
+        return work(task)
 
 
-def local_results(task: Task) -> Iterator:
-    """On this process's threads. Maps inside the pieces are not shared, whichever thread runs them."""
-    at_once = task.at_once()
-    if task.prepare and len(task.pieces):
-        run_with(None, task.prepare, task.threads)
-    yield from thread_map(partial(run_with, None, task.work), task.pieces, at_once)
+def local_results(workload: Workload) -> Iterator:
+    """On this process's threads. Maps inside the tasks are not shared, whichever thread runs them."""
+    at_once = workload.at_once()
+    if workload.prepare and len(workload.tasks):
+        run_with(None, workload.prepare, workload.threads)
+    yield from thread_map(partial(run_with, None, workload.work), workload.tasks, at_once)
 
 
-def _describe(piece: Any) -> str:
-    """What tells pieces apart and is the same on every processor: whole numbers and text, but no rounded number."""
-    if isinstance(piece, np.ndarray):
-        return f"{piece.shape}{zlib.crc32(piece.astype('<i8').tobytes()) if piece.dtype.kind in 'iub' else ''}"
-    if isinstance(piece, slice):
-        piece = piece.start, piece.stop, piece.step
-    elif dataclasses.is_dataclass(piece):
-        piece = [getattr(piece, field.name) for field in dataclasses.fields(piece)]
-    if isinstance(piece, tuple | list):
-        return f"({','.join(map(_describe, piece))})"
-    return str(piece) if isinstance(piece, int | np.integer | str | range) else ""
+def _describe(task: Any) -> str:
+    """What tells tasks apart and is the same on every processor: whole numbers and text, but no rounded number."""
+    if isinstance(task, np.ndarray):
+        return f"{task.shape}{zlib.crc32(task.astype('<i8').tobytes()) if task.dtype.kind in 'iub' else ''}"
+    if isinstance(task, slice):
+        task = task.start, task.stop, task.step
+    elif dataclasses.is_dataclass(task):
+        task = [getattr(task, field.name) for field in dataclasses.fields(task)]
+    if isinstance(task, tuple | list):
+        return f"({','.join(map(_describe, task))})"
+    return str(task) if isinstance(task, int | np.integer | str | range) else ""

@@ -18,17 +18,17 @@ def _libraries(modules: int) -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def thread_map(work: Callable[[Any], Any], pieces: Sequence, threads: int) -> Iterator:
-    """Yield `work(piece)` in order, holding only a few results at a time. BLAS is held to one thread meanwhile."""
+def thread_map(work: Callable[[Any], Any], tasks: Sequence, threads: int) -> Iterator:
+    """Yield `work(task)` in order, holding only a few results at a time. BLAS is held to one thread meanwhile."""
     with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
-        if threads == 1 or len(pieces) < 2:
-            yield from map(work, pieces)
+        if threads == 1 or len(tasks) < 2:
+            yield from map(work, tasks)
             return
         pool = ThreadPoolExecutor(threads)
         try:
             queue: deque[Future] = deque()
-            for piece in pieces:
-                queue.append(pool.submit(work, piece))
+            for task in tasks:
+                queue.append(pool.submit(work, task))
                 if len(queue) >= _QUEUED_PER_THREAD * threads:
                     yield queue.popleft().result()
             while queue:

@@ -1,4 +1,4 @@
-"""What a rank does with the pieces that it is dealt, and the life of every rank but the first."""
+"""What a rank does with the tasks that it is dealt, and the life of every rank but the first."""
 
 import contextlib
 import importlib
@@ -14,16 +14,16 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from synthseis.parallel.resources import ALLOWANCE
-from synthseis.parallel.task import Task
+from synthseis.parallel.workload import Workload
 
-START, PIECE, FETCH, STOP = range(4)  # the first rank's orders
+START, TASK, FETCH, STOP = range(4)  # the first rank's orders
 # MPI's own waiting keeps a core busy, so ranks look for messages and sleep, ever longer, between these times in s.
 SHORTEST_PAUSE, LONGEST_PAUSE = 1e-4, 4e-3
 _SENT_UNASKED = 1 << 20  # bytes; a larger result stays with its rank until the writer is ready for it
 
 
 class Report(NamedTuple):
-    """News of piece `number`: its result, or its error, or that a result of `held` bytes waits to be fetched."""
+    """News of task `number`: its result, or its error, or that a result of `held` bytes waits to be fetched."""
 
     number: int
     result: Any = None
@@ -33,13 +33,13 @@ class Report(NamedTuple):
 
 
 class Crew:
-    """Threads that do pieces as they are given. They are daemons, so that an error need not wait for a long piece."""
+    """Threads that do tasks as they are given. They are daemons, so that an error need not wait for a long task."""
 
-    def __init__(self, task: Task, report: Callable[[Report], None]) -> None:
-        self._task, self._report = task, report
+    def __init__(self, workload: Workload, report: Callable[[Report], None]) -> None:
+        self._workload, self._report = workload, report
         self._waiting: queue.SimpleQueue[int | None] = queue.SimpleQueue()
-        self._preparing, self._prepare = threading.Lock(), task.prepare
-        self._size, self._is_dismissed = task.at_once(), False
+        self._preparing, self._prepare = threading.Lock(), workload.prepare
+        self._size, self._is_dismissed = workload.at_once(), False
         for _ in range(self._size):
             threading.Thread(target=self._serve, daemon=True).start()
 
@@ -56,15 +56,15 @@ class Crew:
             try:
                 with self._preparing:
                     if self._prepare:
-                        self._prepare(self._task.threads)
+                        self._prepare(self._workload.threads)
                         self._prepare = None
-                self._report(Report(number, self._task.work(self._task.pieces[number])))
+                self._report(Report(number, self._workload.work(self._workload.tasks[number])))
             except BaseException as error:
                 self._report(Report(number, error=error))
 
 
-def pack(task: Task) -> bytes:
-    """The task with all that its closures hold. It goes from rank to rank, and never to a disk."""
+def pack(workload: Workload) -> bytes:
+    """The workload with all that its closures hold. It goes from rank to rank, and never to a disk."""
     import cloudpickle
 
     class Packer(cloudpickle.Pickler):
@@ -74,7 +74,7 @@ def pack(task: Task) -> bytes:
             return super().reducer_override(value)
 
     file = io.BytesIO()
-    Packer(file).dump((task, ALLOWANCE.memory))
+    Packer(file).dump((workload, ALLOWANCE.memory))
     return file.getvalue()
 
 
@@ -93,7 +93,7 @@ def serve(world: Any) -> None:
     while True:
         while world.iprobe(source=0):
             (order, number), pause = world.recv(source=0), SHORTEST_PAUSE
-            if order == PIECE and crew:
+            if order == TASK and crew:
                 crew.give(number)
             elif order == FETCH:
                 world.send(Report(number, held.pop(number)), dest=0)
@@ -106,8 +106,8 @@ def serve(world: Any) -> None:
                 crew, reports, held = None, queue.SimpleQueue(), {}
                 packed = world.bcast(None, root=0)
                 try:
-                    task, ALLOWANCE.memory = pickle.loads(packed)
-                    crew = Crew(task, reports.put)
+                    workload, ALLOWANCE.memory = pickle.loads(packed)
+                    crew = Crew(workload, reports.put)
                 except Exception as error:
                     reports.put(Report(-1, error=error))
         pause = min(2 * pause, LONGEST_PAUSE)

@@ -90,9 +90,9 @@ _JUNK = [
 
 @st.composite
 def damaged(draw, text):
-    """The text with a few pieces replaced by junk or by other pieces, and perhaps cut short."""
-    pieces = re.split(r"([\s,|=<>]+)", text)
+    """The text with a few chunks replaced by junk or by other chunks, and perhaps cut short."""
+    chunks = re.split(r"([\s,|=<>]+)", text)
     for _ in range(draw(st.integers(1, 3))):
-        pieces[draw(st.integers(0, len(pieces) - 1))] = draw(st.sampled_from(_JUNK) | st.sampled_from(pieces))
-    result = "".join(pieces)
+        chunks[draw(st.integers(0, len(chunks) - 1))] = draw(st.sampled_from(_JUNK) | st.sampled_from(chunks))
+    result = "".join(chunks)
     return result[: draw(st.integers(0, 3 * len(result)))] if draw(st.booleans()) else result

@@ -15,15 +15,15 @@ from tests.parallel.jobs import JOBS, LIBRARY, PROGRAM, QUAKE, assert_same, fini
 
 @pytest.fixture
 def interrupted(synthseis, monkeypatch):
-    """Run a command line until its checkpoint has saved so many pieces."""
+    """Run a command line until its checkpoint has saved so many tasks."""
 
-    def call(words, pieces):
+    def call(words, tasks):
         save, saved = Checkpoint.save, []
 
         def counted(self, key, result):
             save(self, key, result)
             saved.append(key)
-            if len(saved) == pieces:
+            if len(saved) == tasks:
                 raise KeyboardInterrupt
 
         with monkeypatch.context() as patch:
@@ -39,7 +39,7 @@ def test_an_interrupted_run_resumes(synthseis, interrupted, alone, job):
     interrupted([*words, "-o", output], 2)
     assert [path.name for path in Path().iterdir()] == ["kept"]
     status, _, err = synthseis(*words, "--threads", 3, "-o", output)
-    assert status == 0 and "2 finished pieces" in err
+    assert status == 0 and "2 finished tasks" in err
     assert_same(output, alone(job))
 
 

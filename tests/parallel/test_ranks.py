@@ -39,7 +39,7 @@ def test_work_is_balanced_and_in_order_and_held_by_its_rank():
     [("refusal", 2, "error: bad on rank 1"), ("bug", 1, "error: ZeroDivisionError"), ("writer", 1, "error: disk full")],
 )
 def test_an_error_on_any_rank_ends_all_with_one_message(case, status, message):
-    """The other ranks are in pieces that would take an hour."""
+    """The other ranks are in tasks that would take an hour."""
     found, _, lines = finish(start(*on_ranks(3, TOY), "dwn", case))
     assert (found, len(lines)) == (status, 1) and lines[0].startswith(message)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from synthseis.api import inputs
 from synthseis.formats.stored import parts
 from synthseis.formats.stored.archive import Archive, write_archive
-from synthseis.formats.stored.results import read_piece, write_piece
+from synthseis.formats.stored.results import read_task, write_task
 from synthseis.parallel.sharing import Shard
 from synthseis.solvers.wavenumber import control
 from synthseis.solvers.wavenumber.layers import column
@@ -114,27 +114,27 @@ def test_bad_shards_are_refused(refused, text):
     assert "I from 1 to N" in refused("dwn", QUAKE, "--shard", text, "-o", "part.npz")
 
 
-def test_a_job_in_one_piece_cannot_be_sharded(refused):
+def test_a_job_in_one_task_cannot_be_sharded(refused):
     assert "one piece" in refused("fd2d", SAMPLES / "fd2d-fd2d-line.toml", "--shard", "1/2", "-o", "part.npz")
     assert not Path("part.npz").exists()
 
 
 @given(st.integers(1, 9), st.lists(st.integers(0, 30), max_size=4))
-def test_every_piece_goes_to_one_shard_and_loads_are_even(count, maps):
+def test_every_task_goes_to_one_shard_and_loads_are_even(count, maps):
     shards = [Shard(index, count, print) for index in range(1, count + 1)]
-    dealt = [[each.take(pieces) for each in shards] for pieces in maps]
-    for pieces, hands in zip(maps, dealt, strict=True):
-        assert sorted(piece for hand in hands for piece in hand) == list(range(pieces))
+    dealt = [[each.take(tasks) for each in shards] for tasks in maps]
+    for tasks, hands in zip(maps, dealt, strict=True):
+        assert sorted(task for hand in hands for task in hand) == list(range(tasks))
     assert np.ptp([sum(len(hands[index]) for hands in dealt) for index in range(count)]) <= 1
 
 
 def test_results_come_back_as_they_were_and_name_no_foreign_class():
     result = (np.arange(6.0).reshape(2, 3).T * 1j, [np.float32(2), None, "=A1", np.zeros((0, 2), bool)], 3)
     with write_archive(file := io.BytesIO(), "test", 1, {}) as archive:
-        outline = json.loads(json.dumps(write_piece(archive, "x", result)))
+        outline = json.loads(json.dumps(write_task(archive, "x", result)))
     archive = Archive(file, "file", "test", 1)
-    assert repr(read_piece(archive, outline)) == repr(result)
+    assert repr(read_task(archive, outline)) == repr(result)
     for name in ("pathlib:Path", "synthseis.formats.parts:Path", "synthseis.formats.parts:Parts"):
         for key in ("class", "record"):
             with pytest.raises(ValueError, match="no kind of result"):
-                read_piece(archive, {key: name, "fields": {}})
+                read_task(archive, {key: name, "fields": {}})

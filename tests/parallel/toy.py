@@ -1,4 +1,4 @@
-"""Runs under mpiexec in place of a solver, with pieces that sleep or fail."""
+"""Runs under mpiexec in place of a solver, with tasks that sleep or fail."""
 
 import errno
 import os
@@ -15,12 +15,12 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.parallel import parallel_map
 
 
-def uneven(piece):
+def uneven(task):
     rank = mpi.find_launch()[0]
-    time.sleep(0.5 if piece == 0 else 0.01)
-    if rank and piece == 0:
+    time.sleep(0.5 if task == 0 else 0.01)
+    if rank and task == 0:
         warnings.warn("from another rank", SynthseisWarning, stacklevel=1)
-    return rank, np.full(300_000, piece)
+    return rank, np.full(300_000, task)
 
 
 def failing(case):
@@ -45,7 +45,7 @@ def toy(command, case):
             raise OSError(errno.ENOSPC, "disk full")
     ranks, arrays = zip(*parallel_map(uneven, range(9), 1, shared=True), strict=True)
     assert [array[-1] for array in arrays] == list(range(9))
-    assert ranks.count(ranks[0]) <= 2  # the rank with the dear piece gets no share of the rest
+    assert ranks.count(ranks[0]) <= 2  # the rank with the dear task gets no share of the rest
     print(len(set(ranks)), "ranks")
 
 

@@ -41,7 +41,7 @@ class Interface:
         if not np.isfinite([self.north, self.depth]).all() or (np.diff(self.north) <= 0).any():
             raise InputError("north must increase, and every value must be finite")
 
-    def pieces(self) -> np.ndarray:
+    def segments(self) -> np.ndarray:
         """Rows (n0, c0, c1, c2, c3): from n0 to the next row's, depth = Σ c_k (north − n0)^k. The last is level."""
         north, depth = np.array(self.north, float), np.array(self.depth, float)
         rows = np.zeros((len(north), 5))
@@ -56,7 +56,7 @@ class Interface:
 
     def depth_at(self, north: np.ndarray) -> np.ndarray:
         north = np.maximum(north, self.north[0])
-        start, *terms = np.moveaxis(self.pieces()[np.searchsorted(self.north, north, side="right") - 1], -1, 0)
+        start, *terms = np.moveaxis(self.segments()[np.searchsorted(self.north, north, side="right") - 1], -1, 0)
         return np.polynomial.polynomial.polyval(north - start, terms, tensor=False)
 
 

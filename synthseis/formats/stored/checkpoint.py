@@ -1,6 +1,6 @@
-"""A checkpoint: a folder that says which run it belongs to, and holds a file for each finished piece of work.
+"""A checkpoint: a folder that says which run it belongs to, and holds a file for each finished task.
 
-A later release goes on from it. So a release that changes what a piece holds must change that map's label, too.
+A later release goes on from it. So a release that changes what a task holds must change that map's label, too.
 """
 
 import contextlib
@@ -15,10 +15,10 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, check_folder, open_output
 from synthseis.formats.stored.archive import Archive, write_archive
-from synthseis.formats.stored.results import read_piece, write_piece
+from synthseis.formats.stored.results import read_task, write_task
 from synthseis.formats.stored.run_record import Record, difference
 
-KIND, PIECE_KIND = "synthseis checkpoint", "synthseis checkpoint piece"
+KIND, TASK_KIND = "synthseis checkpoint", "synthseis checkpoint piece"
 VERSION = 2
 _LABEL = "checkpoint.npz"
 _DRAFTS = ".synthseis-*.part"
@@ -47,10 +47,10 @@ class Checkpoint:
         for draft in self._folder.rglob(_DRAFTS):  # left by a kill
             draft.unlink(missing_ok=True)
         if count := sum(1 for _ in self._folder.rglob("*.npz")):
-            logging.getLogger("synthseis").info(f"resuming from {folder}, which holds {count} finished pieces")
+            logging.getLogger("synthseis").info(f"resuming from {folder}, which holds {count} finished tasks")
 
     def has(self, key: str) -> bool:
-        """A damaged piece is dropped, so that it is computed again."""
+        """A damaged task is dropped, so that it is computed again."""
         try:
             self.load(key)
         except KeyError:
@@ -61,11 +61,11 @@ class Checkpoint:
         path = self._folder / f"{key}.npz"
         try:
             with path.open("rb") as file:
-                archive = Archive(file, str(path), PIECE_KIND, VERSION)
+                archive = Archive(file, str(path), TASK_KIND, VERSION)
                 with archive.checking():
                     if archive.header["key"] != key:
-                        raise archive.damage("it is another piece")
-                    return read_piece(archive, json.loads(str(archive.array("outline"))))
+                        raise archive.damage("it is another task")
+                    return read_task(archive, json.loads(str(archive.array("outline"))))
         except InputError as damage:
             logging.getLogger("synthseis").info(f"{damage}; computing it again")
             path.unlink(missing_ok=True)
@@ -74,11 +74,11 @@ class Checkpoint:
         raise KeyError(key)
 
     def save(self, key: str, result: Any) -> None:
-        """The pieces inside a finished batch are no longer needed."""
+        """The tasks inside a finished batch are no longer needed."""
         with (
             open_output(self._folder / f"{key}.npz", binary=True) as file,
-            write_archive(file, PIECE_KIND, VERSION, {"key": key, "run": None}) as archive,
+            write_archive(file, TASK_KIND, VERSION, {"key": key, "run": None}) as archive,
         ):
-            archive.add("outline", np.array(json.dumps(write_piece(archive, "result", result))))
+            archive.add("outline", np.array(json.dumps(write_task(archive, "result", result))))
         with contextlib.suppress(FileNotFoundError):
             shutil.rmtree(self._folder / key)

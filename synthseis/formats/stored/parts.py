@@ -1,4 +1,4 @@
-"""A part: one shard's pieces of a run, with all the inputs that it takes to finish the run."""
+"""A part: one shard's tasks of a run, with all the inputs that it takes to finish the run."""
 
 import contextlib
 import json
@@ -13,7 +13,7 @@ from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, is_folder
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.stored.archive import Archive, write_archive
-from synthseis.formats.stored.results import read_piece, write_piece
+from synthseis.formats.stored.results import read_task, write_task
 from synthseis.formats.stored.run_record import Record, difference, files_in
 
 KIND = "synthseis part"
@@ -34,7 +34,7 @@ class Inputs(NamedTuple):
 def write_part(
     file: IO[bytes], shard: tuple[int, int], record: Record, inputs: Inputs
 ) -> Iterator[Callable[[str, Any], None]]:
-    """Yields the function that adds a piece by key. Only the first part carries the files, which may be large."""
+    """Yields the function that adds a task by key. Only the first part carries the files, which may be large."""
     entries = [
         {
             "kind": kind,
@@ -53,18 +53,18 @@ def write_part(
                 archive.add(f"inputs/{number}.{index}", np.fromfile(source, np.uint8))
 
         def add(key: str, result: Any) -> None:
-            outlines[key] = write_piece(archive, f"pieces/{len(outlines)}", result)
+            outlines[key] = write_task(archive, f"pieces/{len(outlines)}", result)
 
         yield add
         archive.add("outlines", np.array(json.dumps(outlines)))
 
 
 class Parts(contextlib.AbstractContextManager):
-    """All parts of one run, as a store of its pieces. Making it refuses missing, repeated and foreign ones."""
+    """All parts of one run, as a store of its tasks. Making it refuses missing, repeated and foreign ones."""
 
     def __init__(self, paths: Sequence[PathName]) -> None:
         self._open: dict[PathName, tuple[Archive, contextlib.ExitStack]] = {}
-        self._pieces: dict[str, tuple[PathName, Any]] = {}
+        self._tasks: dict[str, tuple[PathName, Any]] = {}
         self._shards: dict[int, PathName] = {}
         self._has_warned = False
         try:
@@ -72,7 +72,7 @@ class Parts(contextlib.AbstractContextManager):
         except BaseException:
             self.__exit__()
             raise
-        self._batches = {key[:at] for key in self._pieces for at, letter in enumerate(key) if letter == "/"}
+        self._batches = {key[:at] for key in self._tasks for at, letter in enumerate(key) if letter == "/"}
 
     def __exit__(self, *_: object) -> None:
         while self._open:
@@ -101,9 +101,7 @@ class Parts(contextlib.AbstractContextManager):
                     same[0][2].append((index, path))
                 else:
                     runs.append((record, count, [(index, path)]))
-                self._pieces |= {
-                    key: (path, value) for key, value in json.loads(str(archive.array("outlines"))).items()
-                }
+                self._tasks |= {key: (path, value) for key, value in json.loads(str(archive.array("outlines"))).items()}
         runs.sort(key=lambda run: -len(run[2]))  # the odd one out is the foreign one
         self.record, count, members = runs[0]
         first = input_name(members[0][1])
@@ -142,13 +140,13 @@ class Parts(contextlib.AbstractContextManager):
         return Inputs(text, overrides, **places)
 
     def has(self, key: str) -> bool:
-        return key in self._pieces or key in self._batches
+        return key in self._tasks or key in self._batches
 
     def load(self, key: str) -> Any:
-        path, outline = self._pieces[key]
+        path, outline = self._tasks[key]
         archive = self._archive(path)
         with archive.checking():
-            return read_piece(archive, outline)
+            return read_task(archive, outline)
 
     def save(self, key: str, result: Any) -> None:
         """Nothing is kept; but this is work that the shards could not do, which the user may wonder at."""

@@ -1,4 +1,4 @@
-"""The results of pieces of work as members of an archive: arrays, and a plain outline of how they nest."""
+"""The results of tasks as members of an archive: arrays, and a plain outline of how they nest."""
 
 import dataclasses
 from typing import Any
@@ -16,12 +16,12 @@ _LABELS_OF_VERSION_1 = {
 }
 
 
-def write_piece(archive: ArchiveWriter, name: str, result: Any) -> Any:
+def write_task(archive: ArchiveWriter, name: str, result: Any) -> Any:
     """Add the result's arrays as members that start with `name`, and return its outline, which suits JSON."""
     if isinstance(result, np.ndarray | np.generic | complex):
         array = np.asarray(result, order="C")
         if array.dtype.hasobject:
-            raise TypeError("a shared piece of work cannot return an array of objects")
+            raise TypeError("a shared task cannot return an array of objects")
         with archive.streamed(name, array.shape, array.dtype) as member:
             member.write(array.reshape(-1).view(np.uint8).data)
         return {"array" if isinstance(result, np.ndarray) else "scalar": name}
@@ -29,26 +29,26 @@ def write_piece(archive: ArchiveWriter, name: str, result: Any) -> Any:
         return result
     kind = type(result)
     if kind in (tuple, list):
-        return {kind.__name__: [write_piece(archive, f"{name}.{index}", value) for index, value in enumerate(result)]}
+        return {kind.__name__: [write_task(archive, f"{name}.{index}", value) for index, value in enumerate(result)]}
     label = next((label for label, record in RECORDS.items() if record is kind), None)
     if label is None:
-        raise TypeError(f"a shared piece of work cannot return a {kind.__name__}, which is not marked `stored_as`")
+        raise TypeError(f"a shared task cannot return a {kind.__name__}, which is not marked `stored_as`")
     keys = getattr(kind, "_fields", None) or [field.name for field in dataclasses.fields(kind) if field.init]
-    fields = {key: write_piece(archive, f"{name}.{key}", getattr(result, key)) for key in keys}
+    fields = {key: write_task(archive, f"{name}.{key}", getattr(result, key)) for key in keys}
     return {"record": label, "fields": fields}
 
 
-def read_piece(archive: Archive, outline: Any) -> Any:
-    """The result that `write_piece` outlined. Its arrays are checked against their CRC."""
+def read_task(archive: Archive, outline: Any) -> Any:
+    """The result that `write_task` outlined. Its arrays are checked against their CRC."""
     if not isinstance(outline, dict):
         return outline
     if "fields" in outline:
         label = outline.get("record") or _LABELS_OF_VERSION_1.get(outline["class"], outline["class"])
         if label not in RECORDS:
             raise ValueError(f"{label} is no kind of result")
-        return RECORDS[label](**{key: read_piece(archive, value) for key, value in outline["fields"].items()})
+        return RECORDS[label](**{key: read_task(archive, value) for key, value in outline["fields"].items()})
     ((kind, content),) = outline.items()
     if kind in ("array", "scalar"):
         return archive.array(content) if kind == "array" else archive.array(content)[()]
-    values = [read_piece(archive, value) for value in content]
+    values = [read_task(archive, value) for value in content]
     return tuple(values) if kind == "tuple" else values

@@ -44,7 +44,7 @@ def write_table(columns: Columns, path: PathName | None) -> None:
 
 
 def table_text(columns: Columns) -> Iterator[str]:
-    """The CSV text, in pieces."""
+    """The CSV text, in chunks."""
     lengths = {len(column) for column in columns.values()}
     if len(lengths) != 1:
         raise ValueError(f"a table needs columns of one length, not {sorted(lengths)}")

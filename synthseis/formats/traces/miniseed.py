@@ -61,12 +61,12 @@ def decode_miniseed(content: bytes, name: str) -> list["Trace"]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", InternalMSEEDWarning)
-            pieces = read(io.BytesIO(content), format="MSEED", check_compression=False)
+            segments = read(io.BytesIO(content), format="MSEED", check_compression=False)
     except MemoryError:
         raise
     except Exception as error:  # ObsPy raises many kinds, the plain Exception among them
         raise InputError(f"{name} is damaged miniSEED: {error}") from None
-    return _join([piece for piece in pieces if piece.stats.sampling_rate > 0])  # the others are log messages
+    return _join([segment for segment in segments if segment.stats.sampling_rate > 0])  # the others are log messages
 
 
 def _check_whole(content: bytes, name: str) -> None:
@@ -108,22 +108,22 @@ def _record_layout(content: bytes, start: int) -> tuple[int, int] | None:
     return None
 
 
-def _join(pieces: Sequence["Trace"]) -> list["Trace"]:
+def _join(segments: Sequence["Trace"]) -> list["Trace"]:
     """Mend the false gaps that rounded record times leave at megahertz rates."""
     runs: list[list[Trace]] = []
     count = 0
-    for piece in pieces:
-        if np.float32(piece.stats.sampling_rate) == piece.stats.sampling_rate:
-            piece.stats.delta = simplest_interval(piece.stats.delta)
+    for segment in segments:
+        if np.float32(segment.stats.sampling_rate) == segment.stats.sampling_rate:
+            segment.stats.delta = simplest_interval(segment.stats.delta)
         first = runs[-1][0] if runs else None
-        if first is not None and (first.id, first.stats.delta) == (piece.id, piece.stats.delta):
-            gap = piece.stats.starttime.ns - first.stats.starttime.ns - count * first.stats.delta * 1e9
-            if abs(gap) <= _CLOCK and piece.stats.starttime.ns > first.stats.starttime.ns:
-                runs[-1].append(piece)
-                count += len(piece.data)
+        if first is not None and (first.id, first.stats.delta) == (segment.id, segment.stats.delta):
+            gap = segment.stats.starttime.ns - first.stats.starttime.ns - count * first.stats.delta * 1e9
+            if abs(gap) <= _CLOCK and segment.stats.starttime.ns > first.stats.starttime.ns:
+                runs[-1].append(segment)
+                count += len(segment.data)
                 continue
-        runs.append([piece])
-        count = len(piece.data)
+        runs.append([segment])
+        count = len(segment.data)
     for run in runs:
-        run[0].data = np.concatenate([piece.data for piece in run], dtype=float)
+        run[0].data = np.concatenate([segment.data for segment in run], dtype=float)
     return [run[0] for run in runs]

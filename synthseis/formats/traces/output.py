@@ -78,10 +78,10 @@ def write_traces(stream: Iterable["Trace"], path: PathName | None, format: str |
     if path is not None and format == _FOLDER:
         _write_sac_files(traces, path)
         return
-    pieces = _encode(traces, format)
+    chunks = _encode(traces, format)
     with open_output(path, binary=format != "csv") as file:
-        for piece in pieces:
-            file.write(piece)
+        for chunk in chunks:
+            file.write(chunk)
 
 
 def read_traces(paths: PathName | Iterable[PathName | None] | None = None) -> "Stream":
@@ -163,7 +163,7 @@ def _write_sac_files(traces: Sequence["Trace"], folder: PathName) -> None:
 
 
 def _encode(traces: Sequence["Trace"], format: str) -> Iterable[bytes] | Iterable[str]:
-    """The file in pieces. Whatever can be refused is refused before the first."""
+    """The file in chunks. Whatever can be refused is refused before the first."""
     if format == "sac":
         if len(traces) > 1:
             raise _too_many_for_sac()

@@ -25,7 +25,7 @@ def is_tar(head: bytes) -> bool:
 
 
 def encode_tar(members: Iterable[Member], time: int) -> Iterator[bytes]:
-    """The stream, in pieces. Members are dated `time`, in s since 1970."""
+    """The stream, in chunks. Members are dated `time`, in s since 1970."""
     if entry_of_run := record_entry():
         yield tarfile.TarInfo.create_pax_global_header({"comment": json.dumps(entry_of_run)})
     for name, content, exact in members:

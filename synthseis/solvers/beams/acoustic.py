@@ -127,7 +127,7 @@ class Pressure:
         self._amplitudes = [source.amplitude for source in experiment.sources if isinstance(source, AcousticSource)]
         rays = first_count(experiment.beams, job.omega[-1] * np.hypot(*np.ptp(places, axis=0)) / medium.speed.mean())
         runs = receiver_runs(len(self._points), 2 * rays, 2 * len(job.omega))
-        self._pieces = [(number, run) for number in range(len(self._origins)) for run in runs]
+        self._tasks = [(number, run) for number in range(len(self._origins)) for run in runs]
 
     def _targets(self, run: slice) -> np.ndarray:
         """[side, receiver, 2]: the receivers, and their images if there is a free surface."""
@@ -143,10 +143,10 @@ class Pressure:
 
     def spectra(self) -> Result:
         """[receiver, 1, frequency], Pa."""
-        return self._job.gather(self._part, self._pieces, 1, is_whole=self._job.window == np.inf)
+        return self._job.gather(self._part, self._tasks, 1, is_whole=self._job.window == np.inf)
 
-    def _part(self, piece: tuple[int, slice]) -> Part:
-        job, section, (number, run) = self._job, self._section, piece
+    def _part(self, task: tuple[int, slice]) -> Part:
+        job, section, (number, run) = self._job, self._section, task
         omega, options, targets = job.omega, job.experiment.beams, self._targets(run)
         fan = Fan(section.medium, tuple(self._origins[number].tolist()), targets.reshape(-1, 2), options, late=job.late)
         loss, times, strength = (
@@ -161,7 +161,7 @@ class Pressure:
         share /= np.maximum(share.mean(axis=1, keepdims=True), 1e-300)
         reception = Reception(np.broadcast_to([1.0, 0.0, 0.0], (*share.shape, 3)), share, self._nearness(fan))
         field = Correction(Estimate.of(fan, result, omega, loss), reception, lambda _: fan, omega, loss, job.window)
-        job.correct(field, is_sparse(direct, options), 1 / len(self._pieces))
+        job.correct(field, is_sparse(direct, options), 1 / len(self._tasks))
         spectra = field.values[..., sums.SCALAR]
         if job.window < np.inf:
             kept = np.cos(np.pi / 2 * np.clip((times - job.late[0]) / (job.late[1] - job.late[0]), 0, 1)) ** 2
@@ -186,7 +186,7 @@ class Pressure:
         experiment, time = self._job.experiment, self._job.experiment.require_time()
         histories = history_spectra(experiment.sources, grid.regular, grid.begin, time.band_limit)
         records, starts = np.zeros((len(self._points), 1, time.npts)), window_starts(experiment)
-        for number, run in self._pieces:
+        for number, run in self._tasks:
             field = _less_image(_uniform(self._times(number, self._targets(run)) * grid.regular))
             spectra = field * self._amplitudes[number] * histories[number]
             records[run] += grid.to_time(spectra[:, None], starts[run], time.npts)

@@ -1,4 +1,4 @@
-"""What acoustic and surface waves share: frequencies and sources in, pieces of work, spectra and warnings out."""
+"""What acoustic and surface waves share: frequencies and sources in, tasks, spectra and warnings out."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ from synthseis.solvers.beams.correction import Correction
 from synthseis.solvers.beams.fan import NEVER_LATE
 from synthseis.solvers.beams.reliability import Doubts
 
-Piece = TypeVar("Piece")
+Task = TypeVar("Task")
 
 _GRID_WORK, _GRID_WORK_OF_A_TERM = 6e9, 2e6  # nodes times steps: about a minute a job, or 20 ms a mode and frequency
-_PIECES = "with errors"  # stored pieces that lack this label have no error estimate, and are computed again
+_TASKS = "with errors"  # stored tasks that lack this label have no error estimate, and are computed again
 
 
 class Result(NamedTuple):
@@ -28,7 +28,7 @@ class Result(NamedTuple):
 
 @stored_as("beam spectra")
 class Part(NamedTuple):
-    """What a piece of work adds: `spectra` [receiver, component, frequency], from the `first` receiver on."""
+    """What a task adds: `spectra` [receiver, component, frequency], from the `first` receiver on."""
 
     first: int
     frequencies: np.ndarray
@@ -52,7 +52,7 @@ class Job:
     progress: Progress | None = None
 
     def correct(self, field: Correction, is_barred: np.ndarray, share: float) -> None:
-        """Replace beams by the full wave field as the options say, in a piece that is this `share` of the job."""
+        """Replace beams by the full wave field as the options say, in a task that is this `share` of the job."""
         options = self.experiment.beams
         if options.full_wave == "always":
             field.apply(np.inf, is_barred, everywhere=True)
@@ -61,7 +61,7 @@ class Job:
             field.apply(budget, is_barred, everywhere=False)
 
     def gather(
-        self, work: Callable[[Piece], Part], pieces: Sequence[Piece], components: int, is_whole: bool = True
+        self, work: Callable[[Task], Part], tasks: Sequence[Task], components: int, is_whole: bool = True
     ) -> Result:
         """The sum of all parts, [receiver, component, frequency], with their warnings.
 
@@ -71,12 +71,12 @@ class Job:
         shape = len(receivers), components, len(self.omega)
         require_memory(32.0 * np.prod(shape, dtype=float), "lower time.npts or use fewer receivers")
         spectra, doubts = np.zeros(shape, complex), Doubts.none(len(receivers))
-        for done, part in enumerate(parallel_map(work, pieces, self.threads, shared=_PIECES), 1):
+        for done, part in enumerate(parallel_map(work, tasks, self.threads, shared=_TASKS), 1):
             run = slice(part.first, part.first + len(part.spectra))
             spectra[run, :, part.frequencies] += part.spectra
             doubts.add(part.doubts, run)
             if self.progress:
-                self.progress(done / len(pieces))
+                self.progress(done / len(tasks))
         if not np.isfinite(spectra).all():
             raise FloatingPointError("the result is not finite; nothing was written")
         total = np.array([np.vdot(spectrum, spectrum).real for spectrum in spectra])

@@ -22,7 +22,7 @@ _FINEST = 3.0  # radians per grid step that a wave can have
 _FEWEST_FADING = 12
 
 
-class Piece(NamedTuple):
+class Task(NamedTuple):
     """One independent run. Fields go as the cosine or sine of `wavenumber` (rad/km) × east + `quarters` × π/2."""
 
     system: System
@@ -39,7 +39,7 @@ class Piece(NamedTuple):
         return np.asarray(self.wavenumber**derivative * np.choose(turns, [cos, -sin, -cos, sin]))
 
 
-LINE_PIECES = (Piece(IN_PLANE), Piece(ANTI_PLANE))
+LINE_TASKS = (Task(IN_PLANE), Task(ANTI_PLANE))
 
 
 @dataclass(frozen=True)
@@ -71,9 +71,9 @@ class WavenumberSum:
     def count(self) -> int:
         return math.ceil(self.last / self.step)
 
-    def pieces(self) -> list[Piece]:
-        pieces = []
+    def tasks(self) -> list[Task]:
+        tasks = []
         for wavenumber in ((np.arange(self.count) + 0.5) * self.step).tolist():
             share = math.erfc(_FADE * (2 * wavenumber - self.full - self.last) / (self.last - self.full)) / 2
-            pieces += [Piece(COUPLED, wavenumber, quarters, 1e-3 * share * self.step / np.pi) for quarters in (0, 1)]
-        return pieces
+            tasks += [Task(COUPLED, wavenumber, quarters, 1e-3 * share * self.step / np.pi) for quarters in (0, 1)]
+        return tasks

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from synthseis.parallel import default_threads
-from synthseis.solvers.fd2d.out_of_plane import Piece
+from synthseis.solvers.fd2d.out_of_plane import Task
 from synthseis.solvers.fd2d.scheme.stepping import useful_threads
 from synthseis.solvers.fd2d.simulation import Simulation
 
@@ -47,10 +47,10 @@ class GridPlan:
         return "\n".join(f"{name:16} {text}" for name, text in lines.items())
 
 
-def plan_of(simulation: Simulation, pieces: Sequence[Piece]) -> GridPlan:
+def plan_of(simulation: Simulation, tasks: Sequence[Task]) -> GridPlan:
     grid, clock, mechanisms = simulation.grid, simulation.clock, len(simulation.relaxation.rates)
-    threads = max(min(simulation.runs_at_once, len(pieces)), min(simulation.threads, useful_threads(grid)))
-    updates = float(grid.nodes) * clock.steps * sum(len(piece.system) for piece in pieces)
+    threads = max(min(simulation.runs_at_once, len(tasks)), min(simulation.threads, useful_threads(grid)))
+    updates = float(grid.nodes) * clock.steps * sum(len(task.system) for task in tasks)
     updates *= _WITH_CHECK if simulation.needs_check and not simulation.sum else 1
     return GridPlan(
         spacing=grid.spacing,
@@ -61,7 +61,7 @@ def plan_of(simulation: Simulation, pieces: Sequence[Piece]) -> GridPlan:
         time_step=clock.dt,
         steps=clock.steps,
         mechanisms=mechanisms,
-        runs=len(pieces),
+        runs=len(tasks),
         error=simulation.error,
         threads=threads,
         seconds=_START_UP + updates * _PER_FIELD * (1 + _PER_MECHANISM * mechanisms) / min(threads, default_threads()),

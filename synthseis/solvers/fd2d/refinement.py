@@ -33,7 +33,7 @@ def checked_traces(run: TraceRun, progress: Progress | None) -> np.ndarray:
     experiment, simulation = run.experiment, run.simulation
     options, spacing = experiment.fd2d, simulation.grid.spacing
     is_stated = options.spacing is not None
-    if not run.pieces or not simulation.needs_check:
+    if not run.tasks or not simulation.needs_check:
         return run.compute(progress)
     if options.spreading == "line":
         return _refine(run, options.tolerance, is_stated, progress)[1]

@@ -8,7 +8,7 @@ from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.solvers.fd2d import layout
-from synthseis.solvers.fd2d.out_of_plane import Piece
+from synthseis.solvers.fd2d.out_of_plane import Task
 from synthseis.solvers.fd2d.quantities import COMPONENTS, output_spectra
 from synthseis.solvers.fd2d.scheme.points import receiver_patches
 from synthseis.solvers.fd2d.simulation import Runner, Simulation
@@ -37,7 +37,7 @@ class TraceRun:
         self.simulation = simulation = Simulation(experiment, end, threads, self._kept_bytes, margin=margin)
         patches = list(receiver_patches(experiment.model, simulation.grid, experiment.receivers, self._with_slopes))
         self._receivers = simulation.tap_sets(patches)
-        self.pieces = [piece for piece in simulation.pieces if self._pattern(piece).any()]
+        self.tasks = [task for task in simulation.tasks if self._pattern(task).any()]
 
     def _kept_bytes(self, simulation: Simulation) -> float:
         records = simulation.clock.samples * (24 + 16 * simulation.runs_at_once) + _BYTES_PER_SERIES
@@ -57,18 +57,18 @@ class TraceRun:
                 stacklevel=2,
             )
 
-    def _pattern(self, piece: Piece) -> np.ndarray:
-        taps = self._receivers[piece.system]
-        values = piece.pattern(taps.east, taps.is_sine)
+    def _pattern(self, task: Task) -> np.ndarray:
+        taps = self._receivers[task.system]
+        values = task.pattern(taps.east, taps.is_sine)
         if self._with_slopes:
-            return np.where(taps.series % 3 == 1, piece.pattern(taps.east, taps.is_sine, derivative=1), values)
+            return np.where(taps.series % 3 == 1, task.pattern(taps.east, taps.is_sine, derivative=1), values)
         return values
 
-    def record(self, piece: Piece, runner: Runner) -> np.ndarray:
-        """[sample, series]: the velocity that one piece gives at the receivers."""
+    def record(self, task: Task, runner: Runner) -> np.ndarray:
+        """[sample, series]: the velocity that one task gives at the receivers."""
         clock = self.simulation.clock
         records = np.zeros((clock.samples, self._per_receiver * len(self.experiment.receivers)), np.float32)
-        taps = self._receivers[piece.system].taps(self._pattern(piece), records, clock.stride)
+        taps = self._receivers[task.system].taps(self._pattern(task), records, clock.stride)
         runner.advance(runner.start(taps), clock.steps)
         return records
 
@@ -76,9 +76,9 @@ class TraceRun:
         """Records [receiver, component, sample] in north, east, down, SI units."""
         experiment, clock, count = self.experiment, self.simulation.clock, len(self.experiment.receivers)
         traces = np.zeros((count, COMPONENTS[experiment.output.field], self.time.npts))
-        if not self.pieces:
+        if not self.tasks:
             return traces
-        total = self.simulation.total(self.record, self.pieces, self.simulation.wavelets(), progress)
+        total = self.simulation.total(self.record, self.tasks, self.simulation.wavelets(), progress)
         records = np.reshape(total, (clock.samples, count, self._per_receiver))
         grid = clock.frequencies(self.time.dt)
         at_once = max(1, _SPECTRA_AT_ONCE // (grid.count * self._per_receiver))

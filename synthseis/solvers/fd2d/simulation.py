@@ -12,7 +12,7 @@ from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Section
 from synthseis.parallel import Progress, default_threads, parallel_map, require_memory
 from synthseis.solvers.fd2d import layout
-from synthseis.solvers.fd2d.out_of_plane import LINE_PIECES, Piece, WavenumberSum
+from synthseis.solvers.fd2d.out_of_plane import LINE_TASKS, Task, WavenumberSum
 from synthseis.solvers.fd2d.scheme.absorber import make_absorber, step_share
 from synthseis.solvers.fd2d.scheme.grid import ANTI_PLANE, COUPLED, FAR, IN_PLANE, NEAR, System, velocities_of
 from synthseis.solvers.fd2d.scheme.kernel import Taps
@@ -31,7 +31,7 @@ _UPDATES_BETWEEN_REPORTS = 2e8
 
 
 class Runner(NamedTuple):
-    """`start` makes a piece's wavefield, with the receivers' taps if any; `advance` steps it on to a step."""
+    """`start` makes a task's wavefield, with the receivers' taps if any; `advance` steps it on to a step."""
 
     start: Callable[..., Wavefield]
     advance: Callable[[Wavefield, int], None]
@@ -89,8 +89,8 @@ class Simulation:
         patches, self._drives = source_patches(model, self.medium, experiment.sources, self.clock.dt)
         self.systems = (COUPLED,) if self.sum else (IN_PLANE, ANTI_PLANE)
         self._sources = self.tap_sets(patches)
-        candidates = self.sum.pieces() if self.sum else LINE_PIECES
-        self.pieces = [piece for piece in candidates if self._source_pattern(piece).any()]
+        candidates = self.sum.tasks() if self.sum else LINE_TASKS
+        self.tasks = [task for task in candidates if self._source_pattern(task).any()]
 
     def _wavenumber_sum(self, fastest: float) -> WavenumberSum:
         sources, receivers = layout.positions(self.experiment.sources), layout.positions(self.experiment.receivers)
@@ -118,7 +118,7 @@ class Simulation:
         """Runs share the threads, unless they are few and each can use them."""
         if self.sum:
             return min(self.threads, 2 * self.sum.count)
-        return min(self.threads, len(LINE_PIECES)) if useful_threads(self.grid) == 1 else 1
+        return min(self.threads, len(LINE_TASKS)) if useful_threads(self.grid) == 1 else 1
 
     def _working_bytes(self) -> float:
         system, grid, levels = COUPLED if self.sum else IN_PLANE, self.grid, len(self.relaxation.levels)
@@ -144,7 +144,7 @@ class Simulation:
 
     def warn_of_accuracy(self) -> None:
         options, region, spacing = self.experiment.fd2d, self.region, self.grid.spacing
-        if not self.pieces:
+        if not self.tasks:
             warnings.warn("nothing moves: along a line, a moment mee cancels itself", SynthseisWarning, stacklevel=2)
         if self.is_too_coarse:
             frequency = self.signal.quantile(0.99) / (2 * np.pi)
@@ -169,18 +169,18 @@ class Simulation:
         patches = [patch._replace(east=patch.east - self.experiment.sources[0].place.east) for patch in patches]
         return {system: TapSet(patches, self.grid, system) for system in self.systems}
 
-    def _source_pattern(self, piece: Piece) -> np.ndarray:
-        taps = self._sources[piece.system]
-        return piece.pattern(taps.east, taps.is_sine)
+    def _source_pattern(self, task: Task) -> np.ndarray:
+        taps = self._sources[task.system]
+        return task.pattern(taps.east, taps.is_sine)
 
     def total(
         self,
-        observe: Callable[[Piece, Runner], np.ndarray],
-        pieces: Sequence[Piece],
+        observe: Callable[[Task, Runner], np.ndarray],
+        tasks: Sequence[Task],
         wavelets: np.ndarray,
         progress: Progress | None,
     ) -> np.ndarray | float:
-        """The sum over `pieces` of what `observe` returns, in SI units, with the sources driven by `wavelets`."""
+        """The sum over `tasks` of what `observe` returns, in SI units, with the sources driven by `wavelets`."""
         dt, steps = self.clock.dt, self.clock.steps
         wavelets = wavelets.reshape(len(wavelets), -1)
         peaks = np.maximum(abs(wavelets).max(axis=0), 1e-300)
@@ -189,36 +189,36 @@ class Simulation:
         size = max((abs(taps.weights).T * peaks[taps.series]).max(initial=0.0) for taps in self._sources.values())
         media = {
             system: self.medium.pack(system, dt, aligned_zeros(*self.medium.packed_shape(system)))
-            for system in {piece.system for piece in pieces}
+            for system in {task.system for task in tasks}
         }
         gains = self.relaxation.rates * dt / (2 + self.relaxation.rates * dt)
-        is_shared = len(pieces) > 1 and (self.runs_at_once > 1 or self.sum is not None)
+        is_shared = len(tasks) > 1 and (self.runs_at_once > 1 or self.sum is not None)
 
         def work(number: int) -> np.ndarray:
-            piece, taps = pieces[number], self._sources[pieces[number].system]
-            sources = taps.taps(self._source_pattern(piece) * peaks[taps.series] / size, samples)
+            task, taps = tasks[number], self._sources[tasks[number].system]
+            sources = taps.taps(self._source_pattern(task) * peaks[taps.series] / size, samples)
 
             def start(receivers: Taps | None = None) -> Wavefield:
-                receivers = receivers or TapSet([], self.grid, piece.system).taps(1.0, samples[:0])
-                medium, absorber = media[piece.system], self._absorber
-                return Wavefield(self.grid, piece.system, medium, gains, absorber, sources, receivers, piece.wavenumber)
+                receivers = receivers or TapSet([], self.grid, task.system).taps(1.0, samples[:0])
+                medium, absorber = media[task.system], self._absorber
+                return Wavefield(self.grid, task.system, medium, gains, absorber, sources, receivers, task.wavenumber)
 
             def advance(field: Wavefield, last_step: int) -> None:
                 for step in self._stops(field.step, last_step):
                     field.advance(step, 1 if is_shared else self.threads)
                     if progress and not is_shared:
-                        progress((number + step / steps) / len(pieces))
+                        progress((number + step / steps) / len(tasks))
 
-            return observe(piece, Runner(start, advance))
+            return observe(task, Runner(start, advance))
 
         total: np.ndarray | float = 0.0
         shared = self.sum is not None and f"{self.grid.spacing:.10g} {steps}"
         if shared and (self.margin or self.region.may_ring):  # the borders matter, so stored runs must have had these
             shared += f" {self.grid.side} {self.grid.end} {self.margin}"
-        for number, part in enumerate(parallel_map(work, range(len(pieces)), self.runs_at_once, shared=shared)):
-            total = total + part * np.float64(pieces[number].weight * size)
+        for number, part in enumerate(parallel_map(work, range(len(tasks)), self.runs_at_once, shared=shared)):
+            total = total + part * np.float64(tasks[number].weight * size)
             if progress:
-                progress((number + 1) / len(pieces))
+                progress((number + 1) / len(tasks))
         return total
 
     def _stops(self, first: int, last: int) -> Iterator[int]:

@@ -6,7 +6,7 @@ from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.solvers.fd2d.layout import positions
-from synthseis.solvers.fd2d.out_of_plane import Piece
+from synthseis.solvers.fd2d.out_of_plane import Task
 from synthseis.solvers.fd2d.scheme.medium import material_at
 from synthseis.solvers.fd2d.scheme.points import SINES
 from synthseis.solvers.fd2d.simulation import Runner, Simulation
@@ -29,7 +29,7 @@ class SnapshotRun:
         self._times = np.unique(time.start + shares * (time.npts - 1) * time.dt if given is None else given)
         self.experiment = experiment
         self.simulation = Simulation(experiment, float(self._times[-1]), threads, self._kept_bytes, whole=True)
-        self.pieces = self.simulation.pieces
+        self.tasks = self.simulation.tasks
         self.simulation.warn_of_accuracy()
         clock = self.simulation.clock
         self._steps = np.rint((self._times - clock.begin) / clock.dt + 0.5).astype(int)
@@ -37,15 +37,15 @@ class SnapshotRun:
     def _kept_bytes(self, simulation: Simulation) -> float:
         return 3.0 * len(self._times) * simulation.grid.nodes * (24 + 16 * simulation.runs_at_once)
 
-    def _observe(self, piece: Piece, runner: Runner) -> np.ndarray:
+    def _observe(self, task: Task, runner: Runner) -> np.ndarray:
         rows, columns = (part.stop - part.start for part in self.simulation.grid.interior)
         frames = np.zeros((len(self._steps), 3, rows, columns), np.float32)
         field = runner.start()
         for frame, step in zip(frames, self._steps.tolist(), strict=True):
             runner.advance(field, step)
             for picture, name, sign in zip(frame, ("vz", "vx", "vy"), (-1, 1, 1), strict=True):
-                if name in piece.system:
-                    picture[:] = sign * piece.pattern(np.zeros(1), np.array([name in SINES])) * field.at_nodes(name)
+                if name in task.system:
+                    picture[:] = sign * task.pattern(np.zeros(1), np.array([name in SINES])) * field.at_nodes(name)
         return frames
 
     def compute(self, progress: Progress | None) -> Snapshots:
@@ -55,7 +55,7 @@ class SnapshotRun:
         # The grid's velocity is the quantity wanted if the sources are differentiated to match.
         wavelets = simulation.wavelets(output.derivatives - 1, is_warped=False)
         motion = np.zeros((len(self._steps), 3, len(depth), len(north)), np.float32)
-        motion += simulation.total(self._observe, self.pieces, wavelets, progress)
+        motion += simulation.total(self._observe, self.tasks, wavelets, progress)
         return Snapshots(
             times=clock.begin + (self._steps - 0.5) * clock.dt,
             north=north,

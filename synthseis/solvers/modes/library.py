@@ -45,10 +45,10 @@ class ModeLibrary:
         total = ModeSum(mode_set, Expansion(layout.basis), layout.pairs(some), self._span.late(grid))
         pulse = band_filter(grid.regular, layout.time.band_limit) * np.exp(1j * grid.regular * grid.begin)
         spectra = np.empty((len(layout.distances[some]), len(total.pairs), layout.shape[3], grid.count), complex)
-        pieces = total.pieces()
-        results = parallel_map(total.functions, pieces, threads, shared=f"{grid.size} {some.start} {len(spectra)}")
-        for piece, functions in zip(pieces, results, strict=True):
-            spectra[..., piece] = np.stack(functions, axis=1) * pulse[piece]
+        tasks = total.tasks()
+        results = parallel_map(total.functions, tasks, threads, shared=f"{grid.size} {some.start} {len(spectra)}")
+        for task, functions in zip(tasks, results, strict=True):
+            spectra[..., task] = np.stack(functions, axis=1) * pulse[task]
         return spectra.reshape(-1, *spectra.shape[2:])
 
     def _long_enough(self, threads: int | None) -> tuple[ModeSet, FrequencyGrid]:

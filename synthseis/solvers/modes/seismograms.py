@@ -119,16 +119,16 @@ def _sum(
             paths = Paths(expansion.basis, sources, receivers)
             total = ModeSum(mode_set, expansion, paths.pairs, late, sources[0].line)
         fmax, derivatives = experiment.require_time().band_limit, experiment.output.derivatives
-        histories, pieces = history_spectra(sources, grid.regular, grid.begin, fmax, derivatives), total.pieces()
-        parts = parallel_map(partial(_spectra, total, paths, histories), pieces, threads, shared=f"{grid.size}")
-        for piece, part in zip(pieces, parts, strict=True):
-            spectra[..., piece] += part
-            report(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * (done + piece.stop / grid.count) / len(groups))
+        histories, tasks = history_spectra(sources, grid.regular, grid.begin, fmax, derivatives), total.tasks()
+        parts = parallel_map(partial(_spectra, total, paths, histories), tasks, threads, shared=f"{grid.size}")
+        for task, part in zip(tasks, parts, strict=True):
+            spectra[..., task] += part
+            report(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * (done + task.stop / grid.count) / len(groups))
     return spectra
 
 
-def _spectra(total: ModeSum, paths: Paths | _Rays, histories: np.ndarray, piece: slice) -> np.ndarray:
-    return paths.combine(total.functions(piece), histories[:, piece])
+def _spectra(total: ModeSum, paths: Paths | _Rays, histories: np.ndarray, task: slice) -> np.ndarray:
+    return paths.combine(total.functions(task), histories[:, task])
 
 
 def _nearness(experiment: Experiment) -> tuple[np.ndarray, np.ndarray]:

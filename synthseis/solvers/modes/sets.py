@@ -45,18 +45,18 @@ def find_set(
     """The modes that `options` asks for, at rising `frequencies` (Hz)."""
     counts = count_roots(model, frequencies, options)
     guides = {wave: Waveguide(model, wave) for wave in counts}
-    pieces = [(wave, run) for wave in counts for run in runs(counts[wave], _ROOTS_AT_ONCE)]
+    tasks = [(wave, run) for wave in counts for run in runs(counts[wave], _ROOTS_AT_ONCE)]
 
-    def find(piece: tuple[str, slice]) -> Modes:
-        return guides[piece[0]].find(frequencies[piece[1]], int(options.first_mode), options.end_mode)
+    def find(task: tuple[str, slice]) -> Modes:
+        return guides[task[0]].find(frequencies[task[1]], int(options.first_mode), options.end_mode)
 
     parts: dict[str, list[Modes]] = {wave: [] for wave in counts}
     label = " ".join(f"{value:.10g}" for value in (*frequencies[:1], *frequencies[-1:]))  # a retry has other ones
-    results = parallel_map(find, pieces, threads, shared=label)
-    for done, ((wave, _), modes) in enumerate(zip(pieces, results, strict=True), 1):
+    results = parallel_map(find, tasks, threads, shared=label)
+    for done, ((wave, _), modes) in enumerate(zip(tasks, results, strict=True), 1):
         parts[wave].append(modes)
         if progress:
-            progress(done / len(pieces))
+            progress(done / len(tasks))
     waves = {wave: Modes.join(found) for wave, found in parts.items()}
     return ModeSet(model, frequencies, waves, int(options.first_mode), options.end_mode)
 

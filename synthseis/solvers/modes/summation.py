@@ -55,7 +55,7 @@ class ModeSum:
     rupture: Rupture | None = None
     cosines: Sequence[np.ndarray] = ()
 
-    def pieces(self) -> list[slice]:
+    def tasks(self) -> list[slice]:
         """Runs of the set's frequencies, each small enough to be summed at once."""
         frequencies = self.mode_set.frequencies
         every = np.concatenate([modes.frequency for modes in self.mode_set.waves.values()])
@@ -64,9 +64,9 @@ class ModeSum:
         values = sum(3 * len(pair.distances) + 4 for pair in self.pairs) * len(self.expansion.orders)
         return runs(roots / _ROOTS_AT_ONCE + (64 * depths * roots + 16 * values) / _BYTES_AT_ONCE, 1.0)
 
-    def functions(self, piece: slice) -> list[np.ndarray]:
+    def functions(self, task: slice) -> list[np.ndarray]:
         """For each pair, spectra [distance, function, frequency] of the response to an impulse."""
-        frequencies, model, expansion = self.mode_set.frequencies[piece], self.mode_set.model, self.expansion
+        frequencies, model, expansion = self.mode_set.frequencies[task], self.mode_set.model, self.expansion
         shape = len(expansion.basis.functions), len(frequencies)
         totals = [np.zeros((len(pair.distances), *shape), complex) for pair in self.pairs]
         for wave in self.mode_set.waves:

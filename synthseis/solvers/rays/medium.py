@@ -29,8 +29,8 @@ class Medium(NamedTuple):
 
     edges: tuple[float, float, float, float]  # least and greatest north, then depth
     step: float  # the longest, km
-    pieces: np.ndarray  # of all layers' bottoms, as from Interface.pieces
-    starts: np.ndarray  # each bottom's first row in pieces, then their number
+    segments: np.ndarray  # of all layers' bottoms, as from Interface.segments
+    starts: np.ndarray  # each bottom's first row in segments, then their number
     lenses: np.ndarray  # rows (north, depth, a, b, c)
     planes: np.ndarray  # (wave, region, 3)
     anomalies: np.ndarray  # rows (north, depth, a, b, c, change of vp, change of vs)
@@ -59,9 +59,9 @@ def medium_of(section: Section, waves: set[str]) -> Medium:
         splines = _splines(section, waves)
         step = min(size / 100, (section.north[1] - section.north[0]) / 2, (section.depth[1] - section.depth[0]) / 2)
         step = max(step, size / 1e4)
-    pieces = [np.empty((0, 5)), *(bottom.pieces() for bottom in bottoms)]
-    starts = np.cumsum([len(rows) for rows in pieces], dtype=np.int64)
-    return Medium(edges, float(step), np.vstack(pieces), starts, lenses, planes, anomalies, splines)
+    segments = [np.empty((0, 5)), *(bottom.segments() for bottom in bottoms)]
+    starts = np.cumsum([len(rows) for rows in segments], dtype=np.int64)
+    return Medium(edges, float(step), np.vstack(segments), starts, lenses, planes, anomalies, splines)
 
 
 def _splines(section: GriddedSection, waves: set[str]) -> np.ndarray:
@@ -146,13 +146,13 @@ def _ellipse(table: np.ndarray, k: int, x: float, z: float) -> tuple[float, floa
 @inline
 def bottom_at(medium: Medium, layer: int, x: float) -> tuple[float, float, float]:
     """The depth of a layer's bottom, and its first and second derivative along north."""
-    pieces, low, high = medium.pieces, medium.starts[layer], medium.starts[layer + 1]
-    if x < pieces[low, 0]:
-        return pieces[low, 1], 0.0, 0.0
+    segments, low, high = medium.segments, medium.starts[layer], medium.starts[layer + 1]
+    if x < segments[low, 0]:
+        return segments[low, 1], 0.0, 0.0
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if pieces[middle, 0] <= x else (low, middle)
-    u, c0, c1, c2, c3 = x - pieces[low, 0], pieces[low, 1], pieces[low, 2], pieces[low, 3], pieces[low, 4]
+        low, high = (middle, high) if segments[middle, 0] <= x else (low, middle)
+    u, c0, c1, c2, c3 = x - segments[low, 0], segments[low, 1], segments[low, 2], segments[low, 3], segments[low, 4]
     return c0 + u * (c1 + u * (c2 + u * c3)), c1 + u * (2 * c2 + 3 * u * c3), 2 * c2 + 6 * u * c3
 
 

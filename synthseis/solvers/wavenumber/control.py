@@ -11,7 +11,7 @@ import numpy as np
 from synthseis.experiment import Model
 from synthseis.parallel import Progress, Withheld, parallel_map
 from synthseis.solvers.wavenumber.geometry import Geometry
-from synthseis.solvers.wavenumber.hankel import HankelSum, Piece, Shelf
+from synthseis.solvers.wavenumber.hankel import HankelSum, Shelf, Task
 from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.solvers.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 from synthseis.synthesis.paths import DepthPair
@@ -102,17 +102,17 @@ def _spectra(job: Job, sampling: Sampling, threads: int | None, progress: Progre
     """[record, channel, frequency]."""
     spectra = np.zeros((len(job.starts), job.groups.shape[1], len(sampling.omega)), complex)
     grid, is_withheld = sampling.grid, False
-    # A retry follows from errors that other processors round differently, so its pieces are known by their settings.
+    # A retry follows from errors that other processors round differently, so its tasks are known by their settings.
     settings = grid.size, grid.count, grid.damping, grid.begin, sampling.period, sampling.cutoff
     label = " ".join(f"{value:.10g}" for value in settings)
     for number, (hankel, reduction) in enumerate(job.sums(sampling)):
-        done, total = 0, sum(piece.points for piece in hankel.pieces)
+        done, total = 0, sum(task.points for task in hankel.tasks)
         work = partial(_reduced, hankel, reduction)
-        results = parallel_map(work, hankel.pieces, threads, shared=label, prepare=hankel.prepare)
+        results = parallel_map(work, hankel.tasks, threads, shared=label, prepare=hankel.prepare)
         try:
-            for values, piece in zip(results, hankel.pieces, strict=True):
-                spectra[..., _as_slice(piece.frequencies)] += values
-                done += piece.points
+            for values, task in zip(results, hankel.tasks, strict=True):
+                spectra[..., _as_slice(task.frequencies)] += values
+                done += task.points
                 if progress:
                     progress((number + done / total) / job.sum_count(sampling))
         except Withheld:  # a shard goes on to its share of the other sums
@@ -122,8 +122,8 @@ def _spectra(job: Job, sampling: Sampling, threads: int | None, progress: Progre
     return spectra
 
 
-def _reduced(hankel: HankelSum, reduction: Reduction, piece: Piece) -> np.ndarray:
-    return reduction(hankel.functions(piece), piece.frequencies)
+def _reduced(hankel: HankelSum, reduction: Reduction, task: Task) -> np.ndarray:
+    return reduction(hankel.functions(task), task.frequencies)
 
 
 def _as_slice(indices: np.ndarray) -> slice | np.ndarray:

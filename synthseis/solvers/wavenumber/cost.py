@@ -103,11 +103,11 @@ def plan_jobs(jobs: Iterable[Job], tolerance: float, threads: int | None, kept_b
 
 def _cost(job: Job, sampling: Sampling, hankel: HankelSum) -> Cost:
     """Of one sum, with its share of the job's transforms."""
-    channels, points = len(job.starts) * job.groups.shape[1], sum(piece.points for piece in hankel.pieces)
+    channels, points = len(job.starts) * job.groups.shape[1], sum(task.points for task in hankel.tasks)
     distances = np.array([len(pair.distances) for pair in hankel.pairs])
     per_point = len(job.expansion.orders) * (_PER_ROW + _PER_PRODUCT * distances)
     seconds = _PER_SLAB * hankel.column.slabs.shape[1] * points + _PER_BESSEL * hankel.table_size
-    seconds += sum(len(p.frequencies) * (p.head_counts + p.tail_counts) @ per_point for p in hankel.pieces)
+    seconds += sum(len(p.frequencies) * (p.head_counts + p.tail_counts) @ per_point for p in hankel.tasks)
     seconds += _PER_SAMPLE * channels * sampling.grid.size / job.sum_count(sampling)
     tables = 8 * len(job.expansion.order_slices) * hankel.table_size
     return Cost(hankel.most_wavenumbers, points, seconds, tables + 16 * channels * len(sampling.omega))

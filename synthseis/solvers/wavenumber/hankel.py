@@ -20,20 +20,20 @@ from synthseis.synthesis.paths import DepthPair
 
 _TILE_WIDTH = 256  # wavenumbers in one matrix product
 _TILE_BYTES = 16e6
-_MOST_FREQUENCIES = 24  # in one piece of work
+_MOST_FREQUENCIES = 24  # in one task
 _TAIL_NODES, _TAIL_TABLES = 150, 350  # what a tail's nodes and its tables cost, in nodes of the head
 _LADDER = 1.2  # ratio of the wavenumbers at which tails may start; each start needs its own tables
 _STRICTER = 1.25
 _OVERSHOOT = 16  # a check sums one part in this many beyond its limit
 _DISTANCES_AT_ONCE = 16
-_KERNELS_AT_ONCE = 10_000  # frequencies × pairs; set up piece by piece, they would keep threads waiting for each other
+_KERNELS_AT_ONCE = 10_000  # frequencies × pairs; set up task by task, they would keep threads waiting for each other
 
 
 @dataclass(frozen=True)
-class Piece:
+class Task:
     """Neighbouring frequencies that share their wavenumbers. The counts are for each depth pair.
 
-    A check has an infinite `cutoff`. The counts and the order of pieces make their keys in checkpoints and parts.
+    A check has an infinite `cutoff`. The counts and the order of tasks make their keys in checkpoints and parts.
     """
 
     frequencies: np.ndarray  # indices
@@ -103,10 +103,10 @@ class HankelSum:
         self._shelf = shelf or Shelf()
         self._keys = [pair.distances.tobytes() for pair in pairs]
         plain, strict = np.split(np.arange(len(omega)), [len(omega) - checks])
-        pieces = self._plan(plain, cutoff, False) + (self._plan(strict, cutoff, True) if checks else [])
-        self.pieces = sorted(pieces, key=lambda piece: -piece.points)
+        tasks = self._plan(plain, cutoff, False) + (self._plan(strict, cutoff, True) if checks else [])
+        self.tasks = sorted(tasks, key=lambda task: -task.points)
 
-    def _plan(self, indices: np.ndarray, cutoff: float, is_check: bool) -> list[Piece]:
+    def _plan(self, indices: np.ndarray, cutoff: float, is_check: bool) -> list[Task]:
         """Runs of frequencies by rising size, short enough for the cache and for sharing a largest wavenumber."""
         column = self.column
         columns = len(self.pairs) * _TILE_WIDTH + sum(len(pair.distances) for pair in self.pairs) // 4
@@ -119,11 +119,11 @@ class HankelSum:
         strictness = _STRICTER if is_check else 1.0
         dead = decay_limit(column.model, body, column.source_depths, column.receiver_depths, strictness * cutoff)
         return [
-            self._piece(ordered[first : first + size], limits, strictness * pole, np.inf if is_check else cutoff)
+            self._task(ordered[first : first + size], limits, strictness * pole, np.inf if is_check else cutoff)
             for first, limits, pole in zip(firsts, dead, poles, strict=True)
         ]
 
-    def _piece(self, frequencies: np.ndarray, dead: np.ndarray, last_pole: float, cutoff: float) -> Piece:
+    def _task(self, frequencies: np.ndarray, dead: np.ndarray, last_pole: float, cutoff: float) -> Task:
         step = 2 * np.pi / self.period
         rung = np.ceil(np.log(max(POLE_CLEARANCE * last_pole / step / LANES, 1)) / np.log(_LADDER))
         start = LANES * int(np.ceil(_LADDER**rung))
@@ -134,12 +134,12 @@ class HankelSum:
             if start not in self._tails:
                 self._tails[start] = Tail(self.geometry, self.period, start)
             tail_counts[pair] = PANEL_NODES * self._tails[start].panel_count(dead[pair], self.pairs[pair].distances[0])
-        return Piece(frequencies, cutoff, head_counts, start, tail_counts)
+        return Task(frequencies, cutoff, head_counts, start, tail_counts)
 
     def _table_widths(self) -> dict[tuple[int, bytes], int]:
         widths: dict[tuple[int, bytes], int] = {}
-        for piece in self.pieces:
-            for start, counts in ((0, piece.summed_counts), (piece.tail_start, piece.tail_counts)):
+        for task in self.tasks:
+            for start, counts in ((0, task.summed_counts), (task.tail_start, task.tail_counts)):
                 for key, count in zip(self._keys, counts.tolist(), strict=True):
                     if count:
                         widths[start, key] = max(count, widths.get((start, key), 0))
@@ -152,10 +152,10 @@ class HankelSum:
 
     @property
     def most_wavenumbers(self) -> int:
-        return max(int(piece.summed_counts.max()) for piece in self.pieces)
+        return max(int(task.summed_counts.max()) for task in self.tasks)
 
     def prepare(self, threads: int | None) -> None:
-        """Compute what all pieces share: the Bessel tables above all."""
+        """Compute what all tasks share: the Bessel tables above all."""
         orders = list(self.column.expansion.order_slices)
         # At one frequency, ten layers take about the memory of one pair.
         is_small = len(self.omega) * (len(self.pairs) + len(self.column.model) / 10) <= _KERNELS_AT_ONCE
@@ -194,19 +194,19 @@ class HankelSum:
                 if (start, key) in widths:
                     addresses[pair] = [self._tables[start, key][order].ctypes.data for order in orders]
 
-    def functions(self, piece: Piece) -> list[np.ndarray]:
-        """For each depth pair, the functions [distance, function, frequency] at the piece's frequencies."""
+    def functions(self, task: Task) -> list[np.ndarray]:
+        """For each depth pair, the functions [distance, function, frequency] at the task's frequencies."""
         expansion = self.column.expansion
         if self._kernels:
-            kernels = self._kernels.only(piece.frequencies, piece.cutoff)
+            kernels = self._kernels.only(task.frequencies, task.cutoff)
         else:
-            kernels = Kernels(self.column, self.omega[piece.frequencies], piece.cutoff)
-        shape = len(expansion.orders), 2 * len(piece.frequencies)
+            kernels = Kernels(self.column, self.omega[task.frequencies], task.cutoff)
+        shape = len(expansion.orders), 2 * len(task.frequencies)
         sums = [np.zeros((*shape, len(pair.distances))) for pair in self.pairs]
-        self._add(kernels, self._nodes, piece.summed_counts, 0, sums)
-        if piece.tail_counts.any():
-            nodes = self._tails[piece.tail_start].nodes(piece.tail_counts.max() // PANEL_NODES)
-            self._add(kernels, nodes, piece.tail_counts, piece.tail_start, sums)
+        self._add(kernels, self._nodes, task.summed_counts, 0, sums)
+        if task.tail_counts.any():
+            nodes = self._tails[task.tail_start].nodes(task.tail_counts.max() // PANEL_NODES)
+            self._add(kernels, nodes, task.tail_counts, task.tail_start, sums)
         results = []
         for total, scales, spreading in zip(sums, self.column.scales, self._spreading, strict=True):
             functions = ((expansion.assembly * scales[:, None]) @ total.reshape(len(total), -1)).reshape(

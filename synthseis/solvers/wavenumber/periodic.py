@@ -68,19 +68,19 @@ def frequency_runs(omega: np.ndarray, checks: int, size: int) -> list[Run]:
 
 
 class PeriodicSum(ABC):
-    """A sum that `run_job` drives as it does a HankelSum. A piece has `frequencies` (indices) and a size, `points`."""
+    """A sum that `run_job` drives as it does a HankelSum. A task has `frequencies` (indices) and a size, `points`."""
 
-    pieces: Sequence[Any]
+    tasks: Sequence[Any]
 
     def prepare(self, threads: int | None) -> None:  # noqa: B027 (most sums have nothing to prepare)
-        """Compute what all pieces share."""
+        """Compute what all tasks share."""
 
     @abstractmethod
-    def spectra(self, piece: Any) -> np.ndarray:
-        """[receiver, component, frequency] at the piece's frequencies, with components north, east, down."""
+    def spectra(self, task: Any) -> np.ndarray:
+        """[receiver, component, frequency] at the task's frequencies, with components north, east, down."""
 
-    def functions(self, piece: Any) -> list[np.ndarray]:
-        return [self.spectra(piece)]
+    def functions(self, task: Any) -> list[np.ndarray]:
+        return [self.spectra(task)]
 
 
 def already_reduced(functions: list[np.ndarray], frequencies: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ _LACKING = 0.1
 
 
 @dataclass(frozen=True)
-class _Piece:
+class _Task:
     wave: "Wave"
     source: int
     mode: int
@@ -103,31 +103,29 @@ def motion_spectra(job: Job, mode_set: ModeSet) -> Result:
         )
     _warn_of_missing(earth, mode_set)
     waves = [Wave(earth, mode_set, name, job.threads) for name, modes in mode_set.waves.items() if len(modes)]
-    ends, pieces = {wave: _Ends(job, wave) for wave in waves}, []
+    ends, tasks = {wave: _Ends(job, wave) for wave in waves}, []
     for wave in waves:
         rays = first_count(experiment.beams, wave.reference.modes.wavenumber.real.max() * distances.max())
         for mode, wavenumbers in enumerate(wave.reference.wavenumber):
             present = np.flatnonzero(~np.isnan(wavenumbers))
-            pieces += [
-                _Piece(wave, source, mode, present[first : first + _FANS_AT_ONCE], run)
+            tasks += [
+                _Task(wave, source, mode, present[first : first + _FANS_AT_ONCE], run)
                 for first in reversed(range(0, len(present), _FANS_AT_ONCE))
                 for source in range(len(distances))
                 for run in receiver_runs(len(experiment.receivers), rays, _FANS_AT_ONCE)
             ]
-    totals, terms = {wave: np.zeros(distances.shape) for wave in waves}, sum(len(piece.frequencies) for piece in pieces)
-    for piece in pieces:
-        energy = _energy(job, ends[piece.wave], distances[piece.source], piece)[1]
-        totals[piece.wave][piece.source, piece.receivers] += energy.sum(axis=1)
+    totals, terms = {wave: np.zeros(distances.shape) for wave in waves}, sum(len(task.frequencies) for task in tasks)
+    for task in tasks:
+        energy = _energy(job, ends[task.wave], distances[task.source], task)[1]
+        totals[task.wave][task.source, task.receivers] += energy.sum(axis=1)
     total = np.maximum(sum(totals.values()), 1e-300)
 
-    def work(piece: _Piece) -> Part:
-        here = piece.source, piece.receivers, None
-        mean, others = total[here] * (len(distances) / fans), 1 - totals[piece.wave][here] / total[here]
-        return _part(
-            job, ends[piece.wave], distances[piece.source], piece, mean, others, len(piece.frequencies) / terms
-        )
+    def work(task: _Task) -> Part:
+        here = task.source, task.receivers, None
+        mean, others = total[here] * (len(distances) / fans), 1 - totals[task.wave][here] / total[here]
+        return _part(job, ends[task.wave], distances[task.source], task, mean, others, len(task.frequencies) / terms)
 
-    return job.gather(work, pieces, 3)
+    return job.gather(work, tasks, 3)
 
 
 def _warn_of_missing(earth: Earth, mode_set: ModeSet) -> None:
@@ -146,38 +144,38 @@ def _warn_of_missing(earth: Earth, mode_set: ModeSet) -> None:
             )
 
 
-def _energy(job: Job, ends: _Ends, distances: np.ndarray, piece: _Piece) -> tuple[np.ndarray, np.ndarray]:
+def _energy(job: Job, ends: _Ends, distances: np.ndarray, task: _Task) -> tuple[np.ndarray, np.ndarray]:
     """[receiver, frequency]: the source's spectrum, and the energy that arrives in the reference model."""
-    run, indices = piece.receivers, piece.frequencies
-    k = piece.wave.reference.wavenumber[piece.mode, indices]
+    run, indices = task.receivers, task.frequencies
+    k = task.wave.reference.wavenumber[task.mode, indices]
     phase = distances[run, None] * k.real
-    history = job.histories[piece.source, indices] * np.ones(phase.shape)
+    history = job.histories[task.source, indices] * np.ones(phase.shape)
     if job.window < np.inf:  # as in a sum of modes
         history *= -np.expm1(-((phase / NEAR_FIELD) ** 4))
-    sent = (np.abs(ends.usual_excitations[piece.source][piece.mode, indices]) ** 2).sum(axis=-1)
-    energy = np.abs(history) ** 2 * sent * ends.usual_motions[ends.site[run, None], piece.mode, indices]
+    sent = (np.abs(ends.usual_excitations[task.source][task.mode, indices]) ** 2).sum(axis=-1)
+    energy = np.abs(history) ** 2 * sent * ends.usual_motions[ends.site[run, None], task.mode, indices]
     return history, np.nan_to_num(energy * np.exp(2 * distances[run, None] * k.imag) / np.maximum(phase, 1.0))
 
 
 def _part(
-    job: Job, ends: _Ends, distances: np.ndarray, piece: _Piece, mean: np.ndarray, others: np.ndarray, share: float
+    job: Job, ends: _Ends, distances: np.ndarray, task: _Task, mean: np.ndarray, others: np.ndarray, share: float
 ) -> Part:
     """For each receiver [receiver, 1]: the `mean` energy of a mode and frequency, and the part of all energy that
-    `others` bring, which are of the other wave type. `share` is the piece's share of the job."""
-    experiment, wave, run, indices = job.experiment, piece.wave, piece.receivers, piece.frequencies
+    `others` bring, which are of the other wave type. `share` is the task's share of the job."""
+    experiment, wave, run, indices = job.experiment, task.wave, task.receivers, task.frequencies
     plane, omega, options = wave.earth.plane, job.omega[indices], experiment.beams
-    history, energy = _energy(job, ends, distances, piece)
-    motion = ends.motions[ends.site[run, None], piece.mode, indices]
-    excitation = ends.excitations[piece.source][piece.mode, indices]
+    history, energy = _energy(job, ends, distances, task)
+    motion = ends.motions[ends.site[run, None], task.mode, indices]
+    excitation = ends.excitations[task.source][task.mode, indices]
     is_cut = np.isnan(motion).any(axis=-1) | np.isnan(excitation).any(axis=-1)
     horizontal, vertical = np.moveaxis(np.where(is_cut[..., None], 0.0, motion), -1, 0)
-    origin, rupture = plane.sources[piece.source], experiment.modes.rupture
+    origin, rupture = plane.sources[task.source], experiment.modes.rupture
 
     def fan_at(at: int) -> Fan:
-        medium, scale = wave.medium(piece.mode, indices[at]), float(plane.scale_at(origin @ [1, 1j]))
+        medium, scale = wave.medium(task.mode, indices[at]), float(plane.scale_at(origin @ [1, 1j]))
         k = scale * medium.wavenumbers(omega[at], omega[at], origin[None])[0] if rupture else 0j
         pattern, extent = (
-            partial(_pattern, job, piece.source, excitation[at], omega[at], k),
+            partial(_pattern, job, task.source, excitation[at], omega[at], k),
             scale * rupture.length if rupture else 0.0,
         )
         return Fan(medium, tuple(origin.tolist()), plane.receivers[run], options, pattern, job.late, extent)
@@ -193,11 +191,11 @@ def _part(
     is_near = beams.phase < FAR_FIELD  # there the modes themselves lack much of the field
     job.correct(field, is_cut | is_near | is_cut_off(result) | is_sparse(result, options), share)
 
-    phase = distances[run, None] * wave.reference.wavenumber[piece.mode, indices].real
+    phase = distances[run, None] * wave.reference.wavenumber[task.mode, indices].real
     flags = flags_of(result, field, omega, phase, options, job.window)
     flags = {reason: touched * (~is_cut & is_traced) for reason, touched in flags.items()}
     flags["cut"] |= is_cut
-    flags["unmapped"] = wave.earth.is_unmapped(wave.reference, piece.mode)[indices] & ~is_cut
+    flags["unmapped"] = wave.earth.is_unmapped(wave.reference, task.mode)[indices] & ~is_cut
 
     turn = np.radians([receiver.place.meridian for receiver in experiment.receivers[run]])[:, None]
     turn -= np.pi / 2 * (wave.reference.wave == "love")

@@ -48,7 +48,7 @@ class _Points(NamedTuple):
     depths: np.ndarray
 
 
-class _Piece(NamedTuple):
+class _Task(NamedTuple):
     """Frequencies (indices), with the end of the sum and the number of orders for each pair of radii."""
 
     frequencies: np.ndarray
@@ -90,7 +90,7 @@ class BoreholeSum(PeriodicSum):
         self._sound = shear_wavenumbers(model, self._omega)[:, fluid]
         self._poles = pole_limit(model, self._omega)  # unrolled, the layers are softer than as cylinders
         runs = frequency_runs(self._omega, len(sampling.checks), _FREQUENCIES_AT_ONCE)
-        self.pieces = sorted((self._piece(run, sampling.cutoff) for run in runs), key=lambda piece: -piece.points)
+        self.tasks = sorted((self._task(run, sampling.cutoff) for run in runs), key=lambda task: -task.points)
 
     def _by_radius(self, places: np.ndarray) -> list[_Points]:
         members = defaultdict(list)
@@ -107,7 +107,7 @@ class BoreholeSum(PeriodicSum):
             for share, indices in members.items()
         ]
 
-    def _piece(self, run: Run, cutoff: float) -> _Piece:
+    def _task(self, run: Run, cutoff: float) -> _Task:
         loss, pole = run.strictness * cutoff + _MARGIN, run.strictness * self._poles[run.frequencies].max()
         limits, orders = [], []
         for senders, listeners in self._pairs:
@@ -123,7 +123,7 @@ class BoreholeSum(PeriodicSum):
             limits.append(Limit.of(dead, pole, nearest, loss))
             is_open = run.strictness > 1 and not (senders.is_on_axis or listeners.is_on_axis)
             orders.append(self._order_count(senders, listeners, nearest, pole, loss) + _MORE_ORDERS * is_open)
-        return _Piece(run.frequencies, limits, orders, math.ceil(max(limit.end for limit in limits) / self._step))
+        return _Task(run.frequencies, limits, orders, math.ceil(max(limit.end for limit in limits) / self._step))
 
     def _order_count(self, senders: _Points, listeners: _Points, nearest: float, pole: float, loss: float) -> int:
         """Orders that carry waves fall off as J_n(kr), and the others as those of a static image in either wall."""
@@ -151,24 +151,24 @@ class BoreholeSum(PeriodicSum):
         kinds = (1 + 3 * self._forces.any()) * (3 if self._is_vector else 1)
         paths = [len(senders.indices) * len(listeners.indices) for senders, listeners in self._pairs]
         per_order = _PER_SOLID_ORDER * solves + kinds * (_PER_KERNEL * len(paths) + _PER_PRODUCT * sum(paths))
-        points = sum(len(piece.frequencies) * piece.wavenumbers for piece in self.pieces)
-        seconds = bessel * points + per_order * sum(piece.points for piece in self.pieces)
+        points = sum(len(task.frequencies) * task.wavenumbers for task in self.tasks)
+        seconds = bessel * points + per_order * sum(task.points for task in self.tasks)
         spectra = 48 * len(self._places[1]) * len(self._omega)
         memory = spectra + _ELEMENTS_AT_ONCE * (2000 + 64 * radii)
-        return Cost(max(piece.wavenumbers for piece in self.pieces), points, seconds, memory)
+        return Cost(max(task.wavenumbers for task in self.tasks), points, seconds, memory)
 
-    def spectra(self, piece: _Piece) -> np.ndarray:
-        omega, histories = self._omega[piece.frequencies], self._histories[:, piece.frequencies]
+    def spectra(self, task: _Task) -> np.ndarray:
+        omega, histories = self._omega[task.frequencies], self._histories[:, task.frequencies]
         kappa = omega / self._model.speeds(omega)[0][:, self._fluid]
         # In Pa km: the strengths [source, frequency] of g, and [source, axis, frequency] of its gradient.
         volumes = -1e-9 * self._moments[:, None] * kappa**2 * histories
         forces = 1e-6 * self._forces[..., None] * histories[:, None]
         field = self._direct(kappa, volumes, forces)
-        count = max(piece.orders)
+        count = max(task.orders)
         at_once = int(np.clip(_ELEMENTS_AT_ONCE // (count * len(omega)), 8, 1024))
-        for first in range(0, piece.wavenumbers, at_once):
-            k = self._step * (np.arange(first, min(first + at_once, piece.wavenumbers)) + 0.5)
-            wanted = [plan for plan in zip(self._pairs, piece.limits, piece.orders, strict=True) if plan[1].end > k[0]]
+        for first in range(0, task.wavenumbers, at_once):
+            k = self._step * (np.arange(first, min(first + at_once, task.wavenumbers)) + 0.5)
+            wanted = [plan for plan in zip(self._pairs, task.limits, task.orders, strict=True) if plan[1].end > k[0]]
             echo = Echo(self._model, self._fluid, omega, k, max((orders for *_, orders in wanted), default=1))
             for (senders, listeners), limit, orders in wanted:
                 weights = self._step / (2 * np.pi**2) * limit.gain(k)

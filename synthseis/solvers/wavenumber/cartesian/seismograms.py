@@ -39,7 +39,7 @@ class _Level(NamedTuple):
     azimuths: np.ndarray
 
 
-class _Piece(NamedTuple):
+class _Task(NamedTuple):
     frequencies: np.ndarray
     points: int
     band: Band
@@ -98,14 +98,14 @@ class _RingSum(PeriodicSum):
         self._waves, self._ring, self._weights, self._histories = waves, ring, weights, histories
         self._k = waves.lattice.wavenumbers(ring.norms)
         counts = np.searchsorted(self._k, [band.end for band in waves.bands]).tolist()
-        pieces = (
-            _Piece(band.frequencies, len(band.frequencies) * count, band)
+        tasks = (
+            _Task(band.frequencies, len(band.frequencies) * count, band)
             for band, count in zip(waves.bands, counts, strict=True)
         )
-        self.pieces = sorted((piece for piece in pieces if piece.points), key=lambda piece: -piece.points)
+        self.tasks = sorted((task for task in tasks if task.points), key=lambda task: -task.points)
 
     def prepare(self, threads: int | None) -> None:
-        self._tables = [self._shell_sums(level) for level in self._waves.levels] if self.pieces else []
+        self._tables = [self._shell_sums(level) for level in self._waves.levels] if self.tasks else []
 
     def _shell_sums(self, level: _Level) -> dict[int, np.ndarray]:
         """For each order n, [shell, path × cosine or sine]: Σ (cos nθ, sin nθ) iⁿ exp(−i k·x) Δk²/2π over a shell.
@@ -131,20 +131,20 @@ class _RingSum(PeriodicSum):
                     table[:, paths, index] = np.add.reduceat(terms, ring.firsts, axis=1).T
         return {n: table.reshape(len(table), -1) for n, table in tables.items()}
 
-    def spectra(self, piece: _Piece) -> np.ndarray:
-        waves, count = self._waves, len(piece.frequencies)
+    def spectra(self, task: _Task) -> np.ndarray:
+        waves, count = self._waves, len(task.frequencies)
         expansion = waves.job.expansion
-        kernels = Kernels(waves.column, waves.sampling.omega[piece.frequencies], piece.band.cutoff)
+        kernels = Kernels(waves.column, waves.sampling.omega[task.frequencies], task.band.cutoff)
         sums = [np.zeros((len(expansion.orders), 2 * count, 2 * level.distances.size)) for level in waves.levels]
         runs = expansion.order_slices.items()
-        for pair, shells, rows in band_rows(kernels, piece.band, self._k):
+        for pair, shells, rows in band_rows(kernels, task.band, self._k):
             for order, run in runs:
                 sums[pair][run] += rows[run] @ self._tables[pair][order][shells]
         spectra = np.zeros((len(waves.job.receivers), len(expansion.basis.components), count), complex)
         for level, weights, total in zip(waves.levels, self._weights, sums, strict=True):
             by_path = total.reshape(len(total), 2 * count, *level.distances.shape, 2).transpose(2, 3, 0, 4, 1)
             parts = weights.reshape(*weights.shape[:3], -1) @ by_path.reshape(*level.distances.shape, -1, 2 * count)
-            histories = self._histories[np.ix_(level.sources, piece.frequencies)]
+            histories = self._histories[np.ix_(level.sources, task.frequencies)]
             spectra[level.receivers] += (parts.view(complex) * histories[:, None, None]).sum(axis=0)
         return spectra
 

@@ -69,8 +69,8 @@ def _job_misfits(job: ReceiverJob, records: np.ndarray, components: slice, threa
     spectra = np.zeros((*records.shape[:2], grid.count), complex)
     for hankel, reduce in job.sums(comb):
         hankel.prepare(threads)
-        for piece, functions in zip(hankel.pieces, parallel_map(hankel.functions, hankel.pieces, threads), strict=True):
-            spectra[..., comb.chosen[piece.frequencies]] += reduce(functions, piece.frequencies)[:, : records.shape[1]]
+        for task, functions in zip(hankel.tasks, parallel_map(hankel.functions, hankel.tasks, threads), strict=True):
+            spectra[..., comb.chosen[task.frequencies]] += reduce(functions, task.frequencies)[:, : records.shape[1]]
     complete, theirs = grid.to_time(spectra[:, components] * gains, job.starts, job.npts), records[:, components]
     judged = np.ones((len(records), 1, job.npts), bool)
     if not gains.all():

@@ -38,4 +38,4 @@ def field(formation, hole, source, points, frequency, is_vector=False, cutoff=18
     period = 1e-3 * np.abs(points).max() + cutoff * model.vp.max() / -omega.imag
     sampling = SimpleNamespace(omega=np.array([omega]), period=period, cutoff=cutoff, checks=())
     total = BoreholeSum(model, len(hole.tool), [source], receivers_at(*points), is_vector, sampling, np.ones((1, 1)))
-    return total.spectra(total.pieces[0])[..., 0]
+    return total.spectra(total.tasks[0])[..., 0]
