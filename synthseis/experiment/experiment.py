@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 
 from synthseis.errors import InputError
 from synthseis.experiment.borehole import Borehole
@@ -74,6 +75,11 @@ class Experiment:
             else replace(source, place=source.place.projected(projection))
             for source in sources
         )
+
+    @cached_property
+    def source_kinds(self) -> frozenset[str]:
+        """The kinds of its sources, among "point", "line", "acoustic" and "fault"."""
+        return frozenset(source.kind for source in self.sources)
 
     @property
     def layers(self) -> Model:

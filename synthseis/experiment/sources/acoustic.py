@@ -21,3 +21,7 @@ class AcousticSource(PointSource):
         require_between(-1e30, 1e30, amplitude=self.amplitude)
         if not self.amplitude:
             raise InputError("amplitude is zero")
+
+    @property
+    def kind(self) -> str:
+        return "acoustic"

@@ -46,6 +46,11 @@ class PointSource:
             raise InputError("force and moment are all zero")
 
     @property
+    def kind(self) -> str:
+        """The word by which a solver takes or refuses it: "point" or "line"."""
+        return "line" if self.line else "point"
+
+    @property
     def hub(self) -> Place:
         """The point from which its north and east are true: its own place, or the hypocentre of its rupture."""
         return self.place

@@ -226,6 +226,10 @@ class SubSource(PointSource):
         """The rupture's columns were checked all at once."""
 
     @property
+    def kind(self) -> str:
+        return "fault"
+
+    @property
     def hub(self) -> Place:
         return self.rupture.hypocentre
 

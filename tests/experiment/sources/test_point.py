@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy import cos, sin
 
 from synthseis.errors import InputError
-from synthseis.experiment import Model, Place, PointSource
+from synthseis.experiment import AcousticSource, Experiment, Model, Place, PointSource
 from synthseis.experiment.sources.point import double_couple, explosion, moment_of, tensile_crack
 
 MODEL = Model([2, 0], [4, 6], [2, 3], [2.0, 2.5])
@@ -57,3 +57,10 @@ def test_only_an_explosion_has_no_shear():
 def test_impossible_sources_are_refused(keys, message):
     with pytest.raises(InputError, match=message):
         PointSource(Place(), **keys)
+
+
+def test_an_experiment_names_the_kinds_of_its_sources():
+    point, line = (PointSource(Place(depth=1), force=(0, 0, 1), line=line) for line in (False, True))
+    assert Experiment(MODEL).source_kinds == frozenset()
+    assert Experiment(MODEL, [point, line, point]).source_kinds == {"point", "line"}
+    assert Experiment(MODEL, [AcousticSource(Place(depth=1), amplitude=1)]).source_kinds == {"acoustic"}
