@@ -15,7 +15,7 @@ from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, is_standard
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.traces.arrays import decode_csv, decode_npz, is_trace_csv, is_trace_npz
-from synthseis.formats.traces.miniseed import decode_miniseed, is_miniseed
+from synthseis.formats.traces.miniseed import decode_miniseed, is_miniseed, without_logs
 from synthseis.formats.traces.sac import decode_sac, is_sac
 from synthseis.formats.traces.specfem import decode_specfem, is_specfem
 from synthseis.formats.traces.su import decode_su, is_su
@@ -162,9 +162,10 @@ def _decode_with_obspy(content: bytes, name: str, path: Path | None) -> list["Tr
                 raise
             except Exception as error:
                 raise InputError(f"{name} looks like {format} but cannot be read: {error}") from None
-            for trace in stream:
+            traces = without_logs(stream, name)
+            for trace in traces:
                 if trace.stats.npts != len(trace.data):
                     raise InputError(f"{name} is cut short: {len(trace.data)} of {trace.stats.npts} samples are there")
                 trace.data = trace.data.astype(float)
-            return list(stream)
+            return traces
     raise InputError(f"{name} is not traces (SAC, miniSEED, tar, .npz, CSV or a format ObsPy reads), or is cut short")

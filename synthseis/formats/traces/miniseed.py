@@ -5,6 +5,7 @@ The format has no end mark. So that a cut between records shows, the first recor
 """
 
 import io
+import logging
 import re
 import struct
 import warnings
@@ -66,7 +67,21 @@ def decode_miniseed(content: bytes, name: str) -> list["Trace"]:
         raise
     except Exception as error:  # ObsPy raises many kinds, the plain Exception among them
         raise InputError(f"{name} is damaged miniSEED: {error}") from None
-    return _join([segment for segment in segments if segment.stats.sampling_rate > 0])  # the others are log messages
+    return _join(without_logs(segments, name))
+
+
+def without_logs(segments: Sequence["Trace"], name: str) -> list["Trace"]:
+    """The time series alone. A data logger's messages are text, whatever rate they state, or have no rate."""
+    series, logs = [], []
+    for segment in segments:
+        if segment.data.dtype.kind in "iuf" and segment.stats.sampling_rate > 0:
+            series.append(segment)
+        else:
+            logs.append(segment.id)
+    if logs:
+        message = "%s: skipped what holds text or has no sampling rate: %s"
+        logging.getLogger("synthseis").info(message, name, ", ".join(dict.fromkeys(logs)))
+    return series
 
 
 def _check_whole(content: bytes, name: str) -> None:

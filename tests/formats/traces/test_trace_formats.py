@@ -221,6 +221,20 @@ def test_miniseed_says_when_it_moves_a_start():
         write_traces([make_trace([1, 2], delta=1e-6, start=3e-7)], "x.mseed")
 
 
+@pytest.mark.parametrize("rate", [0.0, 1.0])
+def test_a_channel_of_text_is_skipped_by_name(rate, caplog):
+    log = obspy.Trace(np.frombuffer(b"20240301", "S1"), {"station": "A", "channel": "LOG", "sampling_rate": rate})
+    Path("day").mkdir()
+    log.write("day/log.mseed", encoding="ASCII")
+    both = written([make_trace([1, 2, 3])], "day/x.mseed") + Path("day/log.mseed").read_bytes()
+    with caplog.at_level("INFO"):
+        assert [list(trace.data) for trace in decoded(both)] == [[1, 2, 3]]
+    assert "input: skipped what holds text or has no sampling rate: .A..LOG" in caplog.text
+    assert len(read_traces("day")) == 1
+    with pytest.raises(InputError, match=r"log\.mseed: there are no traces"):
+        read_traces("day/log.mseed")
+
+
 def test_a_sac_file_takes_one_trace():
     with pytest.raises(InputError, match="one trace"):
         write_traces(make_stream(1), "x.sac")
