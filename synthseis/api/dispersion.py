@@ -14,9 +14,9 @@ from synthseis.experiment.earth.maps import WAVES
 from synthseis.experiment.earth.model import EARTH_RADIUS
 from synthseis.experiment.options.modes import FREQUENCY_RANGE
 from synthseis.experiment.units import warn_of_thickness
+from synthseis.solvers.modes.roots.waveguide import MOST_AT_ONE_FREQUENCY, Waveguide
 from synthseis.solvers.modes.table_warnings import warn_of_roots
 from synthseis.solvers.modes.tables import ellipticity
-from synthseis.solvers.modes.waveguide import MOST_AT_ONE_FREQUENCY, Waveguide
 from synthseis.synthesis.reference_frequency import note_reference_frequency
 from synthseis.synthesis.sets.mode_set import Modes
 

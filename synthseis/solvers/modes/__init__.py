@@ -1,4 +1,5 @@
-"""Love and Rayleigh modes of flat layers, and seismograms from their sum (Panza 1985).
+"""Love and Rayleigh modes of flat layers, and seismograms from their sum (Panza 1985). `roots` finds the modes, and
+the modules here gather, tabulate and sum them.
 
 Within `solvers` it may import the integrands of `wavenumber.layers`.
 """

@@ -11,7 +11,7 @@ import numpy as np
 
 from synthseis.numerics.compiler import compiled, internal
 from synthseis.numerics.elementary import decay, inverse, root, scaled
-from synthseis.solvers.modes.arithmetic import size
+from synthseis.solvers.modes.roots.arithmetic import size
 
 HIGHEST_ORDER = 4
 NEAR_FIELD = 1.5  # kr below which a mode is faded out; its Hankel function diverges, and no other wave cancels that

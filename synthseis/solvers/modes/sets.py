@@ -9,7 +9,7 @@ from synthseis.experiment import Model
 from synthseis.experiment.earth.cutting import is_earlier_cut
 from synthseis.experiment.options.modes import ModesOptions
 from synthseis.parallel import Progress, parallel_map, require_memory
-from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 MOST_ROOTS = 1e8

@@ -10,8 +10,8 @@ from synthseis.experiment import Model
 from synthseis.experiment.earth.flattening import flat_depth, spreading_factor
 from synthseis.experiment.options.modes import Rupture
 from synthseis.solvers.modes.propagation import add_waves
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 from synthseis.solvers.modes.sets import runs
-from synthseis.solvers.modes.waveguide import Waveguide
 from synthseis.solvers.wavenumber.layers.integrands import Expansion, Medium, W
 from synthseis.synthesis.paths import DepthPair
 from synthseis.synthesis.sets.mode_set import ModeSet

@@ -7,7 +7,7 @@ import numpy as np
 
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Model
-from synthseis.solvers.modes.waveguide import Roots, Waveguide
+from synthseis.solvers.modes.roots.waveguide import Roots, Waveguide
 from synthseis.synthesis.reference_frequency import note_reference_frequency
 from synthseis.synthesis.sets.mode_set import ModeSet
 from synthseis.synthesis.validity.gravity import GRAVITY, SOFT, fluid_tops, noticeable, warn_of_change

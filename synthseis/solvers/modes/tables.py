@@ -8,7 +8,7 @@ from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model
 from synthseis.experiment.earth.flattening import amplitude_factor
 from synthseis.parallel import require_memory
-from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 Table = dict[str, np.ndarray]

@@ -11,7 +11,7 @@ from synthseis import beam_field, sum_beams
 from synthseis.experiment import GriddedSection, MapGrid, Model, PhaseMap, Place, PointSource, TimeAxis
 from synthseis.experiment.sources.time_functions import Ricker
 from synthseis.solvers.beams import job, split_step
-from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 from tests.solvers.beams import references
 from tests.solvers.beams.cases import CRUST, LOSSY, acoustic, field, samples, surface, unwarned
 from tests.solvers.beams.smooth_maps import KINDS, smooth_map

@@ -14,7 +14,7 @@ from synthseis.experiment.options.modes import Rupture
 from synthseis.experiment.sources.time_functions import Ricker
 from synthseis.solvers.beams.surface.local_modes import sampled
 from synthseis.solvers.beams.surface.plane import destination
-from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 from tests.solvers.beams import references
 from tests.solvers.beams.cases import CRUST, LOSSY, TENSOR, column_map, field, misfit, samples, surface, unwarned
 

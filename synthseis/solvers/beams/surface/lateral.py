@@ -14,7 +14,7 @@ from synthseis.solvers.beams.medium import Medium, fresnel_width
 from synthseis.solvers.beams.surface.columns import interpolate
 from synthseis.solvers.beams.surface.local_modes import Reference
 from synthseis.solvers.beams.surface.plane import Plane
-from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 
 MOST_COLUMN_ROOTS = 1e9
 _THINNEST = 1e-9  # km, for a layer that is pinched out

@@ -14,7 +14,7 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Model, PointSource
 from synthseis.experiment.earth.flattening import amplitude_factor, flat_depth
-from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 _STRIDE = 8  # between the frequencies that are solved first

@@ -10,9 +10,9 @@ import numpy as np
 
 from synthseis.numerics.compiler import compiled, internal
 from synthseis.numerics.elementary import inverse, root
-from synthseis.solvers.modes.arithmetic import size, whole
-from synthseis.solvers.modes.layers import CUTOFF, FIELDS, deepest_row, fill_table
-from synthseis.solvers.modes.stiffness import RECORD, sweep
+from synthseis.solvers.modes.roots.arithmetic import size, whole
+from synthseis.solvers.modes.roots.layers import CUTOFF, FIELDS, deepest_row, fill_table
+from synthseis.solvers.modes.roots.stiffness import RECORD, sweep
 
 LOST, TRAPPED, LEAKING = range(3)
 _SAME, _CLUSTER = 1e-9, 1e-7  # of k

@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from synthseis.numerics.compiler import compiled, inline, internal
-from synthseis.solvers.modes.arithmetic import Number, fade, reciprocal, size, square_root, wave, whole
-from synthseis.solvers.modes.layers import (
+from synthseis.solvers.modes.roots.arithmetic import Number, fade, reciprocal, size, square_root, wave, whole
+from synthseis.solvers.modes.roots.layers import (
     CUTOFF,
     FIELDS,
     INERTIA,
@@ -26,7 +26,7 @@ from synthseis.solvers.modes.layers import (
     deepest_row,
     fill_table,
 )
-from synthseis.solvers.modes.stiffness import RECORD, ROUNDING, decay_rate, sweep
+from synthseis.solvers.modes.roots.stiffness import RECORD, ROUNDING, decay_rate, sweep
 
 SLOPE, SHIFT, ELLIPTICITY, GROUND_MOTION = range(4)
 _TWINS = 1e-11  # roots closer than this share of k cannot be told apart by their wavenumber

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from synthseis.numerics.compiler import internal
-from synthseis.solvers.modes.arithmetic import Number, reciprocal
+from synthseis.solvers.modes.roots.arithmetic import Number, reciprocal
 
 THICKNESS = 0
 INERTIA = 1  # ρω²; 0 in a vacuum

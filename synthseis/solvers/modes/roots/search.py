@@ -12,9 +12,9 @@ import math
 import numpy as np
 
 from synthseis.numerics.compiler import compiled, internal
-from synthseis.solvers.modes.arithmetic import whole
-from synthseis.solvers.modes.layers import CUTOFF, FIELDS, LIMIT, S_GAP, deepest_row, fill_table
-from synthseis.solvers.modes.stiffness import RECORD, ROUNDING, sweep
+from synthseis.solvers.modes.roots.arithmetic import whole
+from synthseis.solvers.modes.roots.layers import CUTOFF, FIELDS, LIMIT, S_GAP, deepest_row, fill_table
+from synthseis.solvers.modes.roots.stiffness import RECORD, ROUNDING, sweep
 
 NEAREST_TO_CUTOFF = 1e-10  # ν/k_c; the phase velocity is then within 1e-20 of the cut-off
 _STRIDE = 1.47  # ratio of wavenumbers among the first samples

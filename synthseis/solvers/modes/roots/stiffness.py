@@ -12,8 +12,8 @@ import math
 import numpy as np
 
 from synthseis.numerics.compiler import inline, internal
-from synthseis.solvers.modes.arithmetic import FAINTEST, Number, fade, reciprocal, size, square_root, wave
-from synthseis.solvers.modes.layers import CUTOFF, INERTIA, P_GAP, RIGIDITY, S_GAP, THICKNESS
+from synthseis.solvers.modes.roots.arithmetic import FAINTEST, Number, fade, reciprocal, size, square_root, wave
+from synthseis.solvers.modes.roots.layers import CUTOFF, INERTIA, P_GAP, RIGIDITY, S_GAP, THICKNESS
 
 RECORD = 7  # for each row: S (11, 12, 22) at its near face, and the matrix that takes u from there to its far face
 ROUNDING = 2.0**-53

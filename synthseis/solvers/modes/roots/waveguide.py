@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import Model
 from synthseis.experiment.earth.flattening import DENSITY_EXPONENTS, flat_depth, flat_model, shells
-from synthseis.solvers.modes.anelastic import LEAKING, LOST, add_loss
-from synthseis.solvers.modes.eigenfunctions import ELLIPTICITY, GROUND_MOTION, SHIFT, SLOPE, solve_shapes
-from synthseis.solvers.modes.search import find_roots
+from synthseis.solvers.modes.roots.anelastic import LEAKING, LOST, add_loss
+from synthseis.solvers.modes.roots.eigenfunctions import ELLIPTICITY, GROUND_MOTION, SHIFT, SLOPE, solve_shapes
+from synthseis.solvers.modes.roots.search import find_roots
 from synthseis.synthesis.sets.mode_set import Modes
 
 MOST_AT_ONE_FREQUENCY = 50_000

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 from synthseis.api.dispersion import dispersion
 from synthseis.errors import InputError
 from synthseis.experiment import Attenuation, Model
-from synthseis.solvers.modes.waveguide import Waveguide
-from tests.solvers.modes import elements
+from synthseis.solvers.modes.roots.waveguide import Waveguide
+from tests.solvers.modes.roots import elements
 from tests.solvers.modes.samples import CRUST, KINDS, SOIL, frequency_with, random_model, with_loss
 
 WAVES = ("love", "rayleigh")

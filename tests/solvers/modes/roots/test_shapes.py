@@ -7,7 +7,7 @@ import pytest
 from numpy.polynomial.legendre import leggauss
 
 from synthseis.experiment import Model
-from synthseis.solvers.modes.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide
 from tests.solvers.modes.samples import CRUST, KINDS, frequency_with, random_model, with_loss
 
 WAVES = ("love", "rayleigh")
