@@ -13,7 +13,8 @@ from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.place import Place
 from synthseis.experiment.sources.fault_cells import HIGHEST_ORDER, ON_FAULT, Demand, Mesh
 from synthseis.experiment.sources.point import PointSource
-from synthseis.experiment.sources.rupture import Rupture, Subfaults, SubSource, scalar_moments
+from synthseis.experiment.sources.rupture import Rupture, SubSource
+from synthseis.experiment.sources.subfaults import Subfaults, scalar_moments
 
 _STRONGEST = 1e30  # N·m
 _FILTER_EDGE = 0.92  # share of fmax at which the band filter has fallen to a sixth

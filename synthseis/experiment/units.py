@@ -12,7 +12,8 @@ from synthseis.experiment.earth.model import EARTH_RADIUS, Model
 from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.fault_points import described_sources, positions
 from synthseis.experiment.sources.point import PointSource
-from synthseis.experiment.sources.rupture import Rupture, magnitude_of, scalar_moments
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.subfaults import magnitude_of, scalar_moments
 
 _GREATEST_MOMENT = 1e24  # N·m; Chile in 1960 had 2e23
 _LARGE_MOMENT = 1e20  # N·m; smaller ones serve as unit sources at any scale

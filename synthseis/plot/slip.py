@@ -11,7 +11,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.tri import TriAnalyzer, Triangulation
 
 from synthseis.errors import InputError
-from synthseis.experiment.sources.rupture import Rupture, Subfaults, scalar_moments
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.subfaults import Subfaults, scalar_moments
 from synthseis.plot.figure import new_figure
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_positive
 from synthseis.experiment.place import Place
-from synthseis.experiment.sources.rupture import Front, Rupture, Subfaults
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.subfaults import Front, Subfaults
 
 MOST_PATCHES = 250_000
 _LONGEST = 5000.0  # km

@@ -14,7 +14,8 @@ from numpy.polynomial.legendre import leggauss
 
 from synthseis.errors import InputError
 from synthseis.experiment.earth.model import Model
-from synthseis.experiment.sources.rupture import Front, Rupture, Subfaults
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.subfaults import Front, Subfaults
 
 MOST_POINTS = 500_000
 ON_FAULT = 1e-6  # share of the fault's size within which a receiver is on it

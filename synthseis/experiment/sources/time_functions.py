@@ -316,6 +316,45 @@ class History(TimeFunction):
         return float(np.average(np.append(times[0], (times[1:] + times[:-1]) / 2), weights=weights))
 
 
+@dataclass(frozen=True, eq=False)
+class SlipRate(TimeFunction):
+    """Straight lines through `rates`, `dt` s apart from time 0 on, which fall to zero one step beyond each end.
+
+    The area is then exactly dt Σ rates, and is scaled to 1.
+    """
+
+    dt: float
+    rates: np.ndarray
+
+    def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
+        phase = 1j * omega * self.dt
+        step, first = np.exp(-phase), int(np.flatnonzero(self.rates)[0])
+        train = np.vander(step.ravel(), len(self.rates) - first, increasing=True) @ self.rates[first:]
+        hat = (np.expm1(-phase) / phase) ** 2 * np.exp(-1j * omega * (self.onset(0) + delay))
+        return train.reshape(step.shape) * hat / self.rates.sum()
+
+    def onset(self, level: float) -> float:
+        return self.dt * (int(np.flatnonzero(self.rates)[0]) - 1)
+
+    @property
+    def end(self) -> float:
+        return self.dt * (int(np.flatnonzero(self.rates)[-1]) + 1)
+
+
+@dataclass(frozen=True)
+class Delayed(TimeFunction):
+    """Another time function, `shift` s later."""
+
+    shape: TimeFunction
+    shift: float
+
+    def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
+        return self.shape.spectrum(omega, delay + self.shift)
+
+    def onset(self, level: float) -> float:
+        return self.shape.onset(level) + self.shift
+
+
 TIME_FUNCTIONS: dict[str, type[TimeFunction]] = {
     "dirac": Dirac,
     "boxcar": Boxcar,

@@ -13,7 +13,7 @@ from synthseis.errors import InputError
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_between
 from synthseis.experiment.earth.model import EARTH_RADIUS
-from synthseis.experiment.sources.rupture import magnitude_of, scalar_moments
+from synthseis.experiment.sources.subfaults import magnitude_of, scalar_moments
 from synthseis.experiment.sources.time_functions import TimeFunction
 from synthseis.formats.sources.event import (
     SourceEvent,

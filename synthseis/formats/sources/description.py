@@ -8,8 +8,9 @@ import numpy as np
 
 from synthseis.experiment import Experiment, Model, PointSource
 from synthseis.experiment.fault_points import described_sources, total_moment
-from synthseis.experiment.sources.rupture import Delayed, Rupture, SlipRate, SubSource, magnitude_of, scalar_moments
-from synthseis.experiment.sources.time_functions import Brune, History, Sampled, TimeFunction, Yoffe
+from synthseis.experiment.sources.rupture import Rupture, SubSource
+from synthseis.experiment.sources.subfaults import magnitude_of, scalar_moments
+from synthseis.experiment.sources.time_functions import Brune, Delayed, History, Sampled, SlipRate, TimeFunction, Yoffe
 from synthseis.formats.description import Description
 from synthseis.formats.sources.event import SourceEvent
 

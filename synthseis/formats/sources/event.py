@@ -11,8 +11,9 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_between
 from synthseis.experiment.earth.model import EARTH_RADIUS
-from synthseis.experiment.sources.rupture import Rupture, SlipRate, Subfaults
-from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.subfaults import Subfaults
+from synthseis.experiment.sources.time_functions import Dirac, SlipRate, TimeFunction
 from synthseis.formats.text.decoding import excerpt, parse_number
 
 LARGEST_NUMBER = 1e40

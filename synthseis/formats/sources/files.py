@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.formats.sources import cmtsolution, quakeml, srf
 from synthseis.formats.sources.event import SourceEvent
 from synthseis.formats.sources.fsp import reader as fsp

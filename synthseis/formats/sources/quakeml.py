@@ -11,8 +11,8 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Place
 from synthseis.experiment.sources.point import double_couple, moment_of
-from synthseis.experiment.sources.rupture import Delayed, magnitude_of, scalar_moments
-from synthseis.experiment.sources.time_functions import Boxcar, TimeFunction, Trapezoid
+from synthseis.experiment.sources.subfaults import magnitude_of, scalar_moments
+from synthseis.experiment.sources.time_functions import Boxcar, Delayed, TimeFunction, Trapezoid
 from synthseis.formats.sources.event import (
     LARGEST_NUMBER,
     SourceEvent,

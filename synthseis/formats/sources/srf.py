@@ -11,8 +11,8 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.checks import require_between, require_positive
-from synthseis.experiment.sources.rupture import SlipRate, Subfaults
-from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
+from synthseis.experiment.sources.subfaults import Subfaults
+from synthseis.experiment.sources.time_functions import Dirac, SlipRate, TimeFunction
 from synthseis.formats.sources.event import LARGEST_NUMBER, SourceEvent, geographic_place, number_in
 from synthseis.formats.text.decoding import blame, excerpt, parse_number
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.formats.sources.fsp.segments import Columns, Settings, known
 
 _KM_PER_DEGREE = 111.2

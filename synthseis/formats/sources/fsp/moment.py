@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.formats.sources.fsp.segments import Settings
 
 _LAYER = re.compile(r"^%((?:[ \t]+\d+\.?\d*){4})(?:[ \t]+[-\d.]+)*[ \t]*$", re.MULTILINE)

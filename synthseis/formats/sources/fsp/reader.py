@@ -10,7 +10,7 @@ import warnings
 import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
-from synthseis.experiment.sources.rupture import Subfaults
+from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.experiment.sources.time_functions import Boxcar, Triangle
 from synthseis.formats.sources.event import SourceEvent, geographic_place
 from synthseis.formats.sources.fsp.geometry import nearest_point, rectangles, stated_point

@@ -8,8 +8,8 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.sources.rupture import Delayed, Subfaults
-from synthseis.experiment.sources.time_functions import Boxcar, Dirac, TimeFunction, Triangle
+from synthseis.experiment.sources.subfaults import Subfaults
+from synthseis.experiment.sources.time_functions import Boxcar, Delayed, Dirac, TimeFunction, Triangle
 from synthseis.formats.sources.fsp.segments import Columns, Settings, known
 
 Shape = type[Boxcar | Triangle]

@@ -13,7 +13,8 @@ from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place, PointSource
 from synthseis.experiment.fault_points import is_on_fault, positions, sample, warn_of_rupture
 from synthseis.experiment.sources.fault_cells import MOST_REFINEMENTS, Demand, Mesh
-from synthseis.experiment.sources.rupture import Rupture, Subfaults
+from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.parallel import Progress, parallel_map
 from synthseis.solvers.wavenumber.control import share_of
 from synthseis.solvers.wavenumber.cylindrical.many_paths import largest_wavenumbers
