@@ -1,14 +1,15 @@
-"""Binary SAC, version 6, with ObsPy's table of header fields.
+"""Binary SAC, through ObsPy's array layer (`obspy.io.sac.arrayio`).
 
-ObsPy's own reader rounds `delta` to whole microseconds and its writer cuts codes and underflows without a word, so
-the 632 bytes of header are packed here.
+The layers above it change data without a word: `obspy.read` rounds `delta` to whole microseconds, and `Trace.write`
+cuts codes, lets samples underflow and turns on `lcalda`.
 """
 
 import functools
+import io
 import math
 import struct
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,51 +22,23 @@ if TYPE_CHECKING:
 
 CODE_LENGTHS = (8, 8, 8, 8)
 HEADER_SIZE = 632
-_LAYOUT = "70f40i8s16s" + "8s" * 21
 _VERSION_AT = 304
 _UNSET, _UNSET_TEXT = -12345, "-12345"
 _TIME_SERIES = 1
-# version 7 ends with these fields again, in float64
-_FOOTER = (
-    "delta",
-    "b",
-    "e",
-    "o",
-    "a",
-    *(f"t{n}" for n in range(10)),
-    "f",
-    "evlo",
-    "evla",
-    "stlo",
-    "stla",
-    "sb",
-    "sdelta",
-)
+_TIMES = ("delta", "b", "e", "o", "a", *(f"t{n}" for n in range(10)), "f")
+_FOOTER = (*_TIMES, "evlo", "evla", "stlo", "stla", "sb", "sdelta")  # version 7 ends with these again, in float64
 _FIXED = {"nvhdr": 6, "iftype": _TIME_SERIES, "leven": 1}
-_DEFAULTS = {"lcalda": 0, "lovrok": 1, "lpspol": 0}
+_DEFAULTS = {"lcalda": 0, "lovrok": 1, "lpspol": 0, "kevnm": ""}
 _SINGLE = np.finfo(np.float32)
 _FAINTEST = 1e-4 * float(_SINGLE.tiny)  # below this, float32 keeps fewer than three digits
 
 
-@functools.cache
-def _fields() -> tuple[Sequence[str], Sequence[str], Sequence[str]]:
-    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
-
-    return FLOATHDRS, INTHDRS, [name for name in STRHDRS if name != "kevnm2"]
-
-
 def is_sac(head: bytes) -> bool:
-    """Whether these first bytes of a file are a SAC header's."""
-    return _byte_order(head) is not None
-
-
-def _byte_order(head: bytes) -> str | None:
-    if len(head) >= _VERSION_AT + 40:
-        for order in "<>":
-            version, *_, kind = struct.unpack_from(order + "10i", head, _VERSION_AT)
-            if version in (6, 7) and (kind == _UNSET or 0 <= kind < 100):
-                return order
-    return None
+    """Whether these first bytes of a file are a SAC header's, in either byte order."""
+    if len(head) < _VERSION_AT + 40:
+        return False
+    readings = (struct.unpack_from(order + "10i", head, _VERSION_AT) for order in "<>")
+    return any(version in (6, 7) and (kind == _UNSET or 0 <= kind < 100) for version, *_, kind in readings)
 
 
 def check_range(traces: Sequence["Trace"]) -> None:
@@ -83,30 +56,42 @@ def check_range(traces: Sequence["Trace"]) -> None:
         warnings.warn(message, SynthseisWarning, stacklevel=2)
 
 
+@functools.cache
+def _field_types() -> dict[str, Callable[[Any], Any]]:
+    """For each header field, what makes a value fit for it."""
+    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
+    def text(value: Any) -> str:
+        return str(value or _UNSET_TEXT).encode("ascii", "replace").decode()
+
+    texts = [name for name in STRHDRS if name != "kevnm2"]
+    return {**dict.fromkeys(FLOATHDRS, float), **dict.fromkeys(INTHDRS, int), **dict.fromkeys(texts, text)}
+
+
 def encode_sac(trace: "Trace") -> tuple[bytes, dict[str, float]]:
     """A little-endian SAC file, and the exact `delta` and `b` where its float32 fields cannot give them back."""
-    header = _DEFAULTS | current_header(trace) | _FIXED
-    floats, integers, texts = _fields()
+    from obspy.io.sac.arrayio import dict_to_header_arrays, write_sac
+
+    header, types = _DEFAULTS | current_header(trace) | _FIXED, _field_types()
     try:
-        packed = struct.pack(
-            "<" + _LAYOUT,
-            *[header.get(name, _UNSET) for name in floats],
-            *[int(header.get(name, _UNSET)) for name in integers],
-            *[str(header.get(name) or _UNSET_TEXT).encode("ascii", "replace").ljust(16) for name in texts],
-        )
-    except (struct.error, OverflowError, TypeError, ValueError) as error:
+        with np.errstate(over="raise"):
+            arrays = dict_to_header_arrays({key: types[key](value) for key, value in header.items() if key in types})
+    except (ArithmeticError, TypeError, ValueError) as error:
         raise InputError(f"{trace.id} has a header value that SAC cannot hold: {error}") from None
+    write_sac(file := io.BytesIO(), *arrays, trace.data, byteorder="little")
     restored = {"delta": simplest_interval(header["delta"]), "b": _simplest(header["b"])}
     exact = {name: header[name] for name, value in restored.items() if value != header[name]}
-    return packed + trace.data.astype("<f4").tobytes(), exact
+    return file.getvalue(), exact
 
 
 def decode_sac(content: bytes, name: str, exact: Mapping[str, float] | None = None) -> "Trace":
     """The trace in a SAC file. `exact` values replace the header's if they agree with them to float32."""
-    order = _byte_order(content)
-    if order is None or len(content) < HEADER_SIZE:
+    from obspy.io.sac.arrayio import read_sac
+
+    if not is_sac(content) or len(content) < HEADER_SIZE:
         raise InputError(f"{name} is cut short, or is not a binary SAC file")
-    header = _unpack(content, order)
+    floats, integers, texts, _ = read_sac(io.BytesIO(content), headonly=True)
+    header, order = _named(floats, integers, texts), floats.dtype.byteorder
     if header.get("iftype", _TIME_SERIES) != _TIME_SERIES or header.get("leven", 1) == 0:
         raise InputError(f"{name} is not an evenly sampled time series")
     count = header.get("npts", -1)
@@ -153,18 +138,21 @@ def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str)
     return Trace(data, stats | {"delta": header["delta"], "starttime": start, "sac": as_attributes(header)})
 
 
-def _unpack(content: bytes, order: str) -> dict[str, Any]:
-    floats, integers, texts = _fields()
-    values = struct.unpack_from(order + _LAYOUT, content)
+def _named(floats: np.ndarray, integers: np.ndarray, texts: np.ndarray) -> dict[str, Any]:
+    """The fields that are set. ObsPy's `header_arrays_to_dict` would drop a space from the middle of `kevnm`."""
+    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
     header: dict[str, Any] = {
         name: _simplest(value)
-        for name, value in zip(floats, values, strict=False)
+        for name, value in zip(FLOATHDRS, floats.tolist(), strict=True)
         if value != _UNSET and (math.isfinite(value) or name in ("delta", "b"))
     }
-    header |= {name: value for name, value in zip(integers, values[len(floats) :], strict=False) if value != _UNSET}
-    for name, field in zip(texts, values[-len(texts) :], strict=True):
+    header |= {name: value for name, value in zip(INTHDRS, integers.tolist(), strict=True) if value != _UNSET}
+    fields = dict(zip(STRHDRS, texts.tolist(), strict=True))
+    fields["kevnm"] = fields["kevnm"].ljust(8, b"\0") + fields.pop("kevnm2")
+    for name, field in fields.items():
         text = field.partition(b"\0")[0].decode("latin-1").rstrip()
-        if text and not text.startswith(_UNSET_TEXT + " ") and text != _UNSET_TEXT:
+        if text and text.partition(" ")[0] != _UNSET_TEXT:
             header[name] = text
     return header
 

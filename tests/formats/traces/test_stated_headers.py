@@ -47,6 +47,18 @@ def test_times_count_from_the_reference_time_whatever_iztype_says(sac, b):
     assert origin_ns(cut(trace, 40)) == REFERENCE.ns
 
 
+@pytest.mark.parametrize("name", ["Alaskan quake", "Mt  Baker", "sixteen letters!"])
+def test_an_event_name_keeps_the_spaces_where_its_two_fields_meet(name):
+    trace = Trace(np.ones(3), {"sac": {"kevnm": name, "not_a_field": 1}})
+    assert cut(trace, 0).stats.sac.kevnm == name
+
+
+@pytest.mark.parametrize("header", [{"user0": 1e39}, {"user0": None}, {"user0": "deep"}, {"nevid": float("nan")}])
+def test_a_value_that_its_field_cannot_hold_is_refused(header):
+    with pytest.raises(InputError, match="a header value that SAC cannot hold"):
+        encode_sac(Trace(np.ones(3), {"sac": header}))
+
+
 def test_a_cut_gives_no_origin_to_traces_that_had_none():
     traces = [Trace(np.ones(100), {"starttime": REFERENCE + lag, "delta": 0.5}) for lag in (0.0004, 3.0004)]
     cuts = [cut(cut(trace, skipped), 1) for trace, skipped in zip(traces, (10, 20), strict=True)]
