@@ -5,7 +5,9 @@ takes the record as periodic, so the record is first continued past both ends by
 continuations are blended. A permanent offset, or waves that the window cuts off, then leave no ringing.
 """
 
+import functools
 import math
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -14,23 +16,55 @@ from numpy.lib.stride_tricks import sliding_window_view
 from synthseis.numerics.band_filter import STOP_BAND, band_filter
 from synthseis.numerics.fourier import fast_size, fourier_series
 
+_Filter = Callable[[np.ndarray], np.ndarray]
+
 _BRIDGE = 384  # samples between the end of a record and its periodic start
 _FITTED = 256  # the most samples that a prediction is fitted to
 _HELD_OUT = 4  # samples on which the fits compete
 _WRAP_AROUND = 1e-14  # what is left of a filter's response when it comes round
 _PADDING = 6  # record lengths; undoing the damping then magnifies rounding errors about 200 times
+# Below both sizes, in samples times passes, an FFT filters a job in less time than scipy.signal takes to import.
+_SMALL_JOB, _SHORT_TRACE = 3_000_000, 500_000
 
 
 def butterworth(
-    samples: np.ndarray, delta: float, low: float | None, high: float | None, corners: int = 4, zerophase: bool = False
+    samples: np.ndarray,
+    delta: float,
+    low: float | None,
+    high: float | None,
+    corners: int = 4,
+    zerophase: bool = False,
+    job_size: int = 0,
 ) -> np.ndarray:
-    """Pass the band from `low` to `high` Hz (None leaves that side open), as ObsPy's recursive filters do.
+    """Pass the band from `low` to `high` Hz (None leaves that side open) from rest, as ObsPy's filters do.
+
+    `zerophase` runs the filter forward and then backward. `job_size` counts the samples of all the calls that belong
+    together. SciPy's recursion does the work, unless the job is too small to repay importing it.
+    """
+    passes = 2 if zerophase else 1
+    is_small = passes * max(job_size, samples.size) < _SMALL_JOB and passes * samples.shape[-1] < _SHORT_TRACE
+    if is_small and "scipy.signal" not in sys.modules:
+        from_rest = _butterworth_by_fft(samples.shape[-1], delta, low, high, corners)
+    else:
+        from_rest = _butterworth_by_recursion(delta, low, high, corners)
+    forward = from_rest(samples)
+    return from_rest(forward[..., ::-1])[..., ::-1] if zerophase else forward
+
+
+@functools.lru_cache(maxsize=16)
+def _butterworth_by_recursion(delta: float, low: float | None, high: float | None, corners: int) -> _Filter:
+    from scipy.signal import butter, sosfilt
+
+    kind, band = ("bandpass", (low, high)) if low and high else ("highpass", low) if low else ("lowpass", high)
+    return functools.partial(sosfilt, butter(corners, band, kind, fs=1 / delta, output="sos"))
+
+
+def _butterworth_by_fft(count: int, delta: float, low: float | None, high: float | None, corners: int) -> _Filter:
+    """The same filter without scipy.signal, whose import takes 0.7 s, twice as long as a whole `filter` command.
 
     The digital filter is H(z) = 1/∏(p(s) − p_k), with s = (z − 1)/(z + 1), p_k the poles of the Butterworth prototype
-    and p the map to the band. On a circle |z| > 1 an FFT gives the recursion's output from rest, without importing
-    scipy.signal, which takes longer than all the rest of a command. `zerophase` runs it forward and then backward.
+    and p the map to the band. On a circle |z| > 1 an FFT gives the recursion's output from rest.
     """
-    count = samples.shape[-1]
     length = fast_size(_PADDING * count)
     damping = -math.log(_WRAP_AROUND) / length
     s = np.tanh(damping / 2 + 1j * np.pi * np.fft.rfftfreq(length))
@@ -40,12 +74,7 @@ def butterworth(
     for pole in np.exp(0.5j * np.pi * (1 + (2 * np.arange(corners) + 1) / corners)):
         response /= mapped - pole
     decay = np.exp(-damping * np.arange(count))
-
-    def from_rest(record: np.ndarray) -> np.ndarray:
-        return np.fft.irfft(np.fft.rfft(record * decay, length) * response, length)[..., :count] / decay
-
-    forward = from_rest(samples)
-    return from_rest(forward[..., ::-1])[..., ::-1] if zerophase else forward
+    return lambda record: np.fft.irfft(np.fft.rfft(record * decay, length) * response, length)[..., :count] / decay
 
 
 def differentiate(samples: np.ndarray, delta: float) -> np.ndarray:

@@ -40,8 +40,9 @@ def filter_band(
                 f"the corner at {corner:g} Hz must lie below the Nyquist frequency of {trace.id}, "
                 f"{0.5 / trace.stats.delta:g} Hz"
             )
+    size = sum(len(trace.data) for trace in traces)
     results = _batched(
-        traces, lambda samples, delta: filters.butterworth(samples, delta, low, high, corners, zerophase)
+        traces, lambda rows, delta: filters.butterworth(rows, delta, low, high, corners, zerophase, size)
     )
     return [with_samples(trace, samples) for trace, samples in zip(traces, results, strict=True)]
 

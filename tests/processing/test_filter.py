@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +11,7 @@ from synthseis.api.filter import filter_traces
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.formats.traces.output import read_traces, write_traces
 from synthseis.numerics.band_filter import band_filter
+from synthseis.processing import filters
 from tests.processing.samples import ORIGIN, error, make_stream, make_trace, pulse, ramp
 
 TIMES = 0.05 * np.arange(400)
@@ -25,6 +28,23 @@ def test_butterworth_equals_obspys(low, ratio, corners, zerophase):
     ):
         want = trace.copy().filter(kind, **theirs, **shape).data
         np.testing.assert_allclose(filter_traces(trace, **{kind: ours}, **shape)[0].data, want, atol=1e-8)
+
+
+@given(st.floats(0.002, 4), st.floats(1.05, 2.4), st.integers(1, 8))
+def test_the_filter_of_small_jobs_equals_scipys(low, ratio, corners):
+    for band in ((low, low * ratio), (low, None), (None, low)):
+        want = filters._butterworth_by_recursion(0.05, *band, corners)(NOISE)
+        np.testing.assert_allclose(
+            filters._butterworth_by_fft(len(NOISE), 0.05, *band, corners)(NOISE), want, atol=1e-8
+        )
+
+
+@pytest.mark.parametrize(("rows", "count"), [(1, 500_000), (30, 100_000)], ids=["long", "many"])
+def test_large_jobs_go_to_scipy_although_it_is_not_imported(monkeypatch, rows, count):
+    monkeypatch.setattr(filters, "sys", SimpleNamespace(modules={}))
+    monkeypatch.delattr(filters, "_butterworth_by_fft")
+    filtered = filter_traces([make_trace(np.ones(count), station=f"S{n}") for n in range(rows)], lowpass=1.0)
+    assert filtered[-1].data[-1] == pytest.approx(1)
 
 
 @pytest.mark.parametrize("centre", [8.0, 19.9], ids=["offset", "cut off by the window"])
