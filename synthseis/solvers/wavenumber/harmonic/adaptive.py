@@ -141,7 +141,11 @@ class Integrand:
         return (rest <= enough * size + _ROUNDING * (self._is_same_unit * size).max(axis=1)).all(axis=0)
 
     def functions(self, distances: np.ndarray) -> np.ndarray:
-        """[distance, function] in the flat model, for distances (km) that span a factor of 2 at most."""
+        """[distance, function] in the flat model, for distances (km) that span a factor of 2 at most.
+
+        These are Hisada (1994) eqs 11 and 12. His eqs 20 and 21 make them converge at close depths by taking off an
+        asymptote. Here the integrand is faded out beyond the last pole instead, which also serves near an interface.
+        """
         start = self.effort.stretch * POLE_CLEARANCE * self.last_pole
         width = self.effort.stretch * fade_width(distances[0])
         end = min(self.effort.stretch * self.dead, fade_end(start, width))

@@ -1,4 +1,4 @@
-"""Hisada's asymptote of the kernels at large wavenumber (his eqs 13 and 14), and its integral (eqs 15, 16, 32 to 34).
+"""The asymptote of the kernels at large wavenumber, after Hisada (1994), and its integral.
 
 Far beyond the poles only the static direct wave is left: k × row → kᵖ Σ_j c_j (kΔ)ʲ exp(−kΔ), where Δ is the
 difference in depth and p counts the derivatives that a dipole and a strain bring. j goes to 1 within a layer, and to 2
@@ -30,7 +30,11 @@ class Asymptote:
 
     @classmethod
     def of(cls, column: Column, omega: np.ndarray) -> "Asymptote":
-        """For a column of one depth pair, at one frequency. It is zero if the direct wave is in a fluid anywhere."""
+        """For a column of one depth pair, at one frequency. It is zero if the direct wave is in a fluid anywhere.
+
+        These are the constants of Hisada (1994) eqs 17 and 18, fitted to the direct wave alone and far beyond eq 19's
+        bound.
+        """
         model, rows = column.model, column.expansion.rows
         depths = np.array([column.source_depths[0], column.receiver_depths[0]])
         gap = float(np.ptp(depths))
@@ -57,12 +61,16 @@ class Asymptote:
         return cls(constants, powers, column.expansion.orders, gap)
 
     def at(self, k: np.ndarray) -> np.ndarray:
-        """[row, wavenumber] at `k` (1/km)."""
+        """[row, wavenumber] at `k` (1/km): Hisada (1994) eqs 13 and 14, with a term more across an interface."""
         x = k * self.gap
         return self.constants @ x ** _DEGREES[:, None] * k ** self.powers[:, None] * np.exp(-x)
 
     def integral(self, distance: float) -> np.ndarray:
-        """[row]: ∫ asymptote J_n(kr) dk, by ∫ kᵖ exp(−kΔ) J_n(kr) dk = (p + n)! P_p^−n(Δ/R) / R^(p+1)."""
+        """[row]: ∫ asymptote J_n(kr) dk, by ∫ kᵖ exp(−kΔ) J_n(kr) dk = (p + n)! P_p^−n(Δ/R) / R^(p+1).
+
+        This one formula stands for S1 to S7 of the paper's Appendix C. So it gives Hisada (1994) eqs 15 and 16 for a
+        force, and eqs 32 to 34, corrected, for a dipole.
+        """
         radius = np.hypot(distance, self.gap)
         p, n = self.powers[:, None] + _DEGREES, self.orders[:, None]
         legendre = (distance / (radius + self.gap)) ** n * special.hyp2f1(-p, p + 1, n + 1, (1 - self.gap / radius) / 2)

@@ -52,6 +52,7 @@ def diagnose(experiment: Experiment, frequency: float, max_wavenumber: float | N
 def _curves(
     experiment: Experiment, expansion: Expansion, receiver: Receiver, frequency: float, end: float | None
 ) -> Curves:
+    """The plain curves are Hisada (1994) eqs 11 and 12, and the reduced ones eqs 20 and 21, up to `end` (1/km)."""
     distance, azimuth = offsets(experiment.sources, [receiver])
     pair = DepthPair(experiment.sources[0].place.depth, receiver.place.depth, distance[0])
     integrand = Integrand(experiment.layers, pair, expansion, POINT, frequency, Effort.of(experiment.dwn.tolerance))
@@ -74,6 +75,7 @@ def _curves(
     moments = integrand.moments(edges).reshape(len(plain), -1)
     terms = to_components @ (np.array([moments, moments - asymptote.at(nodes) * node_weights]) * bessels(nodes))
     integrals = np.cumsum(terms, axis=-1)[..., np.searchsorted(nodes, k) - 1]
+    # Eqs 20 and 21 add the asymptote's whole integral to that of the remainder.
     integrals[1] += (to_components @ asymptote.integral(distance[0, 0]))[:, None]
     names, to_kernels = _kernel_matrix(expansion)
     limits = weights @ integrand.functions(pair.distances)[0]
@@ -81,7 +83,7 @@ def _curves(
 
 
 def _kernel_matrix(expansion: Expansion) -> tuple[list[str], np.ndarray]:
-    """The paper's motion-stress vectors for each unit elementary source, as a matrix that acts on the rows."""
+    """V1 to V4, H1 and H2 of Hisada (1994) eqs 11 and 12 for each unit source, as a matrix that acts on the rows."""
     kernels: dict[str, np.ndarray] = {}
     for index, row in enumerate(expansion.rows):
         in_plane, transverse, vertical = _KERNEL_NAMES[row.field]

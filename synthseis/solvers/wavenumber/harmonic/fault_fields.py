@@ -25,7 +25,7 @@ from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.synthesis.basis import strengths
 from synthseis.synthesis.fault_error import TRUSTED_SHARE
 from synthseis.synthesis.nodes import ORDER, Panels
-from synthseis.synthesis.path_sum import Bundle
+from synthseis.synthesis.path_sum import PathGroup
 from synthseis.synthesis.paths import DepthPair, in_plane, meridians, path_steps
 
 Depths = tuple[float, ...]  # of source and receiver, km
@@ -46,7 +46,7 @@ class _Functions:
         self._known: dict[Depths, dict[int, np.ndarray]] = {}
 
     def __call__(self, levels: Sequence[tuple[Depths, np.ndarray]]) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """For pairs of depths with their distances: the functions, first nodes and shares for `Bundle.add_to`."""
+        """For pairs of depths with their distances: the functions, first nodes and shares for `PathGroup.add_to`."""
         depths, wavenumbers = [pair for pair, _ in levels], np.zeros(len(levels))
         if self.frequency:
             wavenumbers = largest_wavenumbers(self.model, 2 * np.pi * self.frequency, np.array(depths), self.tolerance)
@@ -154,7 +154,7 @@ def _field(
         ):
             ends, azimuth = (source[paths], receiver[paths]), np.angle(steps[paths])
             angles = azimuth - np.radians(points.meridian[ends[0]]), azimuth + turn[paths] - heard[ends[1]]
-            Bundle.of(expansion.basis, ends, strength[ends[0]], *angles).add_to(total, *interpolation, phases, ones)
+            PathGroup.of(expansion.basis, ends, strength[ends[0]], *angles).add_to(total, *interpolation, phases, ones)
         if progress:
             progress((receiver.max() + 1) / len(places))
     return total[0]

@@ -53,7 +53,8 @@ def static_functions(
 ) -> list[np.ndarray]:
     """For each pair of `depths`, [node, function, 1] on some rising panels that double in width.
 
-    The `turn`, 0 or 1, picks one of two sets of wavenumbers, of which the second reaches lower.
+    The `turn`, 0 or 1, picks one of two sets of wavenumbers, of which the second reaches lower. The integrals are
+    Hisada (1994) eqs 11 and 12 at zero frequency.
     """
     elastic = Model(
         model.thickness,
