@@ -21,7 +21,8 @@ def garvin(
         p = (x t + i h √(t² − r²/α²))/r²,   η_v = √(1/v² − p²),   G = 1/β² − 2p²,   D = G² + 4p² η_α η_β,
         u_x = C Im[4p η_β p′/D],   u_up = C Im[2G p′/D],   C = M/(2πρα²β²).
 
-    The convolution runs over q, with t = (r/α) cosh q, in which the wavefront is not singular.
+    The convolution runs over q, with t = (r/α) cosh q, in which the wavefront is not singular. This is the closed
+    form against which Bouchon (2003) tests his eq 4, in Fig. 2.
     """
     times = np.asarray(times, float)
     vp, vs, rho = (1e3 * float(column[0]) for column in (model.vp, model.vs, model.rho))

@@ -1,4 +1,4 @@
-"""The complex frequencies at which spectra are computed, and the way back to time (Bouchon's eqs 5 to 8)."""
+"""The complex frequencies at which spectra are computed, and the way back to time: Bouchon (2003) eqs 5 to 8."""
 
 import math
 from dataclasses import dataclass, replace
@@ -38,7 +38,10 @@ class FrequencyGrid:
     def covering(
         cls, dt: float, fmax: float, begin: float, period: float, wrap: float, has_cut: bool = False
     ) -> "FrequencyGrid":
-        """A grid for the whole band to `fmax` (Hz), of at least `period` s, over which damping is exp(−`wrap`)."""
+        """A grid for the whole band to `fmax` (Hz), of at least `period` s, over which damping is exp(−`wrap`).
+
+        The damping is −ω_I of Bouchon (2003) eq 6.
+        """
         size = fast_size(math.ceil(period / dt) + 1)
         return cls(dt, size, wrap / (size * dt), math.ceil(STOP_BAND * fmax * size * dt), begin, has_cut)
 
@@ -74,6 +77,7 @@ class FrequencyGrid:
         """`npts` samples from `start` (s after the origin) of spectra [record, ..., frequency].
 
         `start` is one time, or one for each record. The window must end within a period of `begin`.
+        This is Bouchon (2003) eq 7, corrected by the factor 1/2π that his eqs 5 and 7 lack.
         """
         traces = np.zeros((*spectra.shape[:-1], npts))
         starts = np.broadcast_to(start, len(spectra))
@@ -93,6 +97,7 @@ class FrequencyGrid:
             return
         shifted = spectra[..., : self.count] * np.exp(1j * self.regular * offset)
         cycle = np.fft.ifft(shifted, self.size)[..., samples[0] : samples[-1] + 1]
+        # exp(−ω_I t) undoes the damping, and the phase the half step. The 2 stands for the negative frequencies.
         undo = 2 / self.dt * np.exp((self.damping * self.dt + 1j * np.pi / self.size) * samples)
         window = traces[..., -len(samples) :]
         window[...] = cycle.real * undo.real - cycle.imag * undo.imag

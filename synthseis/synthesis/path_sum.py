@@ -9,7 +9,7 @@ from synthseis.synthesis.basis import ORDERS, Basis
 from synthseis.synthesis.paths import frame_matrices
 
 
-class Bundle(NamedTuple):
+class PathGroup(NamedTuple):
     """Paths between one pair of depths, best sorted by distance. Every array has a row for each path."""
 
     sources: np.ndarray
@@ -26,7 +26,7 @@ class Bundle(NamedTuple):
         strength: np.ndarray,
         leaving: np.ndarray,
         arriving: np.ndarray,
-    ) -> "Bundle":
+    ) -> "PathGroup":
         """`ends` index sources and receivers; `strength` [path, 6] comes from `strengths`.
 
         `leaving` and `arriving` are the path's azimuths (radians) from true north at either end.
@@ -78,7 +78,9 @@ def _add_paths(
     count, size = total.shape[3], frames.shape[1]
     line, cylindrical, turned = np.empty(values.shape[1]), np.empty((size, 2 * count)), np.empty(2 * count)
     for path in range(len(first)):
+        # The Green's functions at this distance: Σ share × the functions at a node.
         _interpolate(values[first[path] :], shares[path], line)
+        # Each cylindrical component: Σ c(φ) × function, over the elementary sources of `basis`.
         for component in range(size):
             for i in range(2 * count):
                 cylindrical[component, i] = 0.0
@@ -91,6 +93,7 @@ def _add_paths(
             for i in range(2 * count):
                 target[i] += weight * part[i]
         history = histories[sources[path]]
+        # Rotate to north, east, down, and convolve with the source's history.
         for out in range(size):
             for i in range(2 * count):
                 turned[i] = 0.0

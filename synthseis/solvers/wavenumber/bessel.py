@@ -37,14 +37,17 @@ def _fill(table: np.ndarray, distances: np.ndarray, nodes: np.ndarray, weights: 
     over, small = np.empty(len(nodes)), np.empty(len(table))
     for place in range(len(distances)):
         distance, first, second = distances[place], table[0, place], table[1, place]
+        # J_0 and J_1 from Hankel's asymptotic series.
         for i in range(len(nodes)):
             x = max(distance * nodes[i], _ASYMPTOTIC_FROM)
             over[i] = 1 / x
             first[i], second[i] = _far(x, over[i], weights[i])
+        # J_n = 2(n − 1)/x J_(n−1) − J_(n−2), which is stable while n is below x.
         for n in range(2, len(table)):
             row, last, before = table[n, place], table[n - 1, place], table[n - 2, place]
             for i in range(len(nodes)):
                 row[i] = 2 * (n - 1) * over[i] * last[i] - before[i]
+        # Small arguments are done again, by the downward recurrence.
         for i in range(len(nodes)):
             if distance * nodes[i] < _ASYMPTOTIC_FROM:
                 _near(distance * nodes[i], weights[i], small)

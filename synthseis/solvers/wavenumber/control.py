@@ -11,7 +11,7 @@ import numpy as np
 from synthseis.experiment import Model
 from synthseis.parallel import Progress, Withheld, parallel_map
 from synthseis.solvers.wavenumber.geometry import Geometry
-from synthseis.solvers.wavenumber.hankel import HankelSum, Shelf, Task
+from synthseis.solvers.wavenumber.hankel import HankelSum, TableCache, Task
 from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.solvers.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 from synthseis.synthesis.paths import DepthPair
@@ -54,10 +54,10 @@ class Job(ABC):
         return 1
 
     def hankel_sum(
-        self, pairs: Sequence[DepthPair], sampling: Sampling, geometry: Geometry, shelf: Shelf | None = None
+        self, pairs: Sequence[DepthPair], sampling: Sampling, geometry: Geometry, table_cache: TableCache | None = None
     ) -> HankelSum:
         settings = sampling.omega, sampling.period, sampling.cutoff, len(sampling.checks)
-        return HankelSum(self.model, pairs, self.expansion, *settings, geometry, shelf)
+        return HankelSum(self.model, pairs, self.expansion, *settings, geometry, table_cache)
 
 
 def run_job(job: Job, tolerance: float, out: np.ndarray, threads: int | None, progress: Progress | None) -> np.ndarray:

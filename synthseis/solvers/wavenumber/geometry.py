@@ -38,9 +38,16 @@ class Geometry(ABC):
 
 
 class _Point(Geometry):
-    """Bouchon's eq 13, but at the zeros of J0: evenly spaced nodes err at k = 0, and that is a false plane wave."""
+    """A point source, whose waves are J_n(kr): the Sommerfeld integral of Bouchon (2003) eq 12."""
 
     def head_rule(self, period: float, count: int, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Bouchon (2003) eq 13, corrected by the factor 1/L that the print lacks, and on other nodes.
+
+        His k_n = 2πn/L err at k = 0, which adds a false plane wave. With j_n the zeros of J0, the rule here has no such
+        error:
+
+            ∫ f(k) k dk = Σ 8 f(k_n) / (L J1(j_n))²,    k_n = 2 j_n / L
+        """
         beta = (np.arange(first, first + count) + 0.75) * np.pi
         x = 1 / (8 * beta)
         zeros = beta + x * (1 - x**2 * (124 / 3 - x**2 * (120928 / 15 - x**2 * 401743168 / 105)))  # McMahon's series
@@ -62,9 +69,13 @@ class _Point(Geometry):
 
 
 class _Line(Geometry):
-    """Bouchon's eq 4, folded onto k > 0. Strengths are per metre, and a km holds 1000 of those."""
+    """A line source, whose waves are plane: Bouchon (2003) eq 1. Strengths are per metre, and a km holds 1000."""
 
     def head_rule(self, period: float, count: int, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Bouchon (2003) eq 4, folded onto k > 0, at k_n = (n + ½) 2π/L.
+
+        The half step keeps k = 0 out, and gives the repeated sources alternating signs.
+        """
         nodes = (np.arange(first, first + count) + 0.5) * (2 * np.pi / period)
         return nodes, self.measure(nodes) * (2 * np.pi / period)
 

@@ -54,7 +54,7 @@ class Task:
         return self.head_counts + beyond * (self.tail_counts == 0) * np.isinf(self.cutoff)
 
 
-class Shelf:
+class TableCache:
     """Bessel tables, kept for a next sum that has the same rings, distances and orders."""
 
     def __init__(self) -> None:
@@ -63,7 +63,7 @@ class Shelf:
 
     def __reduce__(self) -> tuple:
         """Another rank makes its own tables sooner than it could be sent them."""
-        return Shelf, ()
+        return TableCache, ()
 
 
 def wavenumber_bound(model: Model, omega: complex, period: float) -> float:
@@ -80,7 +80,7 @@ class HankelSum:
     `period` (km) is the spacing of the fictitious ring sources. Whatever is weaker than exp(−`cutoff`) is dropped.
     The last `checks` frequencies share none of these shortcuts: every layer is swept, the sum goes on beyond the limit
     that the others stop at, and the tail starts further from the poles.
-    Making the object only plans the work; `prepare` fills the tables, or takes them from a `shelf` on which the sum
+    Making the object only plans the work; `prepare` fills the tables, or takes them from a `cache` in which the sum
     before it left them.
     """
 
@@ -94,13 +94,13 @@ class HankelSum:
         cutoff: float,
         checks: int,
         geometry: Geometry,
-        shelf: Shelf | None = None,
+        cache: TableCache | None = None,
     ) -> None:
         self.column = Column(model, pairs, expansion)
         self.pairs, self.omega, self.period, self.geometry = pairs, omega, period, geometry
         self._spreading = [geometry.spreading(model, pair.distances)[:, None, None] for pair in pairs]
         self._tails: dict[int, Tail] = {}
-        self._shelf = shelf or Shelf()
+        self._cache = cache or TableCache()
         self._keys = [pair.distances.tobytes() for pair in pairs]
         plain, strict = np.split(np.arange(len(omega)), [len(omega) - checks])
         tasks = self._plan(plain, cutoff, False) + (self._plan(strict, cutoff, True) if checks else [])
@@ -161,13 +161,13 @@ class HankelSum:
         is_small = len(self.omega) * (len(self.pairs) + len(self.column.model) / 10) <= _KERNELS_AT_ONCE
         self._kernels = Kernels(self.column, self.omega, 0.0) if is_small else None
         self._nodes, weights = self.geometry.head_rule(self.period, self.most_wavenumbers)
-        shelf, kind, widths = self._shelf, (type(self.geometry), self.period, orders), self._table_widths()
-        self._tables = shelf.tables = {
+        cache, kind, widths = self._cache, (type(self.geometry), self.period, orders), self._table_widths()
+        self._tables = cache.tables = {
             name: tables
-            for name, tables in shelf.tables.items()
-            if shelf.kind == kind and name in widths and len(tables[orders[0]]) >= widths[name]
+            for name, tables in cache.tables.items()
+            if cache.kind == kind and name in widths and len(tables[orders[0]]) >= widths[name]
         }
-        shelf.kind, jobs = (), []
+        cache.kind, jobs = (), []
         for (start, key), width in widths.items():
             if (start, key) in self._tables:
                 continue
@@ -187,7 +187,7 @@ class HankelSum:
                 self._tables[start, key][order][:, some] = part[order].T
 
         list(parallel_map(fill, jobs, threads))
-        shelf.kind, self._dgemm = kind, dgemm_address()
+        cache.kind, self._dgemm = kind, dgemm_address()
         self._addresses = {start: np.zeros((len(self.pairs), len(orders)), np.int64) for start, _ in widths}
         for start, addresses in self._addresses.items():
             for pair, key in enumerate(self._keys):
@@ -195,7 +195,11 @@ class HankelSum:
                     addresses[pair] = [self._tables[start, key][order].ctypes.data for order in orders]
 
     def functions(self, task: Task) -> list[np.ndarray]:
-        """For each depth pair, the functions [distance, function, frequency] at the task's frequencies."""
+        """For each depth pair, the functions [distance, function, frequency] at the task's frequencies.
+
+        These are the integrals of Hisada (1994) eqs 11 and 12, summed over discrete wavenumbers as in Bouchon (2003) eq
+        13.
+        """
         expansion = self.column.expansion
         if self._kernels:
             kernels = self._kernels.only(task.frequencies, task.cutoff)
@@ -203,7 +207,9 @@ class HankelSum:
             kernels = Kernels(self.column, self.omega[task.frequencies], task.cutoff)
         shape = len(expansion.orders), 2 * len(task.frequencies)
         sums = [np.zeros((*shape, len(pair.distances))) for pair in self.pairs]
+        # The head: Σ weight × row(k_n) × J(k_n r) at the discrete wavenumbers, which pass the poles.
         self._add(kernels, self._nodes, task.summed_counts, 0, sums)
+        # The tail: the rest of the integral, for depths so close that the rows have not decayed.
         if task.tail_counts.any():
             nodes = self._tails[task.tail_start].nodes(task.tail_counts.max() // PANEL_NODES)
             self._add(kernels, nodes, task.tail_counts, task.tail_start, sums)

@@ -35,6 +35,7 @@ def add_products(
             begin, end = runs[order, 0], runs[order, 1]
             together = end - begin if height * width * count > _UNPACKED_PRODUCT else 1
             table = tables[pair, order] + _BYTES * first * count
+            # sums[row, distance] += Σ_k rows[row, k] × table[k, distance], where the table holds weight × J_order(kr).
             for row in range(begin, end, together):
                 values, total = np.int64(rows[pair, row].ctypes.data), sums[pair] + _BYTES * row * height * count
                 add_product(dgemm, (together * height, width, count), values, stride, table, total)

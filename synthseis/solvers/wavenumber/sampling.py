@@ -32,6 +32,9 @@ class Precision:
 
     Waves that come after one period return weakened by exp(−`wrap`). Undoing the damping magnifies errors by up to
     exp(`gain`). Waves and layers that matter less than exp(−`cutoff`) are dropped.
+
+    `wrap` is −ω_I T of Bouchon (2003) eq 6. His eq 8 puts it between π and 2π, which is too weak for a static offset,
+    so here it follows from the tolerance.
     """
 
     tolerance: float
@@ -101,6 +104,10 @@ class Sampling:
 
 
 def choose_sampling(model: Model, extent: Extent, precision: Precision) -> Sampling:
+    """The window T, the damping and the spacing L of the repeated sources, for Bouchon (2003) eqs 6 and 13.
+
+    L exceeds the distance by as far as the fastest wave travels within the window.
+    """
     dt, fmax = extent.time.dt, extent.time.band_limit
     if model.flatten and extent.distance > 0.9 * np.pi * model.radius:
         raise InputError(f"model.flatten holds to 162°, but a receiver is {extent.distance:g} km away")

@@ -220,7 +220,7 @@ class Convolver:
         separation = math.hypot(point[0], point[1] - point[2])
         spreading = np.hypot(axes[0][nodes[0]], axes[1][nodes[1]] - axes[2][nodes[2]]) / separation
         held = self.ending.apply(records * spreading[..., None, None], self.held_size)
-        doubt = self._spectra(
+        ending_error = self._spectra(
             held[0, 0, 0] - self.early_ending.apply(records[0, 0, 0] * spreading[0, 0, 0], self.held_size)
         )
         nearest = self.greens.record(*(indices[0] for indices in stencils))[:, :count].astype(float)
@@ -231,7 +231,7 @@ class Convolver:
             if len(indices) == 1:
                 spectra = spectra[0]
                 continue
-            nearest_line = spectra.reshape(len(indices), -1, *doubt.shape)[:, 0]
+            nearest_line = spectra.reshape(len(indices), -1, *ending_error.shape)[:, 0]
             slowness = self._slowness_range(axis, point[axis])
             decay = self._decay(point[1:2], point[2]) if axis else 0.0
             factors, errors[axis] = interpolate(
@@ -241,7 +241,7 @@ class Convolver:
         errors[-1] = max(_NARROW_BAND * typical, float(np.linalg.norm(window.traces(spectra[None]))))
         errors[-1] *= self.greens.errors[tuple(nodes)].max()
         errors[-1] += typical * _NOISE_FLOOR * self._weakness(weights, nearest)
-        return np.array([spectra, doubt * history, self._spectra(noise) * history]), errors
+        return np.array([spectra, ending_error * history, self._spectra(noise) * history]), errors
 
     def _typical_size(self, record: np.ndarray, source: PointSource) -> float:
         """The L2 norm that a window would have if the motion were as strong in it as in the set's window on average.

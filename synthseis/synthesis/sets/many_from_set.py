@@ -11,7 +11,7 @@ from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, parallel_map
 from synthseis.synthesis.basis import Basis, strengths
 from synthseis.synthesis.nodes import SET_ORDER
-from synthseis.synthesis.path_sum import Bundle, bytes_per_path
+from synthseis.synthesis.path_sum import PathGroup, bytes_per_path
 from synthseis.synthesis.paths import meridians, offsets, turns
 from synthseis.synthesis.sets.greens_set import AXES, GreensSet
 from synthseis.synthesis.sets.interpolation import TERM_BEFORE, last_two_terms, stencil
@@ -129,7 +129,7 @@ class ManySources:
             rule, ends = _rule(nodes, distance[order], _STENCILS[0]), np.divmod(order, len(receivers))
             arrival = azimuth + turns(sources, receivers).ravel()
             angles = azimuth[order] - meridians(sources)[ends[0]], arrival[order] - meridians(receivers)[ends[1]]
-            bundle = Bundle.of(self.basis, ends, self._strength[some][ends[0]], *angles)
+            path_group = PathGroup.of(self.basis, ends, self._strength[some][ends[0]], *angles)
             source, receiver = some[ends[0]], listeners[ends[1]]
             reach = np.column_stack([rule.reach, self._sent_reach[source], self._heard_reach[receiver]])
             length = np.hypot(distance[order], self._depths[0][source] - self._depths[1][receiver])
@@ -144,9 +144,9 @@ class ManySources:
                     total[..., band].copy(),
                 )
                 versions = 1 + sent[1].any()
-                bundle.add_to(part[:versions], values, first, rule.shares, histories, sent[:versions, some].T)
+                path_group.add_to(part[:versions], values, first, rule.shares, histories, sent[:versions, some].T)
                 if rule.reach.any():
-                    bundle.add_to(part[2:], values, first, rule.last_shares, histories, sent[:1, some].T)
+                    path_group.add_to(part[2:], values, first, rule.last_shares, histories, sent[:1, some].T)
                 total[..., band] = part
         share, last = heard[:, listeners, None, None]
         error = float(self.greens.errors[list(known), depths[0], depths[1]].max())

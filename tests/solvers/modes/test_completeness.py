@@ -83,7 +83,7 @@ def test_the_estimate_is_the_misfit_to_dwn(seed):
 def test_a_comb_sees_a_known_misfit(monkeypatch, start):
     """An echo of 0.3 times the trace; and no misfit in the trace itself, though the window cuts it."""
     monkeypatch.setattr(comparison, "_CHEAP", 0)
-    monkeypatch.setattr(comparison, "_TEETH", 4)
+    monkeypatch.setattr(comparison, "_PASS_BANDS", 4)
     experiment = replace(MUD, sources=[replace(BLAST, stf=Ricker(12, 0.1))], time=TimeAxis(0.01, 220, start=start))
     complete = records(experiment)
     assert comparison.misfits_to_complete(experiment, complete) < 0.03

@@ -35,8 +35,8 @@ class Radial(NamedTuple):
         return np.cumprod(np.concatenate([first[None], self.steps[:-1] / other.steps[:-1]]), axis=0)
 
 
-def outgoing(q: np.ndarray, radius: float, count: int) -> Radial:
-    """K_n(q r) for n < `count`, by the upward recurrence."""
+def bessel_k(q: np.ndarray, radius: float, count: int) -> Radial:
+    """The outgoing wave K_n(q r) for n < `count`, by the upward recurrence."""
     x = q * radius
     scaled = special.kve(0, x)
     steps = np.empty((count, *x.shape), complex)
@@ -46,8 +46,8 @@ def outgoing(q: np.ndarray, radius: float, count: int) -> Radial:
     return Radial(radius, np.log(scaled) - x, steps, -q * steps)
 
 
-def standing(q: np.ndarray, radius: float, count: int) -> Radial:
-    """I_n(q r) for n < `count`, by the downward recurrence."""
+def bessel_i(q: np.ndarray, radius: float, count: int) -> Radial:
+    """The standing wave I_n(q r) for n < `count`, by the downward recurrence."""
     x = q * radius
     steps = np.empty((count, *x.shape), complex)
     last, beyond = special.ive(count - 1, x), special.ive(count, x)

@@ -1,4 +1,4 @@
-"""The echo of a borehole's concentric layers, for waves that go as cos(nθ) exp(−ikz) exp(iωt).
+"""The reflection from a borehole's concentric layers, for waves that go as cos(nθ) exp(−ikz) exp(iωt).
 
 In a solid u = ∇φ + ∇×(χ ẑ) + ∇×∇×(ψ ẑ), and each potential is I_n or K_n of r √(k² − ω²/v²). As in flat layers, an
 impedance (traction = Z · displacement, both r, θ, z) is carried toward the source: in from the formation, and out from
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment import Model
-from synthseis.solvers.wavenumber.borehole.cylinder_waves import Radial, outgoing, standing
+from synthseis.solvers.wavenumber.borehole.cylinder_waves import Radial, bessel_i, bessel_k
 
 Kind = Callable[[np.ndarray, float, int], Radial]
 
@@ -49,13 +49,13 @@ class Walls:
         """(dp/dr)/p (1/km) that the layers beyond impose at the outer wall of the layer `fluid`."""
         tops, last = self._model.tops, len(self._model) - 1
         crossed = [(layer, tops[layer + 1], tops[layer]) for layer in range(last - 1, fluid, -1)]
-        return self._slope(fluid, self._waves(last, outgoing, tops[last]), crossed, outgoing, standing)
+        return self._slope(fluid, self._waves(last, bessel_k, tops[last]), crossed, bessel_k, bessel_i)
 
     def slope_inside(self, fluid: int) -> np.ndarray:
         """The same for the layers within, at the inner wall."""
         tops = self._model.tops
         crossed = [(layer, tops[layer], tops[layer + 1]) for layer in range(1, fluid)]
-        return self._slope(fluid, self._waves(0, standing, tops[1]), crossed, standing, outgoing)
+        return self._slope(fluid, self._waves(0, bessel_i, tops[1]), crossed, bessel_i, bessel_k)
 
     def _slope(
         self, fluid: int, start: _Waves, crossed: Iterable[tuple[int, float, float]], away: Kind, back: Kind
@@ -68,10 +68,10 @@ class Walls:
             )
             size = away_far.traction.shape[-1]
             impedance = _resized(impedance, size)
-            # The echo is of displacements, since the potentials become alike at low frequency and theirs would cancel.
-            echo = np.linalg.solve(back_far.impedance - impedance, impedance - away_far.impedance)
-            echo = back_near.transfer(back_far) @ echo @ away_far.transfer(away_near)
-            impedance = _divide(away_near.impedance + back_near.impedance @ echo, np.eye(size) + echo)
+            # Displacements are reflected: the potentials become alike at low frequency, and theirs would cancel.
+            reflection = np.linalg.solve(back_far.impedance - impedance, impedance - away_far.impedance)
+            reflection = back_near.transfer(back_far) @ reflection @ away_far.transfer(away_near)
+            impedance = _divide(away_near.impedance + back_near.impedance @ reflection, np.eye(size) + reflection)
         return -self._model.rho[fluid] * self._squared / _resized(impedance, 1)[..., 0, 0]
 
     def _waves(self, layer: int, kind: Kind, radius: float) -> _Waves:
@@ -84,7 +84,9 @@ class Walls:
         shear = kind(np.sqrt(s2), radius, self.count)
         around, dp, ds = shear.orders / radius, compression.slope, shear.slope
         (bend_p, twist_p), (bend_s, twist_s) = _second_derivatives(compression), _second_derivatives(shear)
+        # Rows are r, θ, z and columns are φ, χ, ψ, each divided by its Bessel function.
         displacement = [[dp, around, -ik * ds], [-around, -ds, ik * around], [-ik, 0, -s2]]
+        # σ_rr, σ_rθ and σ_rz over the rigidity, by Hooke's law.
         traction = [
             [k**2 + s2 + 2 * bend_p, 2 * twist_s, -2 * ik * (s2 + bend_s)],
             [-2 * twist_p, -s2 - 2 * bend_s, 2 * ik * twist_s],
@@ -121,7 +123,7 @@ def _resized(impedance: np.ndarray, size: int) -> np.ndarray:
     return (a - (b * (i * d - f * g) + c * (e * g - h * d)) / (e * i - f * h))[..., None, None]
 
 
-class Echo:
+class Reflection:
     """The reflected part of a line's field between two radii of the layer `fluid`.
 
     The whole field of order n is I_n(f r<) K_n(f r>) plus
@@ -136,24 +138,24 @@ class Echo:
         self._f, self._count = walls.radial_wavenumber(fluid), count
         self._shapes: dict[float, list[list[np.ndarray]]] = {}
         wall = model.tops[fluid + 1]
-        regular, singular = standing(self._f, wall, count), outgoing(self._f, wall, count)
+        regular, singular = bessel_i(self._f, wall, count), bessel_k(self._f, wall, count)
         slope = walls.slope_outside(fluid)
         outer, product = (slope - singular.slope) / (regular.slope - slope), _product(regular, singular)
-        self._measures: list[tuple[Kind, Radial]] = [(standing, regular)]
+        self._measures: list[tuple[Kind, Radial]] = [(bessel_i, regular)]
         self._strengths = [[outer * product]]
         if fluid:
             tool = model.tops[fluid]
-            tool_regular, tool_singular = standing(self._f, tool, count), outgoing(self._f, tool, count)
+            tool_regular, tool_singular = bessel_i(self._f, tool, count), bessel_k(self._f, tool, count)
             slope = walls.slope_inside(fluid)
             inner = (slope - tool_regular.slope) / (tool_singular.slope - slope)
             crossed = outer * inner * tool_regular.over(regular)
             repeats = 1 / (1 - crossed * singular.over(tool_singular))
             both, inner = repeats * crossed * product, repeats * inner * _product(tool_regular, tool_singular)
-            self._measures.append((outgoing, tool_singular))
+            self._measures.append((bessel_k, tool_singular))
             self._strengths = [[repeats * outer * product, both], [both, inner]]
 
     def between(self, radius: float, derivatives: int, other_radius: float, other_derivatives: int) -> np.ndarray:
-        """[order, frequency, k]: the echo, differentiated 0 or 1 times by each of the two radii (km)."""
+        """[order, frequency, k]: the reflection, differentiated 0 or 1 times by each of the two radii (km)."""
         ours, theirs = self._shapes_at(radius)[derivatives], self._shapes_at(other_radius)[other_derivatives]
         terms = [
             strength * first * second

@@ -1,4 +1,4 @@
-"""The square lattice of wavenumbers in Bouchon's eq 11, and the layers' response on it.
+"""The square lattice of wavenumbers in Bouchon (2003) eq 11, and the layers' response on it.
 
 Its nodes are (kx, ky) = (i + ½, j + ½) 2π/L, for sources repeated every L km along north and east with alternating
 sign. The half step keeps k = 0 out and makes the four quadrants alike. The layers answer to |k| alone, so each *shell*
@@ -119,6 +119,7 @@ def wave_weights(
 
     A row of order n reaches north, east and down as (A cos nφ + B sin nφ) ∫ row J_n(kr) k dk. That is the integral of
     (A cos nθ + B sin nθ) iⁿ row exp(−i k·x) / 2π over the plane of wavenumbers, in which θ is the direction of k.
+    This is how Bouchon (2003) eq 12, the Sommerfeld integral, turns into his eq 10, the Weyl integral.
     """
     assembly = expansion.assembly * scales[:, None]
 

@@ -1,4 +1,4 @@
-"""Seismograms by the double sum over (kx, ky), Bouchon's eq 11. It has plane waves only, and no Bessel function."""
+"""Seismograms by the double sum over (kx, ky), Bouchon (2003) eq 11. It has plane waves and no Bessel function."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -111,6 +111,8 @@ class _RingSum(PeriodicSum):
         """For each order n, [shell, path × cosine or sine]: Σ (cos nθ, sin nθ) iⁿ exp(−i k·x) Δk²/2π over a shell.
 
         With a = kx x − nπ/2 and b = ky y, a node and its mirrors give 4 cos nθ cos a cos b, −4 sin nθ sin a sin b.
+
+        These are the plane waves of Bouchon (2003) eq 11.
         """
         ring, step = self._ring, self._waves.lattice.step
         offset = (level.distances * np.exp(1j * level.azimuths)).ravel()
@@ -132,6 +134,7 @@ class _RingSum(PeriodicSum):
         return {n: table.reshape(len(table), -1) for n, table in tables.items()}
 
     def spectra(self, task: _Task) -> np.ndarray:
+        """Bouchon (2003) eq 11 over this ring, with the layers' response in place of exp(−iν|z|)/ν."""
         waves, count = self._waves, len(task.frequencies)
         expansion = waves.job.expansion
         kernels = Kernels(waves.column, waves.sampling.omega[task.frequencies], task.band.cutoff)

@@ -14,7 +14,7 @@ from synthseis.experiment.fault_points import fit_to_band, is_on_fault, resample
 from synthseis.experiment.options.wavenumber import TIGHTEST_TOLERANCE
 from synthseis.numerics.fourier import fast_size
 from synthseis.parallel import Progress, require_memory
-from synthseis.solvers.wavenumber.cartesian.surface import Canvas, SurfaceSum
+from synthseis.solvers.wavenumber.cartesian.surface import MapGrid, SurfaceSum
 from synthseis.solvers.wavenumber.control import share_of
 from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Plan
 from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun, extent_of
@@ -59,22 +59,22 @@ class SnapshotRun:
         require_memory(PROCESS_BYTES + self._kept_bytes, f"raise dwn.snapshot_spacing, {_ADVICE}")
         epicentre = reference_source(experiment).place
         centre = Place(epicentre.north, epicentre.east, options.snapshot_depth)
-        self._canvas = Canvas(centre, spacing, math.ceil(radius / spacing - 1e-9), times, _BLUR * radius)
+        self._map_grid = MapGrid(centre, spacing, math.ceil(radius / spacing - 1e-9), times, _BLUR * radius)
         self._plan(Precision.of(options.tolerance))
         warn_of_undersampling(experiment)
 
     def _at_nodes(self, nodes: Sequence[Sequence[int]]) -> Experiment:
-        """The experiment with its receivers at these (north, east) nodes of the canvas."""
-        centre, offsets = self._canvas.centre, self._canvas.offsets.tolist()
+        """The experiment with its receivers at these (north, east) nodes of the map."""
+        centre, offsets = self._map_grid.centre, self._map_grid.offsets.tolist()
         places = [Place(centre.north + offsets[i], centre.east + offsets[j], centre.depth) for i, j in nodes]
         return replace(self.experiment, receivers=[Receiver(str(n), place) for n, place in enumerate(places)])
 
     def _plan(self, precision: Precision) -> None:
-        corners, spacing = self._at_nodes([(0, 0), (0, -1), (-1, 0), (-1, -1)]), self._canvas.spacing
+        corners, spacing = self._at_nodes([(0, 0), (0, -1), (-1, 0), (-1, -1)]), self._map_grid.spacing
         sampling = choose_sampling(corners.layers, extent_of(corners), precision)
         sampling = replace(sampling, period=spacing * fast_size(math.ceil(sampling.period / spacing)))
         groups = source_groups(corners.sources, _SOURCES_AT_ONCE)
-        priced, kept = tee(SurfaceSum(corners, sources, self._canvas, sampling) for sources in groups)
+        priced, kept = tee(SurfaceSum(corners, sources, self._map_grid, sampling) for sources in groups)
         self._costs = affordable((total.cost for total in priced), _ADVICE)
         self._sampling, self._sums = sampling, list(kept)
 
@@ -95,7 +95,7 @@ class SnapshotRun:
         if any(total.smoothed for total in self._sums):
             warnings.warn(
                 f"a source is at or very near the depth of the snapshots, so they are smoothed within "
-                f"{self._canvas.blur:.3g} km of it, a tenth of dwn.snapshot_radius; beyond that the tolerance holds",
+                f"{self._map_grid.blur:.3g} km of it, a tenth of dwn.snapshot_radius; beyond that the tolerance holds",
                 SynthseisWarning,
                 stacklevel=2,
             )
@@ -139,27 +139,27 @@ class SnapshotRun:
 
     def _spots(self, motion: np.ndarray) -> np.ndarray:
         """[spot, north or east]: the strongest node of each picture and some scattered ones, outside any blur."""
-        canvas = self._canvas
+        map_grid = self._map_grid
         is_sharp = np.ones(motion.shape[-2:], bool)
         for place in (source.place for total in self._sums for source in total.smoothed):
-            north, east = place.north - canvas.centre.north, place.east - canvas.centre.east
-            is_sharp &= np.hypot(canvas.offsets[:, None] - north, canvas.offsets - east) >= canvas.blur
+            north, east = place.north - map_grid.centre.north, place.east - map_grid.centre.east
+            is_sharp &= np.hypot(map_grid.offsets[:, None] - north, map_grid.offsets - east) >= map_grid.blur
         strongest = [np.argmax(abs(frame).max(axis=0) * is_sharp) for frame in motion[:: 1 + len(motion) // _SPOTS]]
         chosen = np.unique([*strongest, *np.random.default_rng(0).integers(is_sharp.size, size=_SPOTS)])
         return np.transpose(np.unravel_index(chosen[is_sharp.ravel()[chosen]], is_sharp.shape))
 
     def _snapshots(self, motion: np.ndarray) -> Snapshots:
-        experiment, canvas = self.experiment, self._canvas
-        model, centre = experiment.layers, canvas.centre
+        experiment, map_grid = self.experiment, self._map_grid
+        model, centre = experiment.layers, map_grid.centre
         sources, receivers = (
             np.array([(point.place.north, point.place.east) for point in points], float).reshape(-1, 2)
             for points in (experiment.sources, experiment.receivers)
         )
         upright = np.stack([-motion[:, 2], motion[:, 0], motion[:, 1]], axis=1)
         return Snapshots(
-            times=canvas.times,
-            north=centre.north + canvas.offsets,
-            east=centre.east + canvas.offsets,
+            times=map_grid.times,
+            north=centre.north + map_grid.offsets,
+            east=centre.east + map_grid.offsets,
             depth=np.array([centre.depth], float),
             motion=upright.astype(np.float32) if experiment.dwn.tolerance >= 1e-6 else upright,
             quantity=experiment.output.quantity,

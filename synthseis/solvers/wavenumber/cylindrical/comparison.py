@@ -1,9 +1,9 @@
 """How far another solver's seismograms are from the complete wavefield, at a small share of the cost of `dwn`.
 
-A small job is computed whole. Of a large one only a comb of narrow bands is computed, and the other solver's records go
-through the same comb. Each tooth is a Hann window, scaled to stand for the energy of the wider band around it. A tooth
-blurs time by two periods over its number of frequencies, so the difference is not taken that near an end at which the
-records are cut.
+A small job is computed whole. Of a large one only some narrow pass bands are computed, and the other solver's records
+go through the same filter. Each pass band is a Hann window, scaled to stand for the energy of the wider band around it.
+The filter blurs time by two periods over the number of frequencies in a pass band, so the difference is not taken that
+near an end at which the records are cut.
 """
 
 import math
@@ -20,16 +20,16 @@ from synthseis.synthesis.band import highest_needed
 from synthseis.synthesis.frequencies import FrequencyGrid
 
 _TOLERANCE = 0.01
-_WRAP, _GAIN = 6.0, 3.75  # mild damping, since undoing it magnifies what the comb blurs
+_WRAP, _GAIN = 6.0, 3.75  # mild damping, since undoing it magnifies what the filter blurs
 _FAINT = 0.02  # of a source's spectrum at its peak
-_TEETH = 12
-_LEAST_TOOTH = 24  # frequencies
+_PASS_BANDS = 12
+_LEAST_WIDTH = 24  # frequencies
 _CHEAP = 1e8  # frequencies × wavenumbers × layers: about half a second
 _BLUR = 0.1  # of the window, at most
 
 
 @dataclass(frozen=True)
-class _Comb(Sampling):
+class _PassBands(Sampling):
     chosen: np.ndarray = field(kw_only=True)  # indices of the grid's frequencies
 
     @property
@@ -58,24 +58,24 @@ def _job_misfits(job: ReceiverJob, records: np.ndarray, components: slice, threa
     extent = replace(job.extent, latest=job.extent.latest + _BLUR * window)
     sampling = choose_sampling(job.model, extent, replace(Precision.of(_TOLERANCE), wrap=_WRAP, gain=_GAIN))
     grid = replace(sampling.grid, has_cut=False)
-    tooth = max(_LEAST_TOOTH, math.ceil(2 * grid.period / (_BLUR * window)))
+    width = max(_LEAST_WIDTH, math.ceil(2 * grid.period / (_BLUR * window)))
     shapes, fmax = {stf for stf, _ in extent.pulses}, extent.time.band_limit
     depths = {point.place.depth for points in (job.sources, job.receivers) for point in points}
     gains = np.ones(grid.count)
     work = grid.count * sampling.most_wavenumbers * (len(job.model) + len(depths))
-    if work > _CHEAP and grid.count > 1.5 * _TEETH * tooth:
-        gains = _gains(grid.count, highest_needed(shapes, grid.regular, fmax, extent.slope, _FAINT), tooth)
-    comb = _Comb(**vars(replace(sampling, grid=grid, checks=sampling.checks[:0])), chosen=np.flatnonzero(gains))
+    if work > _CHEAP and grid.count > 1.5 * _PASS_BANDS * width:
+        gains = _gains(grid.count, highest_needed(shapes, grid.regular, fmax, extent.slope, _FAINT), width)
+    passed = _PassBands(**vars(replace(sampling, grid=grid, checks=sampling.checks[:0])), chosen=np.flatnonzero(gains))
     spectra = np.zeros((*records.shape[:2], grid.count), complex)
-    for hankel, reduce in job.sums(comb):
+    for hankel, reduce in job.sums(passed):
         hankel.prepare(threads)
         for task, functions in zip(hankel.tasks, parallel_map(hankel.functions, hankel.tasks, threads), strict=True):
-            spectra[..., comb.chosen[task.frequencies]] += reduce(functions, task.frequencies)[:, : records.shape[1]]
+            spectra[..., passed.chosen[task.frequencies]] += reduce(functions, task.frequencies)[:, : records.shape[1]]
     complete, theirs = grid.to_time(spectra[:, components] * gains, job.starts, job.npts), records[:, components]
     judged = np.ones((len(records), 1, job.npts), bool)
     if not gains.all():
         theirs = grid.to_time(_transform(theirs, grid, job.starts) * gains, job.starts, job.npts)
-        blur = math.ceil(2 * grid.size / tooth)
+        blur = math.ceil(2 * grid.size / width)
         judged[..., -blur:] = False
         judged[job.starts > extent.onset(0.1) + grid.dt, :, :blur] = False
     if job.model.flatten:
@@ -84,15 +84,15 @@ def _job_misfits(job: ReceiverJob, records: np.ndarray, components: slice, threa
     return errors / np.maximum(sizes, 1e-6 * sizes.max() + 1e-300)
 
 
-def _gains(count: int, needed: int, tooth: int) -> np.ndarray:
-    """The comb for the first `needed` of `count` frequencies. Its bands widen as the square root of frequency."""
+def _gains(count: int, needed: int, width: int) -> np.ndarray:
+    """The filter for the first `needed` of `count` frequencies. Its bands widen as the square root of frequency."""
     index = np.arange(count)
-    gains = np.cos(np.pi / 2 * np.clip(2 * index / tooth - 1, 0, 1)) ** 2 * (index < tooth)  # the near field
-    edges = [0.75 * tooth]
-    while edges[-1] < needed and edges[-1] + tooth < count:
-        edges.append(min(max((math.sqrt(edges[-1]) + math.sqrt(needed) / _TEETH) ** 2, edges[-1] + tooth), count))
-        phase = (index - (edges[-2] + edges[-1]) / 2) / tooth
-        gains += np.cos(np.pi * phase) ** 2 * (abs(phase) < 0.5) * math.sqrt((edges[-1] - edges[-2]) / (0.375 * tooth))
+    gains = np.cos(np.pi / 2 * np.clip(2 * index / width - 1, 0, 1)) ** 2 * (index < width)  # the near field
+    edges = [0.75 * width]
+    while edges[-1] < needed and edges[-1] + width < count:
+        edges.append(min(max((math.sqrt(edges[-1]) + math.sqrt(needed) / _PASS_BANDS) ** 2, edges[-1] + width), count))
+        phase = (index - (edges[-2] + edges[-1]) / 2) / width
+        gains += np.cos(np.pi * phase) ** 2 * (abs(phase) < 0.5) * math.sqrt((edges[-1] - edges[-2]) / (0.375 * width))
     return gains
 
 

@@ -16,7 +16,7 @@ from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
 from synthseis.solvers.wavenumber.control import Job, Reduction, run_job, share_of
 from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Plan, pairs_worth_a_sweep, plan_jobs
 from synthseis.solvers.wavenumber.geometry import POINT
-from synthseis.solvers.wavenumber.hankel import HankelSum, Shelf
+from synthseis.solvers.wavenumber.hankel import HankelSum, TableCache
 from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.solvers.wavenumber.sampling import Extent, Precision, Sampling, choose_sampling
 from synthseis.synthesis.arrivals import first_arrival
@@ -35,7 +35,7 @@ class _NodeJob(Job):
     """Its records are the nodes of some distances and depth pairs, in storage order."""
 
     pairs: Sequence[DepthPair]
-    shelf: Shelf
+    table_cache: TableCache
     window_npts: int
 
     margin = 4.0  # a source picks a part of the band, in which the errors may be larger
@@ -56,7 +56,7 @@ class _NodeJob(Job):
             return spectra
 
         if slots:
-            yield self.hankel_sum([self.pairs[slot] for slot in slots], sampling, POINT, self.shelf), arrange
+            yield self.hankel_sum([self.pairs[slot] for slot in slots], sampling, POINT, self.table_cache), arrange
 
 
 def _remove_wrapped_offset(records: np.ndarray, quiet: int) -> None:
@@ -85,7 +85,7 @@ class LibraryRun:
     def __init__(self, layout: Layout) -> None:
         if layout.is_singular.all():
             raise InputError("the set's only node has the receiver exactly at the source, where motion is infinite")
-        self.layout, self._expansion, self._shelf = layout, Expansion(layout.basis), Shelf()
+        self.layout, self._expansion, self._table_cache = layout, Expansion(layout.basis), TableCache()
         sampling = choose_sampling(layout.model, self._extent(slice(None)), Precision.of(layout.tolerance))
         self._stored = math.prod(layout.shape[1:]) * layout.dtype.itemsize  # for one distance, as are the next
         tables = 8 * len(self._expansion.order_slices) * sampling.most_wavenumbers
@@ -130,7 +130,7 @@ class LibraryRun:
             is_silent=arrivals > layout.window_end,
             has_offsets=True,
             pairs=pairs,
-            shelf=self._shelf,
+            table_cache=self._table_cache,
             window_npts=layout.window_npts,
         )
 

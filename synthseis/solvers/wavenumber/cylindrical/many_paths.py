@@ -10,7 +10,7 @@ from synthseis.experiment.earth.flattening import flat_depth, flat_model
 from synthseis.solvers.wavenumber.limits import decay_limit, pole_limit, shear_wavenumbers
 from synthseis.synthesis.basis import Basis, strengths
 from synthseis.synthesis.nodes import ORDER, Panels, last_terms
-from synthseis.synthesis.path_sum import Bundle
+from synthseis.synthesis.path_sum import PathGroup
 from synthseis.synthesis.paths import DepthPair, by_depth, meridians, offsets, turns
 
 _LADDER = 1.25  # ratio of the largest wavenumbers that sets of nodes are made for; each set needs its own tables
@@ -92,7 +92,7 @@ class NodePaths:
     def __init__(self, basis: Basis, plan: NodePlan) -> None:
         self.shape = len(plan.receivers), len(basis.components)
         self.pairs = [DepthPair(*level.depths, plan.nodes[level.rung]) for level in plan.levels]
-        self._bundles = list(self._gather(basis, plan))
+        self._groups = list(self._gather(basis, plan))
 
     @staticmethod
     def _gather(basis: Basis, plan: NodePlan) -> Iterator[tuple]:
@@ -105,9 +105,9 @@ class NodePaths:
             rows, columns = np.divmod(order, len(level.listeners))
             source, receiver, panel = level.senders[rows], level.listeners[columns], panels.locate(distance)
             angles = azimuth - sent[source], azimuth + turns(*ends).ravel()[order] - heard[receiver]
-            bundle = Bundle.of(basis, (source, receiver), strength[source], *angles)
+            group = PathGroup.of(basis, (source, receiver), strength[source], *angles)
             index = np.searchsorted(plan.used[level.rung], panel)
-            yield bundle, index, panels.shares(distance, panel), panels.error_shares(distance, panel)
+            yield group, index, panels.shares(distance, panel), panels.error_shares(distance, panel)
 
     def combine(self, functions: Sequence[np.ndarray], histories: np.ndarray) -> np.ndarray:
         """Spectra [receiver, component, frequency], as `Paths.combine` gives them.
@@ -116,7 +116,7 @@ class NodePaths:
         """
         total = np.zeros((2, *self.shape, histories.shape[1]), complex)
         histories, ones = np.ascontiguousarray(histories), np.ones((len(histories), 1))
-        for (bundle, panel, shares, error_shares), values in zip(self._bundles, functions, strict=True):
-            bundle.add_to(total[:1], values, ORDER * panel, shares, histories, ones)
-            bundle.add_to(total[1:], last_terms(values), panel, error_shares, histories, ones)
+        for (group, panel, shares, error_shares), values in zip(self._groups, functions, strict=True):
+            group.add_to(total[:1], values, ORDER * panel, shares, histories, ones)
+            group.add_to(total[1:], last_terms(values), panel, error_shares, histories, ones)
         return np.hstack(list(total))

@@ -1,4 +1,4 @@
-"""Complete seismograms for an experiment's sources and receivers: Bouchon's discrete wavenumber method."""
+"""Complete seismograms for an experiment's sources and receivers: the method of Bouchon (2003)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 from synthseis.experiment import Shell
-from synthseis.solvers.wavenumber.borehole.cylinder_waves import outgoing, standing
+from synthseis.solvers.wavenumber.borehole.cylinder_waves import bessel_i, bessel_k
 from synthseis.solvers.wavenumber.borehole.walls import Walls
 from tests.solvers.wavenumber.borehole.helpers import CEMENT, FIGURE_6, LIMESTONE, MUD, STEEL, WATER
 
@@ -20,7 +20,7 @@ def guided_speed(hole, order, frequency, slowest, fastest):
 
     def mismatch(speed):
         walls = Walls(hole.unrolled(LIMESTONE), np.array([omega + 0j]), np.array([omega / speed]), order + 1)
-        regular = standing(walls.radial_wavenumber(0), hole.radius, order + 1)
+        regular = bessel_i(walls.radial_wavenumber(0), hole.radius, order + 1)
         return (regular.slope - walls.slope_outside(0))[order].real.item()
 
     return optimize.brentq(mismatch, slowest, fastest)
@@ -79,7 +79,7 @@ def test_cutting_a_layer_in_two_changes_nothing_at_any_frequency(frequency):
 @given(st.floats(-6, 3), st.floats(-1.55, 1.55), st.integers(1, 400))
 def test_bessel_ratios_obey_the_wronskian_and_match_scipy(size, phase, count):
     q = np.array([10**size * np.exp(1j * phase)])
-    regular, singular = standing(q, 1.0, count), outgoing(q, 1.0, count)
+    regular, singular = bessel_i(q, 1.0, count), bessel_k(q, 1.0, count)
     products = 1 / (regular.excess - singular.excess)
     np.testing.assert_allclose(products[1:] / products[:-1], (regular.steps * singular.steps)[:-1], rtol=1e-9)
     low = np.arange(min(count, 8))[:, None]
