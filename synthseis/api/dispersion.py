@@ -22,9 +22,10 @@ from synthseis.synthesis.sets.mode_set import Modes
 
 
 class Dispersion:
-    """Arrays [frequency], or [mode, frequency] for a list of modes. NaN marks a mode that does not exist there.
+    """What `dispersion` returns. NaN marks a mode that does not exist at a frequency.
 
-    Group velocity and ellipticity are computed when one of them is first asked for.
+    Each property is an array [frequency], or [mode, frequency] for a list of modes. Group velocity and ellipticity are
+    computed when one of them is first asked for.
     """
 
     def __init__(self, guide: Waveguide, frequencies: np.ndarray, numbers: np.ndarray) -> None:
@@ -46,12 +47,12 @@ class Dispersion:
 
     @property
     def phase_velocity(self) -> np.ndarray:
-        """km/s."""
+        """The speed of the phase, km/s."""
         return self._arranged(2 * np.pi * self._frequencies[self._roots.at] / self._roots.wavenumber.real)
 
     @property
     def group_velocity(self) -> np.ndarray:
-        """km/s; negative on a backward branch."""
+        """The speed of the energy, km/s; negative on a backward branch."""
         return self._arranged(self._modes.group_velocity)
 
     @property
@@ -81,10 +82,41 @@ def dispersion(
     flatten: bool = False,
     radius: float = EARTH_RADIUS,
 ) -> Dispersion:
-    """One or more modes of "love" or "rayleigh" waves, at `frequencies` (Hz) or `periods` (s) in any order.
+    """Dispersion curves of Love or Rayleigh waves, from the columns of a model as plain arrays.
 
-    The columns are those of a model file, in km, km/s and g/cm³; the last row is the half-space. Mode 0 is the slowest.
-    The work is done without the interpreter lock, so threads can share out models.
+    The work is done without the interpreter lock, so the threads of an inversion can share out models.
+
+    Args:
+        thickness: Each layer's thickness from the top down, km. The last row is the half-space.
+        vp: The P speeds, km/s.
+        vs: The S speeds, km/s; 0 is a fluid.
+        rho: The densities, g/cm³.
+        frequencies: The frequencies in any order, Hz.
+        periods: The periods (s), in place of `frequencies`.
+        wave: "love" or "rayleigh".
+        mode: A mode's number, or a list of them. Mode 0 is the slowest.
+        qp: The quality factors of P waves; by default the model is elastic.
+        qs: The quality factors of S waves.
+        attenuation: The Q law, or None for the default one.
+        flatten: Whether the layers are shells of a sphere.
+        radius: That sphere's radius, km.
+
+    Returns:
+        The curves `phase_velocity` and `group_velocity` (km/s), `attenuation` (1/km) and `ellipticity` (H/V). Each is
+        an array [frequency] in the order given, or [mode, frequency] for a list of modes, with NaN where a mode does
+        not exist.
+
+    Raises:
+        InputError: If the model is impossible, or not exactly one of `frequencies` and `periods` is given.
+
+    Example:
+        >>> crust = [30, 0], [6.0, 8.0], [3.5, 4.5], [2.7, 3.3]
+        >>> curves = synthseis.dispersion(*crust, periods=[5, 20, 50], mode=[0, 1])
+        >>> curves.phase_velocity.round(2)
+        array([[3.21, 3.56, 3.98],
+               [3.8 ,  nan,  nan]])
+        >>> curves.group_velocity[0].round(2)
+        array([3.21, 2.89, 3.84])
     """
     require_choice("wave", wave, WAVES)
     if (frequencies is None) == (periods is None):

@@ -38,9 +38,33 @@ def fd2to3(
 ) -> "Stream":
     """The far-field response to a point source, from the response to the same source per metre of a line.
 
-    `traces` is a stream, which is left as it is, or files; None is stdin. They are matched to the receivers of `config`
-    by station name. With no config the geometry comes from their SAC headers. `overrides` are such as "fd2to3.phase=S".
-    With the default factor and no single `phase`, an `AccuracyWarning` is issued where the result may err by over 10 %.
+    With the default factor and no single phase, an `AccuracyWarning` is issued where the result may err by over 10 %.
+
+    Args:
+        config: An experiment or the path of a config, whose receivers are matched to the traces by station name. With
+            None the geometry comes from the traces' SAC headers.
+        traces: The line-source traces: a stream, which is left as it is, or files, where None is stdin.
+        overrides: Changes to the config as for `--set`, such as "fd2to3.phase=S"; `Fd2to3Options` has the keys.
+        threads: The most threads to use; by default all the cores.
+
+    Returns:
+        New traces in the same SI unit, for a point source with as many N·m or N as the line has in each metre.
+
+    Raises:
+        InputError: If a trace is already that of a point source, or its geometry is not known.
+
+    Example:
+        The pressure 10 km from a line of explosions becomes that of one explosion.
+
+        >>> from dataclasses import replace
+        >>> from synthseis.experiment import Experiment, Gaussian, Model, Output, Place, PointSource, Receiver, TimeAxis
+        >>> blast = PointSource(Place(), tensor=(1e12, 1e12, 1e12, 0, 0, 0), stf=Gaussian(0.1, peak_time=0.5))
+        >>> rock, station = Model(0, 5.0, 3.0, 2.7, top="halfspace"), Receiver("A", Place(north=10, depth=1))
+        >>> point = Experiment(rock, [blast], [station], TimeAxis(0.04, 100), Output("pressure"))
+        >>> line = replace(point, sources=[replace(blast, line=True)])
+        >>> converted = synthseis.fd2to3(line, synthseis.dwn(line))
+        >>> round(float(converted[0].data.max() / synthseis.dwn(point)[0].data.max()), 1)
+        1.0
     """
     from obspy import Stream
 

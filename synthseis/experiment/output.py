@@ -21,7 +21,19 @@ QUANTITIES = {
 
 @dataclass(frozen=True)
 class FaultPlane:
-    """A plane and slip direction (degrees) for the Coulomb stress change: shear + friction × normal tension."""
+    """A plane and a slip direction for the Coulomb stress change: shear stress + friction × normal tension.
+
+    Args:
+        strike: Degrees clockwise from north, with the plane dipping to the right.
+        dip: Degrees down from the horizontal.
+        rake: The direction of the hanging wall's slip, in degrees counterclockwise from the strike.
+        friction: The effective coefficient of friction, from 0 to 2.
+
+    Example:
+        >>> from synthseis.experiment import FaultPlane, Output
+        >>> Output("coulomb", plane=FaultPlane(strike=30, dip=60, rake=110, friction=0.6)).unit
+        'Pa'
+    """
 
     strike: float
     dip: float
@@ -35,7 +47,21 @@ class FaultPlane:
 
 @dataclass(frozen=True)
 class Output:
-    """A quantity and, for a vector, its components: "ZNE" or "ZRT". Tensors are always north, east, down."""
+    """What the receivers record: the `[output]` table of a config.
+
+    Args:
+        quantity: "displacement" (m), "velocity" (m/s), "acceleration" (m/s²), "strain", "stress" (Pa, positive in
+            tension), "rotation" (rad), "pressure" (Pa, positive in compression) or "coulomb" (Pa).
+        components: "ZNE" or "ZRT", for a vector. Z is up, R points away from the first source, and T is 90° clockwise
+            from R. Tensors are always north, east, down.
+        plane: The plane on which "coulomb" is resolved.
+
+    Example:
+        >>> from synthseis.experiment import Output
+        >>> output = Output("acceleration", "ZRT")
+        >>> output.field, output.derivatives, output.unit
+        ('displacement', 2, 'm/s2')
+    """
 
     quantity: str = "displacement"
     components: str = "ZNE"
@@ -52,12 +78,15 @@ class Output:
 
     @property
     def field(self) -> str:
+        """The field that a solver computes for this quantity."""
         return QUANTITIES[self.quantity][0]
 
     @property
     def derivatives(self) -> int:
+        """How often that field is differentiated in time."""
         return QUANTITIES[self.quantity][1]
 
     @property
     def unit(self) -> str:
+        """The quantity's SI unit."""
         return QUANTITIES[self.quantity][2]

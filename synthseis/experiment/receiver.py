@@ -9,10 +9,22 @@ from synthseis.experiment.place import Place
 
 @dataclass(frozen=True)
 class Receiver:
-    """`name` becomes the station code. `azimuth` (degrees) is where R points if the receiver is at zero distance.
+    """A named point at which motion is recorded.
 
-    `start` (s after the origin) and `npts` give it a window of its own, in place of the time axis's. It may be shorter
-    than that one, but not longer.
+    Args:
+        name: The station code.
+        place: Where it is.
+        network: The network code.
+        location: The location code.
+        azimuth: Where R points if the receiver is at zero distance, in degrees clockwise from north.
+        start: The time of its first sample, in s after the origin, in place of the time axis's.
+        npts: Its number of samples, in place of the time axis's. It may be fewer, but not more.
+
+    Example:
+        >>> from synthseis.experiment import Place, Receiver
+        >>> ring = [Receiver(f"A{angle}", Place().toward(50, angle), network="XX") for angle in range(0, 360, 90)]
+        >>> ring[1].code, ring[1].place.east
+        (('XX', 'A90', ''), 50.0)
     """
 
     name: str
@@ -33,5 +45,5 @@ class Receiver:
 
     @property
     def code(self) -> tuple[str, str, str]:
-        """What no two receivers may share."""
+        """The network, name and location, which no two receivers may share."""
         return self.network, self.name, self.location

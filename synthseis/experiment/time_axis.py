@@ -12,7 +12,22 @@ from synthseis.experiment.checks import require_finite, require_positive
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """`npts` samples, `dt` s apart, from `start` + distance/`reduction_velocity` s after the `origin` time (UTC)."""
+    """When the traces are sampled: the `[time]` table of a config.
+
+    Args:
+        dt: The sampling interval, s.
+        npts: The number of samples, which need not be a power of two.
+        fmax: The frequency (Hz) to which the traces are band-limited; by default the Nyquist frequency.
+        start: The time of the first sample, in s after the origin.
+        origin: The origin time, UTC.
+        reduction_velocity: A speed in km/s. Each trace then starts later by its distance over this speed.
+
+    Example:
+        >>> from synthseis.experiment import TimeAxis
+        >>> time = TimeAxis(dt=0.1, npts=601, start=-5.0)
+        >>> time.band_limit, float(time.ends(0))
+        (5.0, 55.0)
+    """
 
     dt: float
     npts: int
@@ -37,9 +52,33 @@ class TimeAxis:
         return self.fmax or 0.5 / self.dt
 
     def starts(self, distance: ArrayLike) -> np.ndarray:
-        """Time of the first sample (s after the origin) at each distance (km) from the first source."""
+        """When the traces begin.
+
+        Args:
+            distance: Horizontal distances from the first source, km.
+
+        Returns:
+            The time of the first sample at each distance, in s after the origin.
+
+        Example:
+            >>> from synthseis.experiment import TimeAxis
+            >>> TimeAxis(0.1, 601, start=-5.0, reduction_velocity=8.0).starts([0, 80, 160])
+            array([-5.,  5., 15.])
+        """
         return self.start + np.asarray(distance) / (self.reduction_velocity or np.inf)
 
     def ends(self, distance: ArrayLike) -> np.ndarray:
-        """Time of the last sample, likewise."""
+        """When the traces end.
+
+        Args:
+            distance: Horizontal distances from the first source, km.
+
+        Returns:
+            The time of the last sample at each distance, in s after the origin.
+
+        Example:
+            >>> from synthseis.experiment import TimeAxis
+            >>> TimeAxis(0.1, 601, start=-5.0, reduction_velocity=8.0).ends([0, 80, 160])
+            array([55., 65., 75.])
+        """
         return self.starts(distance) + (self.npts - 1) * self.dt

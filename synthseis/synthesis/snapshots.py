@@ -7,12 +7,20 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Snapshots:
-    """`motion` [time, Z | N | E, depth, north] of a `quantity` in its SI `unit`, with Z up.
+    """Pictures of the motion in a vertical section, from `fd2d_snapshots`, or on a map, from `dwn_snapshots`.
 
-    `times` are in s after the origin, and the axes `north` and `depth` in km. `vs` [depth, north] is the model's S
-    speed in km/s, and `sources` and `receivers` are rows of (north, depth).
-
-    A map has an `east` axis too, and only one `depth`. Its pictures are [north, east], and its points (north, east).
+    Attributes:
+        times: The time of each picture, in s after the origin.
+        north: The axis along north, km.
+        depth: The axis along depth, km. A map has only one value.
+        motion: An array [time, component, depth, north], or [time, component, north, east] for a map, in `unit`. The
+            components are Z (up), N and E.
+        quantity: What the motion is, named as in `Output`.
+        unit: Its SI unit.
+        vs: The model's S speed on the pictures' two axes, km/s.
+        sources: Rows of (north, depth), or of (north, east) for a map, km.
+        receivers: Rows likewise.
+        east: The axis along east (km) of a map; None for a section.
     """
 
     times: np.ndarray

@@ -11,8 +11,10 @@ import pytest
 
 import synthseis as package
 from synthseis import experiment
+from synthseis.synthesis.sets import greens_set, mode_set
 
 PUBLIC = {name: module for module in (package, experiment) for name in module.__all__ if name != "__version__"}
+PUBLIC |= {"GreensSet": greens_set, "ModeSet": mode_set}  # results that hold more than arrays
 
 
 def members(thing):

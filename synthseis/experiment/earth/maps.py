@@ -20,7 +20,19 @@ _FASTEST_SPEED = 30.0  # km/s
 
 
 class MapGrid:
-    """Even axes: `north` and `east` in km, or latitude and longitude in degrees if it `is_geographic`."""
+    """The nodes of a map, for a `ColumnMap` or a `PhaseMap`.
+
+    Args:
+        north: An increasing, evenly spaced axis, in km or in degrees of latitude.
+        east: Another, in km or in degrees of longitude.
+        is_geographic: Whether the axes are latitude and longitude. The first source must then have them too.
+
+    Example:
+        >>> from synthseis.experiment import MapGrid
+        >>> grid = MapGrid(np.arange(40, 51), np.arange(0, 21), is_geographic=True)
+        >>> grid.names, grid.shape
+        (('latitude', 'longitude'), (11, 21))
+    """
 
     def __init__(self, north: ArrayLike, east: ArrayLike, is_geographic: bool = False) -> None:
         self.is_geographic = is_geographic
@@ -30,18 +42,48 @@ class MapGrid:
 
     @property
     def names(self) -> tuple[str, str]:
+        """What the two axes are called."""
         return ("latitude", "longitude") if self.is_geographic else ("north", "east")
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The number of nodes along north and along east."""
         return len(self.north), len(self.east)
 
     def node(self, row: int, column: int) -> str:
-        """Where a node is, for a message."""
+        """Where a node is, for a message.
+
+        Args:
+            row: Its index along north.
+            column: Its index along east.
+
+        Returns:
+            Its two coordinates by name, in km or degrees.
+
+        Example:
+            >>> synthseis.experiment.MapGrid([0, 50], [0, 100, 200]).node(1, 2)
+            'north 50, east 200'
+        """
         return f"{self.names[0]} {self.north[row]:g}, {self.names[1]} {self.east[column]:g}"
 
     def checked(self, name: str, values: ArrayLike) -> np.ndarray:
-        """`values` [..., north, east] as a frozen array."""
+        """Accept values at the nodes.
+
+        Args:
+            name: What a message calls them.
+            values: An array [..., north, east], in any unit.
+
+        Returns:
+            A read-only copy of them.
+
+        Raises:
+            InputError: If they do not fit the grid, or one is not finite.
+
+        Example:
+            >>> synthseis.experiment.MapGrid([0, 50], [0, 100, 200]).checked("dvs", np.zeros((3, 2)))
+            Traceback (most recent call last):
+            synthseis.errors.InputError: dvs has shape (3, 2), but (north, east) is (2, 3); transpose it
+        """
         array = np.array(values, float)
         if array.shape[-2:] != self.shape:
             advice = "; transpose it" if array.shape[-2:] == self.shape[::-1] else ""
@@ -53,10 +95,23 @@ class MapGrid:
 
 
 class ColumnMap:
-    """A layered column at each node of a `grid`, as `changes` to a reference model.
+    """A layered column at each node of a map, as changes to the experiment's model, for the surface waves of `beams`.
 
-    Each of `changes` has one of the names in CHANGES. It is an array [layer, north, east] that starts at the top layer
-    and may stop early, or an array [north, east] for all layers. A layer that thickens pushes down those below it.
+    Args:
+        grid: The nodes.
+        changes: Arrays by name. "dvp" and "dvs" (km/s), "drho" (g/cm³) and "dthickness" (km) are added to a layer's
+            value; "dlnvp", "dlnvs", "dlnrho" and "dlnthickness" are fractions of it. An array is [layer, north, east],
+            from the top layer and perhaps stopping early, or [north, east] for all layers. A layer that thickens pushes
+            down those below it.
+
+    Example:
+        The top layer is 5 % slower along the eastern edge.
+
+        >>> from synthseis.experiment import BeamsOptions, ColumnMap, MapGrid
+        >>> grid = MapGrid(north=[-100, 100], east=[-100, 0, 100])
+        >>> options = BeamsOptions(map=ColumnMap(grid, {"dlnvs": [[[0, 0, -0.05], [0, 0, -0.05]]]}))
+        >>> options.map.changes["dlnvs"].shape
+        (1, 2, 3)
     """
 
     def __init__(self, grid: MapGrid, changes: Mapping[str, ArrayLike]) -> None:
@@ -72,7 +127,24 @@ class ColumnMap:
                 raise InputError(f"{name} reaches {np.abs(values).max():g}; it is a fraction, so write 0.05 for 5 %")
 
     def absolute(self, model: Model) -> dict[tuple[int, int], np.ndarray]:
-        """The changes that are not all zero, in the model's units, by (layer, index in PROPERTIES)."""
+        """The changes to a model, in its own units.
+
+        Args:
+            model: The reference model.
+
+        Returns:
+            The arrays [north, east] that are not all zero, by layer (from 0) and property: 0 for vp and 1 for vs
+            (km/s), 2 for rho (g/cm³) and 3 for thickness (km).
+
+        Raises:
+            InputError: If the map names a layer that the model lacks, or makes one impossible.
+
+        Example:
+            >>> from synthseis.experiment import ColumnMap, MapGrid, Model
+            >>> basin = ColumnMap(MapGrid([0, 100], [0, 100]), {"dlnvs": [[[0, 0], [0, -0.1]]]})
+            >>> basin.absolute(Model([30, 0], vp=[6, 8], vs=[3.5, 4.5], rho=[2.7, 3.3]))
+            {(0, 1): array([[ 0.  ,  0.  ], [ 0.  , -0.35]])}
+        """
         fields: dict[tuple[int, int], np.ndarray] = {}
         for name, values in self.changes.items():
             if values.ndim == 3 and len(values) > len(model):
@@ -108,9 +180,23 @@ class ColumnMap:
 
 
 class PhaseMap:
-    """The phase velocity `values` [north, east] of one `mode` of a `wave` at one `period` (s).
+    """The phase velocity of one mode at one period over a map, for the surface waves of `beams`.
 
-    `unit` is "km/s", or "percent" of `reference` (km/s; default: the reference model's phase velocity).
+    Args:
+        grid: The nodes.
+        values: An array [north, east], in `unit`.
+        wave: "love" or "rayleigh".
+        period: The period at which the values hold, s.
+        mode: The mode's number; 0 is the fundamental.
+        unit: "km/s", or "percent" for a change from `reference`.
+        reference: The speed (km/s) that the percentages refer to; by default the model's own phase velocity.
+
+    Example:
+        >>> from synthseis.experiment import BeamsOptions, MapGrid, PhaseMap
+        >>> grid = MapGrid(north=[-500, 500], east=[-500, 500])
+        >>> love = PhaseMap(grid, [[3.8, 3.9], [4.0, 4.1]], wave="love", period=20)
+        >>> BeamsOptions(wave="love", phase_map=(love,)).phase_map[0].values.mean().round(2).item()
+        3.95
     """
 
     def __init__(
@@ -142,6 +228,18 @@ class PhaseMap:
             raise InputError(f"values from {low:g} to {high:g} are not percentages of a speed")
 
     def anomaly(self, speed: float) -> np.ndarray:
-        """The relative change from `speed`, the reference model's phase velocity (km/s)."""
+        """The map as a relative change from the reference model.
+
+        Args:
+            speed: The reference model's phase velocity, km/s.
+
+        Returns:
+            An array [north, east] of fractions of `speed`.
+
+        Example:
+            >>> from synthseis.experiment import MapGrid, PhaseMap
+            >>> PhaseMap(MapGrid([0, 100], [0, 100]), [[3.8, 4], [4, 4.2]], wave="love", period=20).anomaly(4.0)
+            array([[-0.05,  0.  ], [ 0.  ,  0.05]])
+        """
         speeds = self.values if self.unit == "km/s" else (self.reference or speed) * (1 + self.values / 100)
         return np.asarray(speeds / speed - 1)

@@ -29,10 +29,20 @@ class Material(NamedTuple):
 
 
 class Section(ABC):
-    """A 2-D model: a `GriddedSection`, or a `BuiltSection` of layers and lenses.
+    """A 2-D model for `fd2d`, `rays` and `beams`: the base of `GriddedSection` and `BuiltSection`.
 
-    `north_range` and `depth_range` are its edges in km. With `top = "free"` the upper edge is a free surface; with
-    "halfspace" it reflects nothing. `given` names the properties that it has.
+    Args:
+        north_range: Its southern and northern edges, km.
+        depth_range: Its upper and lower edges, km.
+        given: The properties that it has, among "vp", "vs", "rho", "qp" and "qs".
+        attenuation: The Q law, or None for the default one.
+        top: "free" if the upper edge is a free surface, or "halfspace" if it reflects nothing.
+
+    Example:
+        >>> from synthseis.experiment import GriddedSection, Section
+        >>> section = GriddedSection(north=[0, 10], depth=[0, 5], vp=[[4, 4], [6, 6]])
+        >>> isinstance(section, Section), section.depth_range, section.given, section.is_elastic
+        (True, (0.0, 5.0), ('vp',), True)
     """
 
     flatten = False
@@ -60,22 +70,61 @@ class Section(ABC):
 
     @property
     def is_elastic(self) -> bool:
+        """Whether it has no Q, or a law that ignores Q."""
         return self.attenuation.law == "none" or not {"qp", "qs"} & set(self.given)
 
     def require(self, *names: str, user: str = "this solver") -> None:
-        """Refuse a section that lacks one of the properties `names`, which `user` needs."""
+        """Refuse a section that lacks a property.
+
+        Args:
+            *names: The properties that are needed.
+            user: What needs them, for the message.
+
+        Raises:
+            InputError: If one of them is not given.
+
+        Example:
+            >>> section = synthseis.experiment.GriddedSection([0, 10], [0, 5], vp=[[4, 4], [6, 6]])
+            >>> section.require("vp", "rho", user="an impedance")
+            Traceback (most recent call last):
+            synthseis.errors.InputError: the model has no rho, which an impedance needs
+        """
         if missing := [name for name in names if name not in self.given]:
             raise InputError(f"the model has no {' or '.join(missing)}, which {user} needs")
 
     def contains(self, north: float, depth: float) -> bool:
-        """Whether a point (km) is inside the edges or, to rounding, on them."""
+        """Whether a point is in the section.
+
+        Args:
+            north: Its position along the section, km.
+            depth: Its depth, km.
+
+        Returns:
+            True if it is inside the edges or, to rounding, on them.
+
+        Example:
+            >>> section = synthseis.experiment.GriddedSection([0, 10], [0, 5], vp=[[4, 4], [6, 6]])
+            >>> section.contains(10, 0), section.contains(3, 5.1)
+            (True, False)
+        """
         pairs = ((north, self.north_range), (depth, self.depth_range))
         return all(abs(2 * value - low - high) <= (high - low) * (1 + _ROUNDING) for value, (low, high) in pairs)
 
     def sample(self, north: ArrayLike, depth: ArrayLike) -> Material:
-        """The material at points (km) that broadcast together. Beyond an edge it stays as on the edge.
+        """The material at some points. Beyond an edge it stays as on the edge.
 
-        A Q that is not given is infinite, and any other property that is not given is NaN: call `require` first.
+        Args:
+            north: Positions along the section, km.
+            depth: Depths (km) that broadcast with them.
+
+        Returns:
+            A named tuple of arrays: `vp` and `vs` (km/s), `rho` (g/cm³), `qp` and `qs`. A Q that is not given is
+            infinite, and any other property that is not given is NaN: call `require` first.
+
+        Example:
+            >>> section = synthseis.experiment.GriddedSection([0, 10], [0, 5], vp=[[4, 4], [6, 6]])
+            >>> section.sample(north=3, depth=[0, 2.5, 9]).vp
+            array([4., 5., 6.])
         """
         north, depth = np.clip(np.asarray(north, float), *self.north_range), np.asarray(depth, float)
         values = self._inside(north, np.clip(depth, *self.depth_range))

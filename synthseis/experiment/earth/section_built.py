@@ -17,11 +17,27 @@ _ROUNDING = 1e-12
 
 
 class BuiltSection(Section):
-    """Layers from the top down, lenses laid over them, and anomalies that scale both, between edges in km.
+    """A section of layers, lenses laid over them, and anomalies that scale both. A config's `[model]` describes one.
 
     A region is a layer or a lens, counted from 0 with the layers first. `planes[name][region]` is (a, b, c) for a
     property a + b north + c depth. A layer's stated values hold at north = 0 and the shallowest depth of its top, and
     a lens's at its centre, unless `at` names another point. A point on an interface is in the layer below.
+
+    Args:
+        north_range: The southern and northern edges, km.
+        depth_range: The upper and lower edges, km.
+        layers: The layers from the top down, each with a `bottom` but the last.
+        lenses: Elliptical bodies with sharp edges, each of which replaces the layers and the earlier lenses.
+        anomalies: Smooth elliptical bumps, which multiply the properties.
+        attenuation: The Q law, or None for the default one.
+        top: "free" if the upper edge is a free surface, or "halfspace" if it reflects nothing.
+
+    Example:
+        >>> layers = "model.layer=[{vp=4, bottom={north=[0, 100], depth=[2, 12]}}, {vp=6}]"
+        >>> edges = ["model.north=[-10, 100]", "model.depth=[0, 30]"]
+        >>> section = synthseis.read_config("quake.toml", ["model.file=", layers, *edges]).model
+        >>> type(section).__name__, section.sample(north=[0, 100], depth=5).vp
+        ('BuiltSection', array([6., 4.]))
     """
 
     def __init__(
@@ -55,6 +71,22 @@ class BuiltSection(Section):
         self._check_values()
 
     def region_at(self, north: np.ndarray, depth: np.ndarray) -> np.ndarray:
+        """Which layer or lens holds each of some points.
+
+        Args:
+            north: Positions along the section, km.
+            depth: Depths (km) that broadcast with them.
+
+        Returns:
+            The number of each point's region, from 0 with the layers first.
+
+        Example:
+            >>> parts = ["model.layer=[{vp=4, bottom=2}, {vp=6}]", "model.lens=[{vp=5, depth=9, width=8, height=4}]"]
+            >>> edges = ["model.north=[-10, 100]", "model.depth=[0, 30]"]
+            >>> section = synthseis.read_config("quake.toml", ["model.file=", *parts, *edges]).model
+            >>> section.region_at(np.array(0.0), np.array([1.0, 2.0, 9.0]))
+            array([0, 1, 2])
+        """
         region = np.full(np.broadcast_shapes(np.shape(north), np.shape(depth)), len(self.bottoms))
         for layer, bottom in reversed(list(enumerate(self.bottoms))):
             level = bottom.depth_at(north)

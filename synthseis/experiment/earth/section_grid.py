@@ -11,10 +11,29 @@ _UNEVENNESS = 1e-3  # of a step: axes stored in single precision pass
 
 
 class GriddedSection(Section):
-    """Properties of shape (depth, north) on increasing, evenly spaced axes in km. `values` holds those given.
+    """A section given at the nodes of a regular grid. It is bilinear between them, in 1/Q for Q, and never overshoots.
 
-    `interfaces`, of shape (count, north), are the depths of sharp boundaries, for rays. `sample` is bilinear, in 1/Q
-    for Q, so that it never overshoots.
+    `values` holds the arrays that were given, by name. One of `vp` and `vs` is needed.
+
+    Args:
+        north: An increasing, evenly spaced axis, km.
+        depth: Another, km.
+        vp: The P speed [depth, north], km/s.
+        vs: The S speed [depth, north], km/s; 0 is a fluid.
+        rho: The density [depth, north], g/cm³.
+        qp: The quality factor of P waves [depth, north].
+        qs: The quality factor of S waves [depth, north].
+        interfaces: The depths [interface, north] of sharp boundaries, for rays, in km and from the top down.
+        attenuation: The Q law, or None for the default one.
+        top: "free" if the upper edge is a free surface, or "halfspace" if it reflects nothing.
+
+    Example:
+        >>> from synthseis.experiment import GriddedSection
+        >>> north, depth = np.linspace(0, 40, 81), np.linspace(0, 10, 21)
+        >>> vp = 4 + 0.2 * depth[:, None] + 0.01 * north
+        >>> section = GriddedSection(north, depth, vp, vs=vp / 1.75, rho=np.full_like(vp, 2.6))
+        >>> section.sample(north=[0, 20], depth=5.25).vp
+        array([5.05, 5.25])
     """
 
     def __init__(

@@ -12,15 +12,27 @@ MOST_BEAMS = 200_000
 
 @dataclass(frozen=True, kw_only=True)
 class BeamsOptions:
-    """`wave` is "acoustic", "love", "rayleigh" or "both"; by default the sources and `[modes]` decide.
+    """The settings of `sum_beams`, `beam_field` and `beam_rays`: the `[beams]` table of a config.
 
-    `method` is "beams", or for comparison "rays" (two-point rays) or "paraxial" (the fan's nearest rays). `width` is
-    "auto", or "narrowest" for Lokchtanov's eq 33. `count` fixes the number of rays round the circle.
-    `full_wave` is "auto", to solve the wave equation on a grid where beams may miss by 5 %, "always" or "never".
+    Surface waves cross `map`, or else the maps in `phase_map`. With neither, the model is the same everywhere.
 
-    Surface waves cross a `map` of columns, or else the maps in `phase_map`. With neither, the model is the same
-    everywhere. The columns' `phase_velocity` is "auto", which solves enough of them to interpolate the rest, "columns",
-    which solves all, or "kernels", which is of first order in the changes.
+    Args:
+        wave: "acoustic", "love", "rayleigh" or "both"; by default the sources and `[modes]` decide.
+        method: "beams", or for comparison "rays" (two-point rays) or "paraxial" (the fan's nearest rays).
+        width: "auto", or for comparison "narrowest", which is Lokchtanov's eq 33.
+        count: The number of rays round the circle, from 8 to 200,000; by default it is chosen for each fan.
+        map: The changes to the model's layers over a map.
+        phase_velocity: How the columns of `map` get their speeds: "auto" solves enough of them to interpolate the rest,
+            "columns" solves all, and "kernels" is of first order in the changes.
+        phase_map: Maps of phase velocity, at most one for each wave, mode and period.
+        full_wave: When the wave equation is solved on a grid instead: "auto" (where beams may miss by 5 %), "always"
+            or "never".
+
+    Example:
+        >>> from synthseis.experiment import BeamsOptions
+        >>> config = synthseis.read_config("quake.toml", ["beams.wave=love", "beams.count=720"])
+        >>> config.beams == BeamsOptions(wave="love", count=720)
+        True
     """
 
     wave: str | None = None

@@ -8,9 +8,20 @@ from synthseis.experiment.checks import require_between, require_choice, require
 
 @dataclass(frozen=True, kw_only=True)
 class Fd2dOptions:
-    """`spacing` is the grid step in km; without it the step is chosen for a relative L2 error of about `tolerance`.
+    """The settings of `fd2d` and `fd2d_snapshots`: the `[fd2d]` table of a config.
 
-    `spreading` is "line" for one 2-D run, or "point" for the exact 2.5-D sum of runs. `snapshot_times` are in s.
+    Args:
+        spacing: The grid step, km; by default it is chosen to meet `tolerance`.
+        tolerance: The relative L2 error aimed at in each receiver's traces, from 0.002 to 0.5.
+        spreading: "line" for one 2-D run, or "point" for the exact 2.5-D sum of runs.
+        snapshot_times: The times of the snapshots, in s after the origin; by default six across the window.
+
+    Example:
+        >>> from dataclasses import replace
+        >>> from synthseis.experiment import Fd2dOptions
+        >>> quake = synthseis.read_config("quake.toml", ["receivers=", "source.line=true", "receiver.east=0"])
+        >>> synthseis.plan_fd2d(replace(quake, fd2d=Fd2dOptions(spacing=0.1))).spacing
+        0.1
     """
 
     spacing: float | None = None

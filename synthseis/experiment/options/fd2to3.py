@@ -12,13 +12,31 @@ FACTORS = ("sigma", "traced", "straight", "vidale-helmberger", "surface-wave")
 
 @dataclass(frozen=True, kw_only=True)
 class Fd2to3Options:
-    """How line-source traces become point-source traces.
+    """How `fd2to3` turns line-source traces into point-source traces: the `[fd2to3]` table of a config.
 
-    `phase` gives its factor to the whole trace; `phases` each get their own. With neither, P and S do, and with the
-    default `factor` so do the model's surface waves and all its other waves. `phase_velocity` (km/s) is one number, or
-    one for each of `frequencies` (Hz). `spacing` (km) is the distance between the point sources that made up the line.
-    `vp` and `vs` (km/s) stand in for a model. `centre` (of the source pulse) and `start` (the first sample) are in s
-    after the origin; they and `dt` (s) replace what the config and the headers say.
+    With neither `phase` nor `phases`, P and S each get their own factor. With the default `factor`, so do the model's
+    surface waves and all its other waves.
+
+    Args:
+        phase: One phase, named as in `RaysOptions`, whose factor is given to the whole trace.
+        phases: Phases that each get their own factor.
+        factor: What stands for the spreading out of the plane: "sigma" (∫v ds along the ray), "traced" (its
+            length²/time), "straight" (distance²/time), "surface-wave" (phase velocity × offset) or "vidale-helmberger".
+        phase_velocity: For "surface-wave", one speed or one for each of `frequencies`, km/s.
+        frequencies: The rising frequencies of those speeds, Hz.
+        spacing: The distance between the point sources that made up the line, km.
+        vp: A uniform P speed (km/s) that stands in for a model.
+        vs: A uniform S speed (km/s), likewise.
+        centre: The time of the source pulse's centre, in s after the origin, in place of the config's.
+        start: The time of the first sample, in s after the origin, in place of the headers'.
+        dt: The sampling interval (s), in place of the headers'.
+
+    Example:
+        >>> from synthseis.experiment import Fd2to3Options
+        >>> Fd2to3Options().wanted, Fd2to3Options().is_whole_record
+        (('P', 'S'), True)
+        >>> Fd2to3Options(phase="Pr3").wanted, Fd2to3Options(phase="Pr3").is_whole_record
+        (('Pr3',), False)
     """
 
     phase: str | None = None

@@ -28,7 +28,26 @@ class Rupture:
 
 @dataclass(frozen=True, kw_only=True)
 class ModesOptions:
-    """Up to `max_modes` modes from `first_mode`. Tables use `frequencies` (Hz) or `periods` (s), and `depths` (km)."""
+    """Which modes are found, tabulated or summed: the `[modes]` table of a config.
+
+    Args:
+        wave: "love", "rayleigh" or "both".
+        frequencies: The frequencies of a table, Hz; by default those of the window's Fourier transform.
+        periods: Its periods (s), in place of `frequencies`.
+        max_modes: The most modes of each wave at a frequency; by default all.
+        first_mode: The number of the first of them; 0 is the fundamental.
+        depths: The depths of a table of eigenfunctions, km; by default down to where the modes have died away.
+        rupture: A `length` (km), `velocity` (km/s) and `direction` (degrees) along which each source runs, as
+            `read_config` makes it from `[modes.rupture]`.
+
+    Example:
+        >>> from synthseis.experiment import Experiment, Model, ModesOptions
+        >>> crust = Model([30, 0], vp=[6, 8], vs=[3.5, 4.5], rho=[2.7, 3.3])
+        >>> overtones = ModesOptions(wave="love", periods=(2.0,), first_mode=1, max_modes=2)
+        >>> table = synthseis.mode_table(Experiment(crust, modes=overtones))
+        >>> table["mode"].tolist(), table["phase_velocity"].round(2).tolist()
+        ([1, 2], [3.55, 3.65])
+    """
 
     wave: str = "both"
     frequencies: tuple[float, ...] | None = None
@@ -58,6 +77,7 @@ class ModesOptions:
 
     @property
     def waves(self) -> tuple[str, ...]:
+        """The names of the waves that `wave` stands for."""
         return WAVES if self.wave == "both" else (self.wave,)
 
     @property

@@ -87,9 +87,22 @@ def check_phases(key: str, names: tuple[str, ...]) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class RaysOptions:
-    """With `all_arrivals`, every ray of a phase is given where rays cross, not just the earliest.
+    """Which rays `trace_rays` looks for: the `[rays]` table of a config.
 
-    Without `gradients`, every layer is uniform, even one of many thin ones that sample a gradient.
+    Args:
+        phases: Each is "P" or "S", and then what the ray does at the bottoms of layers, which count from 1: "r2" is a
+            reflection from above, "u1" one from below ("u0" at the surface), "h2" a head wave and "t2S" a conversion.
+        all_arrivals: Whether every ray of a phase is given where rays cross, and not only the earliest.
+        gradients: Whether many thin layers that sample a gradient are taken as that gradient, and not as uniform.
+
+    Example:
+        The direct wave and the reflection from the Moho.
+
+        >>> from dataclasses import replace
+        >>> from synthseis.experiment import RaysOptions
+        >>> quake = synthseis.read_config("quake.toml", ["receivers="])
+        >>> synthseis.trace_rays(replace(quake, rays=RaysOptions(phases=("P", "Pr3"))))["time"].round(2)
+        array([ 3.01, 10.13])
     """
 
     phases: tuple[str, ...] = ("P", "S")

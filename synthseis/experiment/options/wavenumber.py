@@ -11,10 +11,24 @@ TIGHTEST_TOLERANCE = 1e-10
 
 @dataclass(frozen=True, kw_only=True)
 class DwnOptions:
-    """`tolerance` is the relative L2 error allowed in each receiver's traces, for `dwn`, `greens` and `synth`.
+    """The settings of `dwn` and `dwn_snapshots`: the `[dwn]` table of a config.
 
-    `scheme` is the sum that `dwn` uses in flat layers. A snapshot is a square at `snapshot_depth` that reaches
-    `snapshot_radius` from the first source's epicentre, with nodes `snapshot_spacing` apart (all km); times are in s.
+    Args:
+        tolerance: The relative L2 error allowed in each receiver's traces, from 1e-10 to 0.5. It holds for `greens` and
+            `synth` too.
+        scheme: The sum that `dwn` uses in flat layers, "cylindrical" or "cartesian".
+        snapshot_times: The times of the snapshots, in s after the origin; by default six across the window.
+        snapshot_depth: The depth of their horizontal square, km.
+        snapshot_radius: How far it reaches from the first source's epicentre, km; by default to all the receivers.
+        snapshot_spacing: The distance between its nodes, km; by default a 200th of the radius.
+
+    Example:
+        >>> from dataclasses import replace
+        >>> from synthseis.experiment import DwnOptions
+        >>> quake = synthseis.read_config("quake.toml")
+        >>> tight = replace(quake, dwn=DwnOptions(tolerance=1e-6))
+        >>> synthseis.plan_dwn(tight).points > synthseis.plan_dwn(quake).points
+        True
     """
 
     tolerance: float = 1e-3
@@ -37,9 +51,21 @@ class DwnOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class GreensOptions:
-    """The nodes (km) of a Green's function set, and the quantities that it is to serve.
+    """The nodes of a Green's function set, and what it is to serve: the `[greens]` table of a config.
 
     What is left out is taken from the experiment's sources, receivers and output.
+
+    Args:
+        source_depths: The depths of the sources, km.
+        receiver_depths: The depths of the receivers, km.
+        distances: The horizontal distances between them, km.
+        quantities: The quantities, named as in `Output`, that `synth` can make from the set.
+
+    Example:
+        >>> from synthseis.experiment import Experiment, GreensOptions, Model, TimeAxis
+        >>> nodes = GreensOptions(source_depths=(4.0, 8.0), distances=(10.0, 20.0, 30.0))
+        >>> synthseis.greens(Experiment(Model(0, 6, 3.5, 2.7), time=TimeAxis(0.5, 40), greens=nodes)).layout.nodes
+        (3, 2, 1)
     """
 
     source_depths: tuple[float, ...] | None = None

@@ -140,7 +140,25 @@ Block = tuple[np.ndarray, np.ndarray]
 
 
 class GreensSet:
-    """A set in memory or in a file. Samples are in SI units for a step of 1 N·m or 1 N; `layout.basis` names them."""
+    """A set of Green's functions in memory or in a file, from `greens`, `mode_greens` or `read_greens`.
+
+    `synth` makes seismograms from it. Samples are in SI units for a step of 1 N·m or 1 N.
+
+    Args:
+        layout: The model, the nodes (km), the time axis of the records and the names of the functions.
+        samples: An array [distance, source depth, receiver depth, function, sample].
+        errors: The estimated relative error of each node, [distance, source depth, receiver depth].
+        verify: A function that is given a node's indices before it is read, and raises if the node is damaged.
+
+    Example:
+        >>> library = synthseis.greens("quake.toml", overrides=["time.dt=1", "time.fmax=0.4"])
+        >>> library.layout.distances
+        array([ 15.,  20.,  40.,  60.,  80., 100.])
+        >>> library.layout.basis.functions[0]
+        Function(field='displacement', component='r', source='EX')
+        >>> library.record(0, 0, 0).shape == (len(library.layout.basis.functions), library.layout.npts)
+        True
+    """
 
     def __init__(
         self,
@@ -154,6 +172,15 @@ class GreensSet:
 
     @classmethod
     def gather(cls, layout: Layout, blocks: Iterable[Block]) -> "GreensSet":
+        """Make a set in memory.
+
+        Args:
+            layout: What the set holds.
+            blocks: The samples and errors of all its distances, in order.
+
+        Returns:
+            The whole set.
+        """
         samples, errors, first = np.empty(layout.shape, layout.dtype), np.empty(layout.nodes), 0
         for block, block_errors in blocks:
             samples[first : first + len(block)], errors[first : first + len(block)] = block, block_errors
@@ -161,13 +188,26 @@ class GreensSet:
         return cls(layout, samples, errors)
 
     def record(self, distance: int, source_depth: int, receiver_depth: int) -> np.ndarray:
-        """[function, sample] at the node with these indices. From a file only this much is read, and it is checked."""
+        """The Green's functions at one node. From a file only this much is read, and it is checked.
+
+        Args:
+            distance: An index of `layout.distances`.
+            source_depth: An index of `layout.source_depths`.
+            receiver_depth: An index of `layout.receiver_depths`.
+
+        Returns:
+            An array [function, sample] in SI units per N·m or N, from `layout.start` s after the step.
+        """
         if self._verify:
             self._verify((distance, source_depth, receiver_depth))
         return self._samples[distance, source_depth, receiver_depth]
 
     def blocks(self) -> Iterator[Block]:
-        """The whole set, one distance at a time."""
+        """Go through the whole set.
+
+        Yields:
+            The samples and errors of one distance at a time.
+        """
         for index in range(len(self._samples)):
             records = [self.record(index, *depths) for depths in np.ndindex(self.layout.nodes[1:])]
             yield np.reshape(records, (1, *self.layout.shape[1:])), self.errors[index : index + 1]

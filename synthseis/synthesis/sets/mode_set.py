@@ -28,6 +28,14 @@ class Modes:
 
     @classmethod
     def join(cls, parts: Sequence["Modes"]) -> "Modes":
+        """Put together the modes of several bands.
+
+        Args:
+            parts: Modes of one wave type, by rising frequency.
+
+        Returns:
+            All their entries in that order.
+        """
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
     def __len__(self) -> int:
@@ -37,7 +45,15 @@ class Modes:
         return Modes(*(values[chosen] for values in vars(self).values()))
 
     def between(self, lowest: float, highest: float) -> "Modes":
-        """Those at frequencies (Hz) in this closed range."""
+        """The modes in a band.
+
+        Args:
+            lowest: The band's lower end, Hz.
+            highest: Its upper end, Hz.
+
+        Returns:
+            The entries at frequencies in this closed range.
+        """
         return self[np.searchsorted(self.frequency, lowest) : np.searchsorted(self.frequency, highest, "right")]
 
     @property
@@ -64,10 +80,22 @@ class Modes:
 
 @dataclass(frozen=True, eq=False)
 class ModeSet:
-    """`waves` maps "love" and "rayleigh", or one of them, to their `Modes` at the rising `frequencies` (Hz).
+    """The modes of a model, whatever the source, from `find_modes` or `read_modes`.
 
-    Modes numbered from `first_mode` to below `end_mode` (None: no end) are all there. Shapes and kernels at any depth
-    follow from the model and the roots, with no search.
+    Shapes and kernels at any depth follow from the model and the roots, with no search.
+
+    Attributes:
+        model: The layers whose modes these are.
+        frequencies: The rising frequencies at which they were sought, Hz.
+        waves: The `Modes` of "love" and "rayleigh" waves, or of one of them.
+        first_mode: The number of the first mode that was sought; 0 is the fundamental.
+        end_mode: One more than the number of the last, or None for no end. All between the two are there.
+
+    Example:
+        >>> modes = synthseis.find_modes("quake.toml", overrides=["time=", "modes.periods=5,10"])
+        >>> love = modes.waves["love"].between(0.2, 0.2)
+        >>> love.number.tolist(), love.phase_velocity.round(2).tolist()
+        ([0, 1, 2], [3.36, 3.9, 4.39])
     """
 
     model: Model
