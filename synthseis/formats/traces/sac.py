@@ -9,7 +9,7 @@ import io
 import math
 import struct
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,7 +28,7 @@ _TIME_SERIES = 1
 _TIMES = ("delta", "b", "e", "o", "a", *(f"t{n}" for n in range(10)), "f")
 _FOOTER = (*_TIMES, "evlo", "evla", "stlo", "stla", "sb", "sdelta")  # version 7 ends with these again, in float64
 _FIXED = {"nvhdr": 6, "iftype": _TIME_SERIES, "leven": 1}
-_DEFAULTS = {"lcalda": 0, "lovrok": 1, "lpspol": 0, "kevnm": ""}
+_DEFAULTS = {"lcalda": 0, "lovrok": 1, "lpspol": 0}
 _SINGLE = np.finfo(np.float32)
 _FAINTEST = 1e-4 * float(_SINGLE.tiny)  # below this, float32 keeps fewer than three digits
 
@@ -56,29 +56,16 @@ def check_range(traces: Sequence["Trace"]) -> None:
         warnings.warn(message, SynthseisWarning, stacklevel=2)
 
 
-@functools.cache
-def _field_types() -> dict[str, Callable[[Any], Any]]:
-    """For each header field, what makes a value fit for it."""
-    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
-
-    def text(value: Any) -> str:
-        return str(value or _UNSET_TEXT).encode("ascii", "replace").decode()
-
-    texts = [name for name in STRHDRS if name != "kevnm2"]
-    return {**dict.fromkeys(FLOATHDRS, float), **dict.fromkeys(INTHDRS, int), **dict.fromkeys(texts, text)}
-
-
 def encode_sac(trace: "Trace") -> tuple[bytes, dict[str, float]]:
     """A little-endian SAC file, and the exact `delta` and `b` where its float32 fields cannot give them back."""
-    from obspy.io.sac.arrayio import dict_to_header_arrays, write_sac
+    from obspy.io.sac.arrayio import write_sac
 
-    header, types = _DEFAULTS | current_header(trace) | _FIXED, _field_types()
+    header = _DEFAULTS | current_header(trace) | _FIXED
     try:
-        with np.errstate(over="raise"):
-            arrays = dict_to_header_arrays({key: types[key](value) for key, value in header.items() if key in types})
+        arrays = _as_arrays(header)
     except (ArithmeticError, TypeError, ValueError) as error:
         raise InputError(f"{trace.id} has a header value that SAC cannot hold: {error}") from None
-    write_sac(file := io.BytesIO(), *arrays, trace.data, byteorder="little")
+    write_sac(file := io.BytesIO(), *arrays, trace.data.astype("<f4"))
     restored = {"delta": simplest_interval(header["delta"]), "b": _simplest(header["b"])}
     exact = {name: header[name] for name, value in restored.items() if value != header[name]}
     return file.getvalue(), exact
@@ -91,7 +78,7 @@ def decode_sac(content: bytes, name: str, exact: Mapping[str, float] | None = No
     if not is_sac(content) or len(content) < HEADER_SIZE:
         raise InputError(f"{name} is cut short, or is not a binary SAC file")
     floats, integers, texts, _ = read_sac(io.BytesIO(content), headonly=True)
-    header, order = _named(floats, integers, texts), floats.dtype.byteorder
+    header, order = _as_header(floats, integers, texts), floats.dtype.byteorder
     if header.get("iftype", _TIME_SERIES) != _TIME_SERIES or header.get("leven", 1) == 0:
         raise InputError(f"{name} is not an evenly sampled time series")
     count = header.get("npts", -1)
@@ -138,12 +125,24 @@ def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str)
     return Trace(data, stats | {"delta": header["delta"], "starttime": start, "sac": as_attributes(header)})
 
 
-def _named(floats: np.ndarray, integers: np.ndarray, texts: np.ndarray) -> dict[str, Any]:
+def _as_arrays(header: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """SAC's floats, integers and texts. ObsPy's `dict_to_header_arrays` would slow `convert` by a quarter."""
+    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
+    with np.errstate(over="raise"):
+        floats = np.array([float(header[name]) if name in header else _UNSET for name in FLOATHDRS], "<f4")
+    integers = np.array([int(header[name]) if name in header else _UNSET for name in INTHDRS], "<i4")
+    texts = {name: str(header.get(name) or _UNSET_TEXT).encode("ascii", "replace").ljust(16) for name in STRHDRS}
+    texts["kevnm2"] = texts["kevnm"][8:]
+    return floats, integers, np.array(list(texts.values()), "S8")
+
+
+def _as_header(floats: np.ndarray, integers: np.ndarray, texts: np.ndarray) -> dict[str, Any]:
     """The fields that are set. ObsPy's `header_arrays_to_dict` would drop a space from the middle of `kevnm`."""
     from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
 
     header: dict[str, Any] = {
-        name: _simplest(value)
+        name: value and _simplest(value)  # the cache cannot tell −0 from 0
         for name, value in zip(FLOATHDRS, floats.tolist(), strict=True)
         if value != _UNSET and (math.isfinite(value) or name in ("delta", "b"))
     }
@@ -151,12 +150,14 @@ def _named(floats: np.ndarray, integers: np.ndarray, texts: np.ndarray) -> dict[
     fields = dict(zip(STRHDRS, texts.tolist(), strict=True))
     fields["kevnm"] = fields["kevnm"].ljust(8, b"\0") + fields.pop("kevnm2")
     for name, field in fields.items():
-        text = field.partition(b"\0")[0].decode("latin-1").rstrip()
-        if text and text.partition(" ")[0] != _UNSET_TEXT:
-            header[name] = text
+        if field != b"-12345  ":  # most are unset
+            text = field.partition(b"\0")[0].decode("latin-1").rstrip()
+            if text and text.partition(" ")[0] != _UNSET_TEXT:
+                header[name] = text
     return header
 
 
+@functools.lru_cache(maxsize=256)
 def _simplest(value: float) -> float:
     """The shortest decimal that rounds to the same float32."""
     return float(str(np.float32(value)))
