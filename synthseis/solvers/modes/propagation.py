@@ -24,6 +24,7 @@ _LINE_MEASURE = 2e3  # along a line J_n k dk becomes 2 cos(kx − nπ/2) dk, and
 def _hankel_pair(x: complex) -> tuple[complex, complex]:
     """H₀⁽²⁾(x) and H₁⁽²⁾(x) for Re x > 0 and Im x ≤ 0."""
     if x.real * x.real + x.imag * x.imag >= _ASYMPTOTIC_FROM**2:
+        # Hankel's asymptotic series.
         step = inverse(scaled(8.0, x)) * -1j
         term0 = term1 = sum0 = sum1 = 1 + 0j
         for n in range(1, 24):
@@ -36,6 +37,7 @@ def _hankel_pair(x: complex) -> tuple[complex, complex]:
                 break
         common = root(scaled(2 / math.pi, inverse(x))) * decay(1j * (x - math.pi / 4))
         return common * sum0, 1j * common * sum1
+    # The power series of J and Y, and H⁽²⁾ = J − iY.
     step, term, harmonic = scaled(-0.25, x * x), 1 + 0j, 0.0
     j0 = j1 = rest0 = rest1 = 0j
     for n in range(1, 40):
@@ -68,6 +70,9 @@ def add_waves(
     A backward mode comes with −k, so Im k ≤ 0 for all. A mode fades out as its travel time, distance × slowness, goes
     through the range `late` (s). If there are `rupture_lengths` [distance], L cos ψ, the finiteness factor is applied,
     with `rupture_phases` [frequency] = ωL/v.
+
+    A term is Panza (1988) eq 102, with the exact Hankel function in place of its far field, and with the complex k of
+    eq 111. The finiteness factor is eq 113.
     """
     waves, highest = np.zeros(HIGHEST_ORDER + 1, np.complex128), max(orders.max(), 1)
     for place in range(len(distances)):
@@ -77,21 +82,26 @@ def add_waves(
             if lateness >= 1 or -k.imag * distance > _FAINT:
                 continue
             x = complex(abs(k.real) * distance, min(k.imag, 0.0) * distance)
+            # Fade out a mode that is late, and one that is too near.
             weight = complex(math.cos(0.5 * math.pi * lateness) ** 2 if lateness > 0 else 1.0)
             if x.real < 3 * NEAR_FIELD:
                 weight *= -math.expm1(-((x.real / NEAR_FIELD) ** 4))
             if len(rupture_lengths):
+                # Eq 113: exp(−iX) sin X / X, with X = (ωL/v − kL cos ψ)/2.
                 half = 0.5 * (rupture_phases[index[mode]] - k * rupture_lengths[place])
                 weight *= cmath.exp(-1j * half) * (cmath.sin(half) * inverse(half) if size(half) > 1e-8 else 1.0)
             if is_line:
+                # A line source sends plane waves, iⁿ exp(−ikx).
                 waves[0], weight = decay(1j * x), weight * (-1j * math.pi * _LINE_MEASURE)
                 for order in range(highest):
                     waves[order + 1] = 1j * waves[order]
             else:
+                # A point source sends −πi k H_n⁽²⁾(kr), and H_(n+1) = (2n/x) H_n − H_(n−1).
                 waves[0], waves[1] = _hankel_pair(x)
                 for order in range(1, highest):
                     waves[order + 1] = scaled(2.0 * order, inverse(x)) * waves[order] - waves[order - 1]
                 weight *= -1j * math.pi * (k if k.real > 0 else -k)
+            # On a backward branch H⁽¹⁾ takes the place of H⁽²⁾.
             for order in range(highest + 1):
                 waves[order] = weight * waves[order] if k.real > 0 else -weight * waves[order].conjugate()
             for row in range(len(orders)):

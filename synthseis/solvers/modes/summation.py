@@ -79,7 +79,10 @@ class ModeSum:
         return totals
 
     def _rows(self, wave: str, frequencies: np.ndarray) -> list[np.ndarray]:
-        """One wave type's share of the rows [distance, frequency, row] of each pair; nothing if it has no mode."""
+        """One wave type's share of the rows [distance, frequency, row] of each pair; nothing if it has no mode.
+
+        The source's part is the radiation pattern of Panza (1988) eqs 107 to 109, here for any force or moment tensor.
+        """
         modes = self.mode_set.waves[wave].between(frequencies[0], frequencies[-1])
         if not len(modes):
             return []
@@ -95,10 +98,11 @@ class ModeSum:
         shared = residue[:, None] * modes.wavenumber[:, None] ** terms.power[own] * _PARTNER_SIGNS[jump]
         into_rows = (terms.row[own, None] == np.arange(len(self.expansion.orders))).astype(complex)
         index = frequencies.searchsorted(modes.frequency)
-        outgoing = np.where(modes.is_backward, -1 + 0j, 1) * modes.wavenumber
+        radiated_wavenumbers = np.where(modes.is_backward, -1 + 0j, 1) * modes.wavenumber
         rupture, results = self.rupture, []
         phases = omega * (rupture.length / rupture.velocity if rupture else 0.0)
         for slot, (pair, (source, receiver)) in enumerate(zip(self.pairs, ends, strict=True)):
+            # Residue × the eigenfunction at the source × the eigenfunction at the receiver.
             excited = shared * states[:, source, _PARTNERS[jump]] * states[:, receiver, seen]
             rows = np.zeros((len(pair.distances), len(omega), len(self.expansion.orders)), complex)
             add_waves(
@@ -106,7 +110,7 @@ class ModeSum:
                 self.expansion.orders,
                 np.array(pair.distances, float),
                 index,
-                outgoing,
+                radiated_wavenumbers,
                 np.abs(modes.slowness.real),
                 (excited * terms.coefficient[:, slot, own][index]) @ into_rows,
                 self.late,

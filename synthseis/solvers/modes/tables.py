@@ -69,6 +69,7 @@ def _stack(parts: Sequence[Table]) -> Table:
 
 
 def dispersion_table(mode_set: ModeSet) -> Table:
+    """The energy integral is I1 of Panza (1988) eq 106, for unit motion on the ground."""
     parts = []
     for wave, modes in mode_set.waves.items():
         motion = np.abs(modes.ground_motion)

@@ -80,7 +80,7 @@ def test_the_estimate_is_the_misfit_to_dwn(seed):
 
 
 @pytest.mark.parametrize("start", [0.0, 0.9])
-def test_a_comb_sees_a_known_misfit(monkeypatch, start):
+def test_a_few_pass_bands_see_a_known_misfit(monkeypatch, start):
     """An echo of 0.3 times the trace; and no misfit in the trace itself, though the window cuts it."""
     monkeypatch.setattr(comparison, "_CHEAP", 0)
     monkeypatch.setattr(comparison, "_PASS_BANDS", 4)

@@ -55,11 +55,13 @@ def _real_wave(square: float, length: float) -> tuple[float, float, float, float
     rate = math.sqrt(abs(square))
     angle = rate * length
     if square > 0:
-        echo = _real_decay(2 * angle)
+        round_trip = _real_decay(2 * angle)
         sine = (
-            length * exprel(complex(-2 * angle, 0.0)).real if 2 * angle < EXPREL_RADIUS else (1 - echo) * (0.5 / rate)
+            length * exprel(complex(-2 * angle, 0.0)).real
+            if 2 * angle < EXPREL_RADIUS
+            else (1 - round_trip) * (0.5 / rate)
         )
-        return 0.5 + 0.5 * echo, sine, echo, angle, -1
+        return 0.5 + 0.5 * round_trip, sine, round_trip, angle, -1
     if square == 0:
         return 1.0, length, 1.0, 0.0, -1
     turned = decay(complex(0.0, -angle))
@@ -73,9 +75,11 @@ def _real_wave(square: float, length: float) -> tuple[float, float, float, float
 def _complex_wave(square: complex, length: float) -> tuple[complex, complex, complex, complex, int]:
     rate = root(square) if size(square) > 1e-140 else 0j
     twice = scaled(2 * length, rate)
-    echo = decay(twice)
-    sine = scaled(length, exprel(-twice)) if size(twice) < EXPREL_RADIUS else scaled(0.5, (1 - echo) * inverse(rate))
-    return scaled(0.5, 1 + echo), sine, echo, scaled(length, rate), -1
+    round_trip = decay(twice)
+    sine = (
+        scaled(length, exprel(-twice)) if size(twice) < EXPREL_RADIUS else scaled(0.5, (1 - round_trip) * inverse(rate))
+    )
+    return scaled(0.5, 1 + round_trip), sine, round_trip, scaled(length, rate), -1
 
 
 @inline
@@ -90,8 +94,9 @@ fade = _by_type(_real_decay, decay)
 """exp(−x), down to exp(−FAINTEST)."""
 
 wave = _by_type(_real_wave, _complex_wave)
-"""(C, S, echo, growth, turns) for f'' = a² f over a length d, given a² and d.
+"""(C, S, round_trip, growth, turns) for f'' = a² f over a length d, given a² and d.
 
-C and S are cosh(ad) and sinh(ad)/a, both divided by exp(growth) so that they cannot overflow, and echo = C² − a²S² is
-exp(−2 growth). For a real oscillating wave `turns` is the whole number of half wavelengths in 2d; otherwise it is −1.
+C and S are cosh(ad) and sinh(ad)/a, both divided by exp(growth) so that they cannot overflow, and `round_trip` is
+C² − a²S² = exp(−2 growth). For a real oscillating wave `turns` is the whole number of half wavelengths in 2d; otherwise
+it is −1.
 """

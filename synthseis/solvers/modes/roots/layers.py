@@ -20,8 +20,9 @@ S_GAP = 4
 CUTOFF = 5  # k_c², in every row
 LIMIT = 6  # a k² above which the rows from here down can hold no mode
 FIELDS = 7
+DENSITY = 1  # in the `column` from which the table is filled, which has THICKNESS too
 
-_OUT_OF_REACH = 20.0  # a layer behind a decay of exp(−20) sends back an echo of 4e-18
+_OUT_OF_REACH = 20.0  # a layer behind a decay of exp(−20) reflects 4e-18
 _RAYLEIGH_SHARE = 0.76, 0.47  # the least (c/vs)² of a half-space with λ ≥ 0, and of any
 
 
@@ -31,17 +32,22 @@ def fill_table(
 ) -> None:
     """Fill `table` from `column` [row, (thickness, density)] and each row's speeds, real or complex, at `omega`."""
     last = len(table) - 1
+    # The cut-off is the slowest body wave of the half-spaces: a faster mode would leak into one.
     speed = vs[last] if vs[last] != 0 else vp[last]
     above = vs[0] if vs[0] != 0 else vp[0]
-    if column[0, 1] > 0 and (vs[0] != 0 or not is_love) and (above.real < speed.real or (is_love and vs[last] == 0)):
+    if (
+        column[0, DENSITY] > 0
+        and (vs[0] != 0 or not is_love)
+        and (above.real < speed.real or (is_love and vs[last] == 0))
+    ):
         speed = above
     cutoff = _squared_wavenumber(omega, speed)
     softest, heaviest, slowest, share = np.inf, 0.0, 0.0, _RAYLEIGH_SHARE[0]
     for row in range(last, -1, -1):
-        inertia, rigidity = column[row, 1] * omega * omega, column[row, 1] * vs[row] * vs[row]
+        inertia, rigidity = column[row, DENSITY] * omega * omega, column[row, DENSITY] * vs[row] * vs[row]
         p_square = _squared_wavenumber(omega, vp[row])
         s_square = _squared_wavenumber(omega, vs[row]) if vs[row] != 0 else p_square
-        table[row, THICKNESS], table[row, INERTIA], table[row, RIGIDITY] = column[row, 0], inertia, rigidity
+        table[row, THICKNESS], table[row, INERTIA], table[row, RIGIDITY] = column[row, THICKNESS], inertia, rigidity
         table[row, P_GAP] = 0 if vp[row] == speed else cutoff - p_square
         table[row, S_GAP] = 0 if vs[row] == speed else cutoff - s_square
         table[row, CUTOFF] = cutoff
@@ -50,6 +56,8 @@ def fill_table(
             slowest = max(slowest, s_square.real)
         if 2 * p_square.real > s_square.real:
             share = _RAYLEIGH_SHARE[1]
+        # Rayleigh's principle: no mode is slower than that of a half-space with the least rigidity and greatest
+        # density.
         table[row, LIMIT] = slowest if is_love else heaviest / (softest * share) if softest > 0 else np.inf
 
 
@@ -61,7 +69,11 @@ def _squared_wavenumber(omega: float, speed: Number) -> Number:
 
 @internal
 def deepest_row(table: np.ndarray, nu: float) -> int:
-    """The row that can stand for the half-space for all modes from `nu` up: Panza's structure minimization."""
+    """The row that can stand for the half-space for all modes from `nu` up.
+
+    This is the structure minimization of Panza (1988) section 5.2. His eq 73 needs the eigenfunction, so the test here
+    is the decay of S waves, Σ h √(ν² + gap), which is known beforehand.
+    """
     decay = 0.0
     for row in range(1, len(table) - 1):
         if nu * nu + table[0, CUTOFF].real > table[row, LIMIT].real:

@@ -8,6 +8,7 @@ Earlier frequencies only suggest where to look first inside a bracket, so their 
 """
 
 import math
+from typing import Final
 
 import numpy as np
 
@@ -24,6 +25,11 @@ _FINEST = 1e-7  # of k: a pair closer than this is within 1e-14 of the frequency
 
 # A sample is (ν, count, value, growth, root), where the root, or NaN, lies between it and the next slower sample.
 Sample = tuple[float, int, float, float, float]
+NU: Final = 0
+COUNT: Final = 1
+VALUE: Final = 2
+GROWTH: Final = 3
+ROOT: Final = 4
 
 
 @internal
@@ -37,16 +43,16 @@ def _polish(
     table: np.ndarray, is_love: bool, slow: Sample, fast: Sample, guess: float, bottom: int, record: np.ndarray
 ) -> float:
     """The root between two samples, by Chandrupatla's blend of bisection and inverse quadratic interpolation."""
-    x1, f1, x2, f2 = slow[0], slow[2], fast[0], fast[2]
+    x1, f1, x2, f2 = slow[NU], slow[VALUE], fast[NU], fast[VALUE]
     needed = deepest_row(table, x2)
     if needed < 0.7 * bottom:
         bottom = needed
-        f1 = math.copysign(_sample(table, is_love, x1, bottom, record)[2], f1)
-        f2 = math.copysign(_sample(table, is_love, x2, bottom, record)[2], f2)
+        f1 = math.copysign(_sample(table, is_love, x1, bottom, record)[VALUE], f1)
+        f2 = math.copysign(_sample(table, is_love, x2, bottom, record)[VALUE], f2)
     share = (guess - x1) / (x2 - x1) if x2 < guess < x1 else min(max(f1 / (f1 - f2), 0.1), 0.9)
     while True:
         x = x1 + share * (x2 - x1)
-        f = _sample(table, is_love, x, bottom, record)[2]
+        f = _sample(table, is_love, x, bottom, record)[VALUE]
         if (f > 0) == (f1 > 0):
             x3, f3 = x1, f1
         else:
@@ -57,9 +63,10 @@ def _polish(
             return x1 + f1 / (f1 - f2) * (x2 - x1)
         place, height, share = (x1 - x2) / (x3 - x2), (f1 - f2) / (f3 - f2), 0.5
         if height * height < place and (1 - height) ** 2 < 1 - place:
+            # Inverse quadratic interpolation through the last three points.
             share = f1 / (f2 - f1) * f3 / (f2 - f3) + (x3 - x1) / (x2 - x1) * f1 / (f3 - f1) * f2 / (f3 - f2)
             # Other roots lie outside the first bracket, so the function is straight over the distance to its ends.
-            if abs(share) * min(abs(x2 - x1), abs(x3 - x1)) < 0.1 * least * min(slow[0] - x, x - fast[0]):
+            if abs(share) * min(abs(x2 - x1), abs(x3 - x1)) < 0.1 * least * min(slow[NU] - x, x - fast[NU]):
                 return x1 + share * (x2 - x1)
         share = min(max(share, least), 1 - least)
 
@@ -76,11 +83,11 @@ def _first_samples(table: np.ndarray, is_love: bool, wanted: int, record: np.nda
     while True:
         bottom = deepest_row(table, math.sqrt(square / _STRIDE**4 - cutoff) if square > cutoff * _STRIDE**4 else least)
         samples = [_sample(table, is_love, math.sqrt(square - cutoff), bottom, record)]
-        if samples[0][1] <= 0 or square > 1e12 * cutoff:
+        if samples[0][COUNT] <= 0 or square > 1e12 * cutoff:
             break
         square *= _STRIDE**4
     outdated = 0
-    while samples[-1][1] < wanted and samples[-1][0] > least:
+    while samples[-1][COUNT] < wanted and samples[-1][NU] > least:
         square /= _STRIDE**2
         nu = math.sqrt(square - cutoff) if square > 1.1 * cutoff else least
         needed = deepest_row(table, nu)
@@ -88,7 +95,7 @@ def _first_samples(table: np.ndarray, is_love: bool, wanted: int, record: np.nda
             bottom, outdated = needed, len(samples)
         samples.append(_sample(table, is_love, nu, bottom, record))
     for index in range(outdated):
-        samples[index] = _sample(table, is_love, samples[index][0], bottom, record)
+        samples[index] = _sample(table, is_love, samples[index][NU], bottom, record)
     samples.reverse()
     return samples, bottom
 
@@ -113,8 +120,8 @@ def _bends(samples: list[Sample], roots: np.ndarray, cutoff: float) -> np.ndarra
         if used > 1:
             curvature = abs((slope - slope1) / (x - x0))
             for near in range(before, index + 1):
-                bends[near] = max(bends[near], curvature * (samples[near - 1][0] - samples[near][0]) ** 2)
-        while before < index and (before == 0 or samples[before][0] >= x1):
+                bends[near] = max(bends[near], curvature * (samples[near - 1][NU] - samples[near][NU]) ** 2)
+        while before < index and (before == 0 or samples[before][NU] >= x1):
             before += 1
         used, x0, x1, y1, slope1 = used + 1, x1, x, y, slope
     if used < 3 and len(samples) < 64:
@@ -130,32 +137,34 @@ def _roots(table: np.ndarray, is_love: bool, wanted: int, guesses: np.ndarray, r
         samples, found = [pending.pop()], 0
         while len(pending) and found < wanted:
             slow, fast = samples[-1], pending.pop()
-            jump, middle = abs(fast[1] - slow[1]), 0.5 * (slow[0] + fast[0])
-            if jump > 1 and slow[0] - fast[0] > 32 * ROUNDING * middle:
+            # The count changes by one at each root: halve the bracket until it holds one, and then polish that.
+            jump, middle = abs(fast[COUNT] - slow[COUNT]), 0.5 * (slow[NU] + fast[NU])
+            if jump > 1 and slow[NU] - fast[NU] > 32 * ROUNDING * middle:
                 pending.append(fast)
                 pending.append(_sample(table, is_love, middle, bottom, record))
                 continue
-            root = fast[4]
-            if jump and not fast[0] <= root <= slow[0]:
+            root = fast[ROOT]
+            if jump and not fast[NU] <= root <= slow[NU]:
                 guess = guesses[found] if found < len(guesses) else np.nan
                 root = _polish(table, is_love, slow, fast, guess, bottom, record) if jump == 1 else middle
-            samples.append((fast[0], fast[1], fast[2], fast[3], root))
+            samples.append((fast[NU], fast[COUNT], fast[VALUE], fast[GROWTH], root))
             found += jump
         roots, found = np.empty(found), 0
         for index in range(1, len(samples)):
-            for _ in range(abs(samples[index][1] - samples[index - 1][1])):
-                roots[found] = samples[index][4]
+            for _ in range(abs(samples[index][COUNT] - samples[index - 1][COUNT])):
+                roots[found] = samples[index][ROOT]
                 found += 1
         if is_love or len(samples) > _MOST_SAMPLES * (found + 4):  # no Love wave runs backward
             return roots[:wanted]
+        # Sample again wherever the deflated secular function hints at a hidden pair.
         bends = _bends(samples, roots, table[0, CUTOFF])
         pending.clear()
         for index in range(len(samples) - 1, -1, -1):
             fast, slow = samples[index], samples[max(index - 1, 0)]
             pending.append(fast)
-            if bends[index] > _BEND and (slow[0] - fast[0]) ** 2 > _FINEST**2 * (slow[0] ** 2 + table[0, CUTOFF]):
-                nu, count, value, growth, _ = _sample(table, is_love, 0.5 * (slow[0] + fast[0]), bottom, record)
-                pending.append((nu, count, value, growth, fast[4]))
+            if bends[index] > _BEND and (slow[NU] - fast[NU]) ** 2 > _FINEST**2 * (slow[NU] ** 2 + table[0, CUTOFF]):
+                nu, count, value, growth, _ = _sample(table, is_love, 0.5 * (slow[NU] + fast[NU]), bottom, record)
+                pending.append((nu, count, value, growth, fast[ROOT]))
         if len(pending) == len(samples):
             return roots[:wanted]
 
@@ -167,6 +176,9 @@ def find_roots(
     """The roots at each of `omega` (rad/s), slowest first and up to `wanted`: their number, and each one's ν and k.
 
     `vp` and `vs` are real, [frequency, row], or [1, row] if they do not change.
+
+    These are the roots of Panza (1988) eq 17. Counting them takes the place of his mode follower (section 5.1), and
+    goes right up to the cut-off, where he stops at 0.98 of its speed.
     """
     table, record = np.empty((len(column), FIELDS)), np.empty((len(column), RECORD))
     counts, decays, wavenumbers = np.empty(len(omega), np.int64), [0.0][:0], [0.0][:0]
@@ -178,6 +190,7 @@ def find_roots(
         for root in roots:
             decays.append(root)
             wavenumbers.append(math.sqrt(root * root + table[0, CUTOFF]))
+        # Each mode's ν, extrapolated linearly to the next frequency.
         guesses = np.empty(min(len(before), len(roots)) if index + 1 < len(omega) else 0)
         for mode in range(len(guesses)):
             ahead = (omega[index + 1] - omega[index]) / (omega[index] - omega[index - 1])

@@ -31,7 +31,7 @@ class Roots(NamedTuple):
 
 
 class Shapes(NamedTuple):
-    """Eigenfunctions with ∫ρ u·u dz = 1, in the convention and units of `synthesis.harmonics`, and their weights.
+    """Eigenfunctions with ∫ρ u·u dz = 1, in the convention of `wavenumber.layers.integrands`, and their weights.
 
     `states` [mode, depth, 4] holds (U, V, τU, τV), or (0, W, 0, τW) for Love waves. Near a mode the response to a force
     f at z' is u(z) u(z')·f `residue` / (k − k_mode). In an elastic model `residue` = 1/(2ω × group velocity).
@@ -103,6 +103,7 @@ class Waveguide:
         index = np.arange(len(omega)).repeat(counts)
         if not self._is_elastic:
             losses = np.stack([speed.imag / np.where(speed == 0, 1, speed.real) for speed in (vp, vs)], axis=-1)
+            # First-order loss on the elastic modes, from which the exact complex roots are followed.
             shifts = self._solve(*real, losses, omega, index, decays)[0][:, SHIFT].copy()
             decays, wavenumbers, fates = add_loss(self._column, vp, vs, omega, self._is_love, counts, decays, shifts)
             self._warn_of_lost(frequencies[index[fates == LOST]])
@@ -116,7 +117,11 @@ class Waveguide:
         return Roots(*(values[is_kept] for values in roots))
 
     def complete(self, frequencies: np.ndarray, roots: Roots) -> Modes:
-        """The second half of `find`: what needs the modes' shapes."""
+        """The second half of `find`: what needs the modes' shapes.
+
+        The group velocity is Panza (1988) eq 31, with dk/dω from the energy integrals in place of his eqs 32 to 44. It
+        includes the dispersion of the body waves.
+        """
         omega = 2 * np.pi * frequencies
         results = self._solve(*self._speeds(omega), omega, roots.at, roots.decay)[0].T
         slowness = 2 * omega[roots.at] / results[SLOPE] + results[SHIFT]
@@ -150,7 +155,10 @@ class Waveguide:
         return results, samples, kernels
 
     def shapes(self, modes: Modes, depths: ArrayLike) -> Shapes:
-        """The eigenfunctions of `modes` at true `depths` (km)."""
+        """The eigenfunctions of `modes` at true `depths` (km).
+
+        k times the residue, 1/(2 c u I1) with I1 = 1, is the factor G of Panza (1988) eq 105.
+        """
         flat_depths = self.flat.snap(flat_depth(self.model, np.array(depths, float, ndmin=1)))
         layers = self.flat.layer_at(flat_depths)
         places = np.where(flat_depths < 0, 0, layers + 1), flat_depths - self.flat.tops[layers]
