@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.fault_error import TRUSTED_SHARE, Solution, solve_checked
 from synthseis.synthesis.paths import refuse_receivers_at_sources
-from synthseis.synthesis.sets.convolver import CAUSES, Convolver
 from synthseis.synthesis.sets.greens_set import AXES, GreensSet, Layout, refuse_lines
+from synthseis.synthesis.sets.single_paths import CAUSES, SinglePaths
 from synthseis.synthesis.timing import silent_receivers, window_starts
 
 WORST_INTERPOLATION = 0.05
@@ -47,10 +48,14 @@ def _solve(experiment: Experiment, greens: GreensSet, threads: int | None, progr
     basis = Basis.for_sources([experiment.output.field], experiment.sources)
     shape = len(receivers), len(basis.components), time.npts
     require_memory(20.0 * math.prod(shape), "lower time.npts or use fewer receivers")
-    convolver = Convolver(experiment, greens, basis)
+    paths = SinglePaths(experiment, greens, basis)
     records, causes = np.empty(shape), np.empty((len(receivers), len(CAUSES)))
     is_many = len(experiment.sources) > _FEW_SOURCES and len(experiment.sources) * len(receivers) > _FEW_PATHS
-    compute = convolver.all_at_once(threads, progress) if is_many else convolver.receiver
+    compute: Callable[[int], tuple[np.ndarray, np.ndarray]] = paths.receiver
+    if is_many:
+        from synthseis.synthesis.sets.many_from_set import all_at_once  # it needs the compiler
+
+        compute = all_at_once(paths, threads, progress)
     for index, result in enumerate(parallel_map(compute, range(len(receivers)), threads)):
         records[index], causes[index] = result
         if progress and not is_many:

@@ -8,18 +8,66 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import positions
-from synthseis.parallel import Progress, parallel_map
+from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.synthesis.basis import Basis, strengths
 from synthseis.synthesis.nodes import SET_ORDER
 from synthseis.synthesis.path_sum import PathGroup, bytes_per_path
-from synthseis.synthesis.paths import meridians, offsets, turns
+from synthseis.synthesis.paths import by_depth, meridians, offsets, turns
 from synthseis.synthesis.sets.greens_set import AXES, GreensSet
-from synthseis.synthesis.sets.interpolation import TERM_BEFORE, last_two_terms, stencil
+from synthseis.synthesis.sets.interpolation import TERM_BEFORE, growth, last_two_terms, stencil
+from synthseis.synthesis.sets.single_paths import SinglePaths
 
 _STENCILS = (SET_ORDER, 8, 6)
 _ON_NODE = 1e-9  # km, and relative
 _FREQUENCIES_AT_ONCE, _NODES_AT_ONCE = 32, 32
 _BUNDLE_BYTES = 100e6
+
+
+def all_at_once(
+    paths: SinglePaths, threads: int | None, progress: Progress | None
+) -> Callable[[int], tuple[np.ndarray, np.ndarray]]:
+    """Sum very many sources, and return what `paths.receiver` is for a few."""
+    experiment, convolver = paths.experiment, paths.convolver
+    count = len(convolver.ending.kept)
+    size = 64.0 * len(experiment.receivers) * len(paths.basis.components) * convolver.grid.count
+    require_memory(3 * size + convolver.histories.nbytes, "lower time.npts or use fewer receivers")
+
+    def transform(records: np.ndarray) -> np.ndarray:
+        return convolver.spectra(convolver.ending.apply(records[..., :count], convolver.held_size))
+
+    try:
+        sums = ManySources(experiment, paths.greens, paths.basis, transform, convolver.histories)
+        total, inherited, reaches = sums.spectra(threads, progress)
+    except InputError as problem:
+        raise InputError(f"among the paths from the sources, {problem}") from None
+    first = int(np.argmin([source.delay for source in experiment.sources]))
+    depths = list(by_depth(experiment.sources))
+    sent = max(paths.slowness_range(1, depth)[1] for depth in depths)
+
+    def finish(index: int) -> tuple[np.ndarray, np.ndarray]:
+        receiver, window = experiment.receivers[index], convolver.window(index)
+        traces = convolver.traces(total[0, index], window)
+        depth = receiver.place.depth
+        heard, decay = paths.slowness_range(2, depth)[1], paths.decay(depths, depth)
+        slownesses = paths.slowness_range(0, 0.0)[1], max(sent, decay), max(heard, decay)
+        terms = zip(window.traces(total[1:, index]), slownesses, reaches[index], strict=True)
+        errors = [
+            np.linalg.norm(term) * growth(term, convolver.grid.dt, slowness * reach, nearness)
+            for term, slowness, (reach, nearness) in terms
+        ]
+        # The end of the records matters most for the source that starts first. Its other errors stand for all.
+        earliest = paths.path(experiment.sources[first], receiver, convolver.histories[first], window)
+        signal, *flaws = (max(float(np.linalg.norm(part)), 1e-300) for part in window.traces(earliest[0]))
+        scale, own = max(float(np.linalg.norm(traces)), 1e-300), earliest[1][-1]
+        return traces, np.array(
+            [
+                *(error / scale for error in errors),
+                *(min(flaw / signal, flaw * len(experiment.sources) / scale) for flaw in flaws),
+                max(inherited[index], min(own / signal, own * len(experiment.sources) / scale)),
+            ]
+        )
+
+    return finish
 
 
 class _Rule(NamedTuple):

@@ -10,7 +10,7 @@ from synthseis.api.greens import greens
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import DwnOptions, Experiment, GreensOptions, Model, Output, Place, PointSource, TimeAxis
 from synthseis.experiment.sources.time_functions import Dirac, Gaussian, Triangle
-from synthseis.synthesis.sets import convolver, many_from_set
+from synthseis.synthesis.sets import many_from_set, single_paths
 from synthseis.synthesis.sets.from_set import synthesize
 from synthseis.synthesis.timing import silent_receivers
 from tests.experiment.sources.faults.plain import PULSE, stokes_records
@@ -34,7 +34,7 @@ def cluster(count, depth, tensor=TENSOR):
 
 
 @pytest.mark.parametrize("axis", [0, *(pytest.param(axis, marks=pytest.mark.slow) for axis in (1, 2))])
-@pytest.mark.parametrize(("module", "count"), [(convolver, 1), (many_from_set, 101)], ids=["few", "many"])
+@pytest.mark.parametrize(("module", "count"), [(single_paths, 1), (many_from_set, 101)], ids=["few", "many"])
 def test_too_few_nodes_in_the_polynomial_are_noticed(grid, monkeypatch, module, count, axis):
     experiment = Experiment(FULL_SPACE, cluster(count, 5.05), receivers_at((9, 0, 0.75)), TIME, Output("velocity"))
     expected = stokes_records(experiment)
@@ -43,7 +43,7 @@ def test_too_few_nodes_in_the_polynomial_are_noticed(grid, monkeypatch, module, 
     sizes[axis] = 2
     monkeypatch.setattr(module, "_STENCILS", sizes)
     monkeypatch.setattr("synthseis.synthesis.sets.from_set.WORST_INTERPOLATION", 1.0)
-    with pytest.warns(AccuracyWarning, match=convolver.CAUSES[axis]):
+    with pytest.warns(AccuracyWarning, match=single_paths.CAUSES[axis]):
         got, estimates = synthesize(experiment, grid, 1)
     assert 1e-3 < misfits(got, expected)[0] < estimates[0]
 
