@@ -7,13 +7,13 @@ import numpy as np
 from timing import Timing, timed
 
 from synthseis.experiment import Model, TimeAxis
-from synthseis.experiment.earth.model import COLUMNS
+from synthseis.experiment.earth.medium import BASIC_COLUMNS
 
 
 def axitra(program: Path, folder: Path, model: Model, time: TimeAxis, depth: float, distances: list[float]) -> Timing:
     """One source depth (km) at its defaults: it chooses its own ring spacing and where each sum ends."""
     duration = time.npts * time.dt
-    rows = np.column_stack([getattr(model, name) for name in COLUMNS]) * (1e3, 1e3, 1e3, 1e3, 1, 1)
+    rows = np.column_stack([getattr(model, name) for name in BASIC_COLUMNS]) * (1e3, 1e3, 1e3, 1e3, 1, 1)
     (folder / "axi.data").write_text(
         f"&input\nnfreq={round(time.band_limit * duration)},tl={duration},aw=2.,xl=0.,ikmax=100000,\n"
         'latlon=.false.,freesurface=.true.,sourcefile="source",statfile="station"\n/\n'

@@ -13,14 +13,31 @@ LAWS = ("futterman", "kjartansson", "power-law", "nondispersive", "none")
 
 @dataclass(frozen=True)
 class Attenuation:
-    """A Q law. The model's speeds, and for the power law its Q, hold at `reference_frequency` (Hz).
+    """A Q law: how a speed and a quality factor give a complex speed at each frequency.
 
-    With x = iω/ω_ref, the complex speed is v times
+    With x = iω/ω_ref, the complex speed is the stated speed times
 
         futterman       1 + ln(x)/(πQ)
         kjartansson     cos(πγ/2) x^γ, where γ = arctan(1/Q)/π
-        power-law       1 + [cos(πη/2) − x^−η] / (2Q sin(πη/2)), for Q(f) = Q (f/f_ref)^η; Panza's eq 89
+        power-law       1 + [cos(πη/2) − x^−η] / (2Q sin(πη/2)), for Q(f) = Q (f/f_ref)^η
         nondispersive   1 + i/(2Q)
+        none            1
+
+    Args:
+        law: One of the names above. The first three are causal.
+        reference_frequency: The frequency f_ref, Hz, at which the model's speeds hold, and for the power law its Q.
+        q_exponent: The exponent η of the power law, strictly between −1 and 1. No other law takes it.
+
+    Raises:
+        InputError: If the law is unknown, a value is out of range, or `q_exponent` and the law do not go together.
+
+    Example:
+        With Q = 100 f^0.5, the quality factor at 4 Hz is about 200:
+
+        >>> from synthseis.experiment import Attenuation
+        >>> factor = Attenuation("power-law", q_exponent=0.5).factor(2 * np.pi * 4, 100)
+        >>> round(float(factor.real / (2 * factor.imag)), -1)
+        200.0
     """
 
     law: str = "futterman"
@@ -44,7 +61,25 @@ class Attenuation:
         return self.reference_frequency is not Attenuation.reference_frequency
 
     def factor(self, omega: ArrayLike, quality: ArrayLike) -> np.ndarray:
-        """Complex speed over stated speed at `omega` (rad/s; Re ≥ 0, Im ≤ 0, not 0). The arguments broadcast."""
+        """The complex speed over the stated speed.
+
+        Futterman's law is Panza's eq 88, with the i that its last term lacks, and the power law is his eq 89. Both are
+        written so that they also hold at complex frequencies.
+
+        Args:
+            omega: Angular frequency, rad/s, with Re ≥ 0 and Im ≤ 0, and not 0.
+            quality: The quality factor Q, or infinity for no loss. It broadcasts with `omega`.
+
+        Returns:
+            The complex factor, a pure number.
+
+        Example:
+            With Q = 100, waves of 10 Hz are 0.7 % faster than those of 1 Hz:
+
+            >>> from synthseis.experiment import Attenuation
+            >>> Attenuation().factor(2 * np.pi * np.array([1, 10]), 100).round(4).tolist()
+            [(1+0.005j), (1.0073+0.005j)]
+        """
         x = 1j * np.asarray(omega) / (2 * np.pi * self.reference_frequency)
         loss = 1 / np.asarray(quality, float)
         if self.law == "none":

@@ -4,9 +4,10 @@ import logging
 import math
 import warnings
 from dataclasses import dataclass, replace
+from typing import cast
 
 from synthseis.errors import AccuracyWarning, InputError
-from synthseis.experiment.earth.model import COLUMNS, Model
+from synthseis.experiment.earth.model import Model
 from synthseis.experiment.earth.profile import Profile
 
 USUAL_FREQUENCY = 1.0  # Hz, where nothing tells the band
@@ -17,9 +18,20 @@ _FADED = 1e-5  # the amplitude of an echo that no longer counts
 
 @dataclass(frozen=True)
 class Cut:
-    """The layers of `profile`, from the file `name`, for waves up to `frequency` Hz and down to `depth` km.
+    """One way to cut a profile into uniform layers.
 
-    `given` names those of the two that the user set. `uncorrected` is the table of a named Earth as ObsPy has it.
+    Args:
+        profile: The planet, at points in depth.
+        name: Its file, for messages.
+        frequency: The highest frequency that the layers must serve, Hz.
+        depth: The depth of the half-space's top, km.
+        given: Which of "frequency" and "depth" the user set. No job changes those.
+        uncorrected: The table of a named Earth as ObsPy has it, if ours differs.
+
+    Example:
+        >>> gradient = Profile(np.array([[0, 5.0, 2.9, 2.6, 200, 100], [20, 6.5, 3.7, 2.9, 200, 100]]))
+        >>> [len(Cut(gradient, "gradient.nd", frequency, 20.0).model()) for frequency in (0.25, 1.0)]
+        [NN]
     """
 
     profile: Profile
@@ -37,29 +49,50 @@ class Cut:
     def model(self, like: Model | None = None) -> Model:
         """The layers, with the options of the model `like`, or else those that the profile implies."""
         layers = self.profile.layers(self.frequency, self.depth)
-        like = like or layers
-        options = {name: getattr(like, name) for name in ("attenuation", "top", "flatten", "radius")}
         speeds = self.profile.speeds_to(self.depth if "depth" in self.given else self.profile.floor)  # for rays
-        return Model(*(getattr(layers, name) for name in COLUMNS), **options).with_speed_profile(speeds).with_cut(self)
+        return layers.replace(**(like or layers).options).with_speed_profile(speeds, self)
 
     def suited(self, frequency: float, depth: float) -> "Cut":
-        """The cut to these limits, but for those that the user set."""
+        """The cut to this `frequency` (Hz) and `depth` (km), but for those that the user set."""
         frequency = self.frequency if "frequency" in self.given else rounded_up(frequency)
         return replace(self, frequency=frequency, depth=self.depth if "depth" in self.given else depth)
 
 
+def cut_of(model: Model) -> Cut | None:
+    """How the model's layers were cut from gradients; None if they were given as layers."""
+    return cast(Cut | None, model.cut)
+
+
 def rounded_up(frequency: float) -> float:
-    """To a power of two, so that jobs with nearly the same band get the same layers."""
+    """A frequency (Hz) raised to a power of two, so that jobs with nearly the same band get the same layers.
+
+    Example:
+        >>> rounded_up(0.3), rounded_up(4.0)
+        (0.5, 4.0)
+    """
     return 2.0 ** math.ceil(math.log2(min(frequency, 1e30)) - 1e-9)
 
 
 def for_harmonic(model: Model, frequency: float, extent: float) -> Model:
-    """The model for a steady field at `frequency` Hz, between points that lie within `extent` km.
+    """The model cut for a steady field.
 
     No window limits it: waves need all that echoes return from. A static field ends above a fluid core, which would
     bear no load.
+
+    Args:
+        model: Any model.
+        frequency: Of the field, Hz; 0 for a static one.
+        extent: The size of the region that holds the sources and receivers, km.
+
+    Returns:
+        The layers cut afresh; or `model` itself if its cut suits, or it has none.
+
+    Example:
+        >>> gradient = Profile(np.array([[0, 5.0, 2.9, 2.6, 200, 100], [20, 6.5, 3.7, 2.9, 200, 100]]))
+        >>> cut_of(for_harmonic(Cut(gradient, "gradient.nd", 1.0, 10.0).model(), 3.0, 50.0)).limits
+        'max_depth = 20 km and max_frequency = 4 Hz'
     """
-    if (cut := model.cut) is None:
+    if (cut := cut_of(model)) is None:
         return model
     if not frequency > 0:
         return _recut(model, cut.suited(USUAL_FREQUENCY, cut.profile.floor))
@@ -68,9 +101,21 @@ def for_harmonic(model: Model, frequency: float, extent: float) -> Model:
 
 
 def cut_deepest(model: Model, with_inner_core: bool = False) -> Model:
-    """The model as deep as it goes, for what owes nothing to a window: a mode's speed, or a planet for TauP."""
-    cut = model.cut
-    if cut is None:
+    """The model as deep as it goes, for what owes nothing to a window: a mode's speed, or a planet for TauP.
+
+    Args:
+        model: Any model.
+        with_inner_core: Whether a planet is to go on below its outer core, nearly to the centre.
+
+    Returns:
+        The layers cut afresh; or `model` itself if its cut suits, or it has none.
+
+    Example:
+        >>> gradient = Profile(np.array([[0, 5.0, 2.9, 2.6, 200, 100], [20, 6.5, 3.7, 2.9, 200, 100]]))
+        >>> round(float(cut_deepest(Cut(gradient, "gradient.nd", 1.0, 10.0).model()).tops[-1]), 6)
+        20.0
+    """
+    if (cut := cut_of(model)) is None:
         return model
     depth = min(cut.profile.bottom, _NEAR_CENTRE * model.radius) if with_inner_core else cut.profile.deepest
     return _recut(model, cut.suited(cut.frequency, depth))
@@ -89,7 +134,7 @@ def _recut(model: Model, cut: Cut) -> Model:
 
 def is_earlier_cut(model: Model, stored: Model) -> bool:
     """Whether `stored` is `model` as sets of version 0.1.0 have it: with no core, and ObsPy's Q. If so, warn."""
-    if (cut := model.cut) is None:
+    if (cut := cut_of(model)) is None:
         return False
     shallow = cut.suited(cut.frequency, min(cut.depth, cut.profile.floor))
     if stored.difference(replace(shallow, profile=cut.uncorrected or cut.profile).model(model)):

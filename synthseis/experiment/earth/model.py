@@ -1,10 +1,9 @@
 """A stack of flat, uniform layers over a half-space."""
 
 import copy
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,17 +11,11 @@ from numpy.typing import ArrayLike
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice
 from synthseis.experiment.earth.attenuation import Attenuation
+from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS, KINDS, layer_problem
 
-if TYPE_CHECKING:
-    from synthseis.experiment.earth.cutting import Cut
-
-COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
 EARTH_RADIUS = 6371.0  # km
 CORE_DEPTH = 0.1  # of the radius; a deeper fluid is a planet's core, and a shallower one an ocean
 _RADII = 1e-3, 1e6  # km; the Sun has 7e5
-_FASTEST_SPEED = 30.0  # km/s; diamond has 18
-_GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6
-_SLOWEST_SPEED, _LEAST_DENSITY = 1e-9, 1e-30  # flattening makes deep layers very light
 _ROUNDING = 1e-12
 
 
@@ -32,7 +25,20 @@ def is_earth(radius: float) -> bool:
 
 
 class LayerError(InputError):
-    """A bad row of a model. A reader turns `row` (from 0) into a line of its file."""
+    """A bad row of a model. A reader turns `row` into a line of its file.
+
+    Args:
+        row: The layer's index, from 0. The message counts from 1.
+        problem: What is wrong with the layer, in words.
+
+    Example:
+        >>> from synthseis.experiment import LayerError, Model
+        >>> try:
+        ...     Model([2, 0], vp=[4.0, 6.0], vs=[2.3, 3.5], rho=[2.4, 2700])
+        ... except LayerError as error:
+        ...     print(error.row, error.problem)
+        1 rho = 2700 looks like kg/m³; density is in g/cm³
+    """
 
     def __init__(self, row: int, problem: str) -> None:
         super().__init__(f"layer {row + 1}: {problem}")
@@ -42,12 +48,35 @@ class LayerError(InputError):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Model:
-    """Layers from the top down; the last is the half-space, and its thickness is stored as 0.
+    """Uniform layers from the top down, of which the last is the half-space.
 
-    Thickness is in km, speeds in km/s, density in g/cm³. A layer with vs = 0 is a fluid, and its qs plays no part.
-    Without qp and qs the model is elastic, and they are stored as infinity. `top` is "free", or "halfspace" if the
-    first layer goes on upward for ever. With `flatten` the layers are shells of a sphere (see `flattening`),
-    whose `radius` (km) is that at depth 0.
+    Each argument is kept as an attribute of the same name, and the columns as read-only arrays with one value for each
+    layer. `len(model)` counts the layers, with the half-space.
+
+    Args:
+        thickness: Thickness of each layer, km. That of the half-space is ignored, and stored as 0.
+        vp: P speed, km/s, at the reference frequency of the Q law.
+        vs: S speed, km/s. A layer with vs = 0 is a fluid.
+        rho: Density, g/cm³.
+        qp: Quality factor of P waves. Without `qp` and `qs` the model is elastic, and both are stored as infinity.
+        qs: Quality factor of S waves. That of a fluid plays no part, and is stored as infinity.
+        attenuation: The Q law. The default is Futterman's, with a reference frequency of 1 Hz.
+        top: "free" for a free surface at depth 0, or "halfspace" if the first layer goes on upward for ever.
+        flatten: Whether the layers are shells of a sphere, to which the solvers apply earth flattening.
+        radius: Radius of that sphere at depth 0, km.
+        **columns: Any further columns of the table `synthseis.experiment.earth.medium.COLUMNS`, in its units.
+
+    Raises:
+        LayerError: If a layer's values are impossible, or seem to be in other units.
+        InputError: If the columns differ in length, or an option is out of range.
+
+    Example:
+        One kilometre of water and 30 km of crust, over the mantle:
+
+        >>> from synthseis.experiment import Model
+        >>> model = Model([1, 30, 0], vp=[1.5, 6.2, 8.0], vs=[0, 3.6, 4.5], rho=[1.0, 2.8, 3.3])
+        >>> len(model), model.tops.tolist(), model.kinds.tolist()
+        (3, [0.0, 1.0, 31.0], ['fluid', 'isotropic', 'isotropic'])
     """
 
     thickness: np.ndarray
@@ -74,33 +103,73 @@ class Model:
         top: str = "free",
         flatten: bool = False,
         radius: float = EARTH_RADIUS,
+        **columns: ArrayLike,
     ) -> None:
+        for name in columns.keys() - COLUMNS:
+            raise TypeError(f"Model.__init__() got an unexpected keyword argument {name!r}")
         require_choice("top", top, ("free", "halfspace"))
         require_between(*_RADII, radius=radius)
         if (qp is None) != (qs is None):
             raise InputError("qp and qs go together: give both or neither")
         if qp is None or qs is None:
             qp = qs = np.full(np.size(vp), np.inf)
-        columns = [np.array(column, float, ndmin=1) for column in (thickness, vp, vs, rho, qp, qs)]
-        count = len(columns[0])
-        if not count or any(column.shape != (count,) for column in columns):
+        columns |= {"thickness": thickness, "vp": vp, "vs": vs, "rho": rho, "qp": qp, "qs": qs}
+        table = {name: np.array(columns[name], float, ndmin=1) for name in COLUMNS if name in columns}
+        count = len(table["thickness"])
+        if not count or any(column.shape != (count,) for column in table.values()):
             raise InputError("a model needs at least one layer, and columns of equal length")
-        columns[0][-1] = 0.0
-        columns[5][columns[2] == 0] = np.inf
+        table["thickness"][-1] = 0.0
+        table["qs"][table["vs"] == 0] = np.inf
         depth = 0.0
-        for row, values in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            if problem := _problem(values, depth / radius, is_last=row == count - 1):
+        for row, values in enumerate(zip(*(column.tolist() for column in table.values()), strict=True)):
+            layer = dict(zip(table, values, strict=True))
+            if problem := layer_problem(layer, depth / radius, is_last=row == count - 1):
                 raise LayerError(row, problem)
-            depth += values[0]
-        if flatten and columns[0].sum() >= radius:
+            depth += layer["thickness"]
+        if flatten and table["thickness"].sum() >= radius:
             raise InputError(f"flatten needs a model that ends above the sphere's centre, at {radius:g} km")
-        for column in columns:
+        for column in table.values():
             column.flags.writeable = False
-        self.__dict__.update(zip(COLUMNS, columns, strict=True))
-        self.__dict__.update(attenuation=attenuation or Attenuation(), top=top, flatten=flatten, radius=float(radius))
+        vars(self).update(table, attenuation=attenuation or Attenuation(), top=top, flatten=flatten, radius=float(radius))
 
     def __len__(self) -> int:
         return len(self.vp)
+
+    @property
+    def columns(self) -> dict[str, np.ndarray]:
+        """Every column that the model has, by name.
+
+        Example:
+            >>> list(synthseis.read_model("crust.txt").columns)
+            ['thickness', 'vp', 'vs', 'rho', 'qp', 'qs']
+        """
+        return {name: vars(self)[name] for name in COLUMNS if name in vars(self)}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments that are not columns, by name: `attenuation`, `top`, `flatten` and `radius` (km)."""
+        return {"attenuation": self.attenuation, "top": self.top, "flatten": self.flatten, "radius": self.radius}
+
+    @property
+    def kinds(self) -> np.ndarray:
+        """The kind of medium in each layer: "fluid" or "isotropic"."""
+        columns = self.columns
+        return np.array(list(KINDS))[np.argmax([fits(columns) for fits in KINDS.values()], axis=0)]
+
+    @property
+    def is_fluid(self) -> np.ndarray:
+        """Whether each layer is a fluid."""
+        return self.vs == 0
+
+    @property
+    def has_q(self) -> bool:
+        """Whether any layer has a finite Q, whatever the law."""
+        return any(COLUMNS[name].is_quality and np.isfinite(values).any() for name, values in self.columns.items())
+
+    @property
+    def is_elastic(self) -> bool:
+        """Whether nothing attenuates, because every Q is infinite or the law is "none"."""
+        return self.attenuation.law == "none" or not self.has_q
 
     @cached_property
     def tops(self) -> np.ndarray:
@@ -108,68 +177,215 @@ class Model:
         return np.concatenate([[0.0], np.cumsum(self.thickness[:-1])])
 
     @property
-    def cut(self) -> "Cut | None":
-        """How the layers were cut from gradients, if they were, so that another job can cut them to its own needs."""
-        return self.__dict__.get("_cut")
-
-    def with_cut(self, cut: "Cut") -> "Model":
-        """The same layers, with a `cut`."""
-        model = copy.copy(self)
-        model.__dict__["_cut"] = cut
-        return model
-
-    @property
-    def is_fluid(self) -> np.ndarray:
-        return self.vs == 0
-
-    @property
-    def is_elastic(self) -> bool:
-        return self.attenuation.law == "none" or bool(np.isinf(self.qp).all() and np.isinf(self.qs).all())
-
-    @property
     def speed_profile(self) -> np.ndarray | None:
-        """Rows `depth vp vs` of the gradients that the layers were cut from, if these are known. Rays follow them."""
-        return self.__dict__.get("_speed_profile")
+        """Rows `depth vp vs` (km, km/s) of the gradients that the layers were cut from, or None. Rays follow them."""
+        return vars(self).get("_speed_profile")
 
-    def with_speed_profile(self, points: np.ndarray) -> "Model":
-        """The same layers, with a `speed_profile`."""
+    @property
+    def cut(self) -> object | None:
+        """How the layers were cut from gradients, or None. The model only carries this record, for `cutting.cut_of`."""
+        return vars(self).get("_cut")
+
+    def replace(self, **changes: Any) -> "Model":
+        """A model with some columns or options changed, and all the rest kept.
+
+        Args:
+            **changes: Any arguments of `Model`, in its units.
+
+        Returns:
+            A new, checked model. It is plain layers, with no `speed_profile` or `cut`.
+
+        Example:
+            >>> crust = synthseis.read_model("crust.txt")
+            >>> slow = crust.replace(vs=0.9 * crust.vs)
+            >>> crust.difference(slow)
+            'vs of layer 1 is 2.6 against 2.34'
+        """
+        return Model(**(self.columns | self.options | changes))
+
+    def take(self, layers: slice | ArrayLike, **changes: Any) -> "Model":
+        """A model of some of the layers. The last of them becomes the half-space.
+
+        Args:
+            layers: A slice, or indices from 0, which may repeat.
+            **changes: Arguments of `Model` to replace, in its units. A column has one value for each layer taken.
+
+        Returns:
+            A new, checked model, with every column and option that `changes` does not replace.
+
+        Example:
+            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust.take([0, -1], thickness=[5, 0]).vs.tolist()
+            [2.6, 4.55]
+        """
+        chosen = layers if isinstance(layers, slice) else np.asarray(layers)
+        return self.replace(**({name: values[chosen] for name, values in self.columns.items()} | changes))
+
+    def without_q(self) -> "Model":
+        """The elastic model in which the stated speeds hold at every frequency, as a static field needs.
+
+        Returns:
+            The same layers, with every Q infinite and the law "none".
+
+        Example:
+            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust.is_elastic, crust.without_q().is_elastic
+            (False, True)
+        """
+        lossless = {name: np.full(len(self), np.inf) for name in self.columns if COLUMNS[name].is_quality}
+        return self.replace(**lossless, attenuation=Attenuation("none"))
+
+    def with_speed_profile(self, points: np.ndarray, cut: object | None = None) -> "Model":
+        """The same layers, with the gradients that they stand for.
+
+        Args:
+            points: Rows `depth vp vs` (km, km/s) from depth 0. Speeds are linear between rows, or jump at one depth.
+            cut: The record of how the layers were cut, with which another job can cut them to its own needs.
+
+        Returns:
+            A copy with this `speed_profile` and `cut`.
+
+        Example:
+            >>> from synthseis.experiment import Model
+            >>> layers = Model([10, 0], vp=[5.5, 6.0], vs=[3.2, 3.5], rho=[2.6, 2.7])
+            >>> layers.with_speed_profile(np.array([[0, 5.0, 2.9], [10, 6.0, 3.5]])).speed_profile[:, 1].tolist()
+            [5.0, 6.0]
+        """
         model = copy.copy(self)
-        model.__dict__["_speed_profile"] = points
+        vars(model).update(_speed_profile=points, _cut=cut)
         return model
 
     def layer_at(self, depth: ArrayLike) -> np.ndarray:
-        """Index of the layer that holds each depth (km). A depth on an interface, to rounding, is in the lower one."""
+        """Which layer holds each depth. A depth on an interface, to rounding, is in the lower one.
+
+        Args:
+            depth: One depth or many, km.
+
+        Returns:
+            Indices from 0, in the shape of `depth`.
+
+        Example:
+            >>> from synthseis.experiment import Model
+            >>> Model([30, 0], [6.2, 8.0], [3.6, 4.5], [2.8, 3.3]).layer_at([0, 29.9, 30, 100]).tolist()
+            [0, 0, 1, 1]
+        """
         return np.searchsorted(self.tops[1:] * (1 - _ROUNDING), depth, side="right")
 
     def snap(self, depth: ArrayLike) -> np.ndarray:
-        """The depths (km), with those that miss an interface only by rounding moved onto it."""
+        """Move onto an interface the depths that miss it only by rounding.
+
+        Args:
+            depth: One depth or many, km.
+
+        Returns:
+            The depths, km.
+
+        Example:
+            >>> from synthseis.experiment import Model
+            >>> model = Model([0.1, 0.2, 0], [2.0, 3.0, 4.0], [1.0, 1.7, 2.3], [2.0, 2.2, 2.4])
+            >>> model.snap([0.25, 0.3]).tolist()
+            [0.25, 0.30000000000000004]
+        """
         top = self.tops[self.layer_at(depth)]
         return np.where(np.abs(depth - top) <= _ROUNDING * top, top, depth)
 
+    def attenuated(self, name: str, omega: ArrayLike) -> np.ndarray:
+        """One column as the Q law makes it at some frequencies, for time dependence exp(+iωt).
+
+        Args:
+            name: The column. One that has no Q, such as "rho", is the same at every frequency.
+            omega: Angular frequencies, rad/s, with Re ≥ 0 and Im ≤ 0, and not 0.
+
+        Returns:
+            Complex values in the column's unit, with the layers along a new last axis.
+
+        Example:
+            >>> from synthseis.experiment import Model
+            >>> rock = Model(0, vp=6.0, vs=3.5, rho=2.7, qp=200, qs=100)
+            >>> rock.attenuated("vs", 2 * np.pi * np.array([0.1, 1, 10])).real.round(3).tolist()
+            [[3.474], [3.5], [3.526]]
+        """
+        column = COLUMNS[name]
+        quality = getattr(self, column.quality) if column.quality else np.inf
+        factor = self.attenuation.factor(np.asarray(omega)[..., None], quality)
+        return getattr(self, name) * (factor if column.speed_power == 1 else factor**column.speed_power)
+
     def speeds(self, omega: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """Complex vp and vs (km/s) at angular frequencies `omega`, with the layers along a new last axis."""
-        column = np.asarray(omega)[..., None]
-        return self.vp * self.attenuation.factor(column, self.qp), self.vs * self.attenuation.factor(column, self.qs)
+        """The complex P and S speeds that the Q law gives, for time dependence exp(+iωt).
+
+        Args:
+            omega: Angular frequencies, rad/s, with Re ≥ 0 and Im ≤ 0, and not 0.
+
+        Returns:
+            vp and vs, km/s, each with the layers along a new last axis.
+
+        Example:
+            At the reference frequency the imaginary part is v/2Q:
+
+            >>> from synthseis.experiment import Model
+            >>> vp, vs = Model(0, vp=6.0, vs=3.5, rho=2.7, qp=200, qs=100).speeds(2 * np.pi)
+            >>> vp.round(4).tolist(), vs.round(4).tolist()
+            ([(6+0.015j)], [(3.5+0.0175j)])
+        """
+        return self.attenuated("vp", omega), self.attenuated("vs", omega)
 
     def as_dict(self) -> dict:
-        """Plain values for JSON, which `from_dict` turns back into the model. An infinite Q becomes None."""
-        columns = {name: [v if np.isfinite(v) else None for v in getattr(self, name).tolist()] for name in COLUMNS}
+        """Plain values for JSON, which `from_dict` turns back into the model.
+
+        Returns:
+            A list for each column, in the model's units and with None for an infinite Q, and the options.
+
+        Example:
+            >>> from synthseis.experiment import Model
+            >>> values = Model(0, vp=6.0, vs=3.5, rho=2.7).as_dict()
+            >>> values["vp"], values["qp"], values["top"]
+            ([6.0], [None], 'free')
+        """
+        columns = {name: [v if np.isfinite(v) else None for v in each.tolist()] for name, each in self.columns.items()}
         options = {"attenuation": dict(vars(self.attenuation)), "top": self.top, "flatten": self.flatten}
         return columns | options | ({} if self.radius == EARTH_RADIUS else {"radius": self.radius})
 
     @classmethod
     def from_dict(cls, values: dict) -> "Model":
-        columns = [[np.inf if v is None else v for v in values[name]] for name in COLUMNS]
+        """The model that `as_dict` describes.
+
+        Args:
+            values: What `as_dict` returned.
+
+        Returns:
+            The model.
+
+        Example:
+            >>> crust = synthseis.read_model("crust.txt")
+            >>> print(crust.difference(crust.from_dict(crust.as_dict())))
+            None
+        """
+        names = [name for name in COLUMNS if name in values or name in BASIC_COLUMNS]
+        columns: dict[str, Any] = {name: [np.inf if v is None else v for v in values[name]] for name in names}
         attenuation = Attenuation(**values["attenuation"])
         radius = values.get("radius", EARTH_RADIUS)
-        return cls(*columns, attenuation=attenuation, top=values["top"], flatten=values["flatten"], radius=radius)
+        return cls(**columns, attenuation=attenuation, top=values["top"], flatten=values["flatten"], radius=radius)
 
     def difference(self, other: "Model") -> str | None:
-        """The first way in which waves in `other` would differ, in words; None if the models act alike."""
+        """The first way in which waves in another model would differ.
+
+        Args:
+            other: The model to compare with. Columns count as equal within a relative 1e-9.
+
+        Returns:
+            The difference in words, or None if the models act alike.
+
+        Example:
+            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust.difference(crust.replace(top="halfspace"))
+            'top is free against halfspace'
+        """
         if len(self) != len(other):
             return f"{len(self)} layers against {len(other)}"
+        if self.columns.keys() != other.columns.keys():
+            return f"the columns are {' '.join(self.columns)} against {' '.join(other.columns)}"
         elastic = self.is_elastic and other.is_elastic
-        for name in COLUMNS[:4] if elastic else COLUMNS:
+        for name in (name for name in self.columns if not (elastic and COLUMNS[name].is_quality)):
             ours, theirs = getattr(self, name), getattr(other, name)
             for row in np.flatnonzero(~np.isclose(ours, theirs, rtol=1e-9, atol=0)):
                 return f"{name} of layer {row + 1} is {ours[row]:.10g} against {theirs[row]:.10g}"
@@ -182,27 +398,3 @@ class Model:
             if ours != theirs:
                 return f"{'attenuation' if name == 'law' else name} is {ours} against {theirs}"
         return None
-
-
-def _problem(values: tuple[float, ...], depth_in_radii: float, is_last: bool) -> str | None:
-    thickness, vp, vs, rho, qp, qs = values
-    for name, value in zip(COLUMNS, values, strict=True):
-        if math.isnan(value) or (math.isinf(value) and name not in ("qp", "qs")):
-            return f"{name} is {value}, which is not a finite number"
-    if thickness <= 0 and not is_last:
-        return f"thickness must be positive, not {thickness:g}; only the last row is the half-space"
-    if vp <= 0 or vs < 0 or rho <= 0:
-        return f"vp and rho must be positive and vs must not be negative, but they are {vp:g}, {rho:g} and {vs:g}"
-    if min(vp, vs or vp) < _SLOWEST_SPEED or rho < _LEAST_DENSITY:
-        return f"vp = {vp:g}, vs = {vs:g} and rho = {rho:g} are not all of a physical size; a fluid has vs = 0"
-    if max(vp, vs) > _FASTEST_SPEED * math.exp(min(depth_in_radii, 10)):  # as flattening raises it
-        return f"a speed of {max(vp, vs):g} looks like m/s; speeds are in km/s and thickness is in km"
-    if rho > _GREATEST_DENSITY:
-        return f"rho = {rho:g} looks like kg/m³; density is in g/cm³"
-    if vs >= vp:
-        return f"vs = {vs:g} is not below vp = {vp:g}; the columns are thickness vp vs rho"
-    if 3 * vp**2 <= 4 * vs**2:
-        return f"vp = {vp:g} and vs = {vs:g} give a negative bulk modulus; vp/vs must exceed 1.155"
-    if min(qp, qs) < 1:
-        return f"qp and qs must be at least 1, not {min(qp, qs):g}; give Q rather than 1/Q, and inf for no loss"
-    return None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.errors import InputError
+from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS, Column
 from synthseis.experiment.earth.model import CORE_DEPTH, EARTH_RADIUS, Model, is_earth
 
 MOST_LAYERS = 5000
@@ -22,12 +23,13 @@ class Profile:
     """`points` has rows `depth vp vs rho qp qs`, from depth 0. Values are linear between rows, or jump at one depth.
 
     `stated_radius` is the planet's radius in km, if the user gives it. A profile that `is_flat` is no planet,
-    however deep it goes.
+    however deep it goes. `further_columns` names any columns of the model that follow qs in the rows.
     """
 
     points: np.ndarray
     stated_radius: float | None = None
     is_flat: bool = False
+    further_columns: tuple[str, ...] = ()
 
     @property
     def bottom(self) -> float:
@@ -78,7 +80,7 @@ class Profile:
 
     def fading_depth(self, frequency: float, level: float) -> float:
         """The first tabulated depth (km) whose echo Q weakens to `level` at `frequency` Hz, or else infinity."""
-        depth, vp, _, _, qp, _ = self.points.T
+        depth, vp, _, _, qp, *_ = self.points.T
         loss = 2 * math.pi * frequency * np.cumsum(np.diff(depth) / np.maximum(vp[1:] * qp[1:], vp[:-1] * qp[:-1]))
         faded = depth[1:][loss > -math.log(level)]
         return float(faded[0]) if len(faded) else math.inf
@@ -106,22 +108,24 @@ class Profile:
         of frequency f gains at most 2πf h ε / (8v) on the gradient; layers are cut so thin that this is negligible.
         """
         max_depth = min(max_depth, self.bottom)
+        names = (*BASIC_COLUMNS, *self.further_columns)
+        columns = [COLUMNS[name] for name in names]
         spans = [
             (upper, _between(upper, lower, np.array([min(max_depth, lower[0])]))[0])
             for upper, lower in zip(self.points[:-1], self.points[1:], strict=True)
             if upper[0] < min(lower[0], max_depth)
         ]
-        counts = [_count(upper, lower, max_frequency) for upper, lower in spans]
+        counts = [_count(upper, lower, columns, max_frequency) for upper, lower in spans]
         if sum(counts) > MOST_LAYERS:
             raise InputError(
                 f"its gradients would take {sum(counts):.3g} layers at {max_frequency:g} Hz, and the limit is "
                 f"{MOST_LAYERS}; lower model.max_frequency or model.max_depth"
             )
         half_space = self.points[-1] if max_depth == self.bottom else spans[-1][1]
-        rows = np.vstack([*(_cut(*span, count) for span, count in zip(spans, counts, strict=True)), half_space])
+        rows = np.vstack([*(_cut(*span, columns, count) for span, count in zip(spans, counts, strict=True)), half_space])
         if np.array_equal(rows[-2, 1:], rows[-1, 1:]):
             rows = rows[:-1]
-        return Model(*rows.T, flatten=self.is_whole_earth, radius=self.radius)
+        return Model(**dict(zip(names, rows.T, strict=True)), flatten=self.is_whole_earth, radius=self.radius)
 
 
 def _between(upper: np.ndarray, lower: np.ndarray, depths: np.ndarray) -> np.ndarray:
@@ -131,23 +135,23 @@ def _between(upper: np.ndarray, lower: np.ndarray, depths: np.ndarray) -> np.nda
     return start + share * np.subtract(end, start, where=np.isfinite(start), out=np.zeros(len(start)))
 
 
-def _count(upper: np.ndarray, lower: np.ndarray, frequency: float) -> int:
-    columns = [1, 2, 3] if upper[2] else [1, 3]
-    change = float(np.abs(np.log(lower[columns]) - np.log(upper[columns])).max())
+def _count(upper: np.ndarray, lower: np.ndarray, columns: list[Column], frequency: float) -> int:
+    """How many layers a span needs. Speeds, densities and moduli count."""
+    counted = [bool(column.speed_power or column.density_power) for column in columns] & (upper > 0) & (lower > 0)
+    change = float(np.abs(np.log(lower[counted]) - np.log(upper[counted])).max())
     slowest = float(min(upper[2] or upper[1], lower[2] or lower[1]))
     phase = 2 * math.pi * frequency * float(lower[0] - upper[0]) * change / (8 * slowest)
     return math.ceil(min(max(math.sqrt(phase / _PHASE_ERROR), change / _LARGEST_STEP, 1), 1e15))
 
 
-def _cut(upper: np.ndarray, lower: np.ndarray, count: int) -> np.ndarray:
-    """Rows `thickness vp vs rho qp qs`. Simpson's rule gives the mean slownesses."""
+def _cut(upper: np.ndarray, lower: np.ndarray, columns: list[Column], count: int) -> np.ndarray:
+    """A row for each layer. Simpson's rule gives the mean slownesses, and other columns are taken at the middle."""
     points = _between(upper, lower, np.linspace(upper[0], lower[0], 2 * count + 1))
     rows = points[1::2].copy()
     rows[:, 0] = float(f"{(lower[0] - upper[0]) / count:.14g}")
-    for column in (1, 2):
-        if upper[column] != lower[column]:
-            slowness = 1 / points[:, column]
-            rows[:, column] = 6 / (slowness[:-1:2] + 4 * slowness[1::2] + slowness[2::2])
-    for column in np.flatnonzero(upper != lower)[1:].tolist():  # so that a printed model can be read
-        rows[:, column] = [float(f"{value:.8g}") for value in rows[:, column]]
+    for index in np.flatnonzero(upper != lower)[1:].tolist():
+        if columns[index].speed_power == 1:
+            slowness = 1 / points[:, index]
+            rows[:, index] = 6 / (slowness[:-1:2] + 4 * slowness[1::2] + slowness[2::2])
+        rows[:, index] = [float(f"{value:.8g}") for value in rows[:, index]]  # so that a printed model can be read
     return rows

@@ -13,8 +13,7 @@ from synthseis.experiment.earth.model import EARTH_RADIUS
 from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.config.table import Table
 from synthseis.formats.models.layers import notice
-from synthseis.formats.models.layouts import parse_any, with_options
-from synthseis.formats.models.native import has_q
+from synthseis.formats.models.layouts import parse_any
 from synthseis.formats.models.taup import NAMED, named_path, with_published_q
 from synthseis.formats.text.decoding import blame, excerpt, read_text
 
@@ -78,7 +77,7 @@ class ModelFile:
             model = (cut := self._cut(self.content, experiment)).model()
         model = cut.model(self._with_options(model))
         planet = f", in a sphere of radius {model.radius:g} km" * (model.flatten and model.radius != EARTH_RADIUS)
-        notice(self.name, f"{len(model)} layers for {cut.limits}{planet}" + ("" if has_q(model) else "; it has no Q"))
+        notice(self.name, f"{len(model)} layers for {cut.limits}{planet}" + ("" if model.has_q else "; it has no Q"))
         return model
 
     def rough_model(self) -> Model:
@@ -89,8 +88,7 @@ class ModelFile:
 
     def _with_options(self, model: Model) -> Model:
         table = self.table
-        model = with_options(
-            model,
+        model = model.replace(
             attenuation=read_attenuation(table, model.attenuation),
             top=read_top(table, model.top),
             flatten=table.get("flatten", bool, model.flatten),
@@ -100,7 +98,7 @@ class ModelFile:
             warnings.warn(
                 "radius leaves the layers flat; set model.flatten to true or false", SynthseisWarning, stacklevel=2
             )
-        if "attenuation" in table and model.attenuation.law != "none" and not has_q(model):
+        if "attenuation" in table and model.attenuation.law != "none" and not model.has_q:
             message = (
                 f'attenuation = "{model.attenuation.law}" has no effect on {self.name}, which has no qp and qs columns'
             )

@@ -3,26 +3,26 @@
 import math
 import os
 import warnings
+from typing import Any
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Attenuation, LayerError, Model
 from synthseis.experiment.checks import suggest
-from synthseis.experiment.earth.model import COLUMNS, EARTH_RADIUS
+from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS
+from synthseis.experiment.earth.model import EARTH_RADIUS
 from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
 from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
 
 LAYOUT = "thickness vp vs rho [qp qs]"
-_COLUMNS = {
-    "thickness": Column("km", ("h", "thick", "thk", "dz")),
-    "vp": Column("km/s", ("alpha", "v_p")),
-    "vs": Column("km/s", ("beta", "v_s")),
-    "rho": Column("g/cm³", ("density", "dens", "den", "ρ")),
-    "qp": Column(None, ("qalpha", "qa", "q_p")),
-    "qs": Column(None, ("qbeta", "qb", "q_s")),
-    "depth": Column(None, ("top", "z")),
-    "layer": Column(None, ("name",)),
-    "notes": NOTES,
+_ALIASES = {
+    "thickness": ("h", "thick", "thk", "dz"),
+    "vp": ("alpha", "v_p"),
+    "vs": ("beta", "v_s"),
+    "rho": ("density", "dens", "den", "ρ"),
+    "qp": ("qalpha", "qa", "q_p"),
+    "qs": ("qbeta", "qb", "q_s"),
 }
+_PASSED_OVER = {"depth": Column(None, ("top", "z")), "layer": Column(None, ("name",)), "notes": NOTES}
 
 
 def read_model(
@@ -50,11 +50,11 @@ def parse_model(
 ) -> Model:
     """The model in the text of the file `name`."""
     with blame(name):
-        sheet = parse_sheet(text, _COLUMNS, name)
+        sheet = parse_sheet(text, _headings(), name)
         has_header = bool(sheet.names)
         _name_columns(sheet, name)
         try:
-            model = Model(*_values(sheet), attenuation=attenuation, top=top, flatten=flatten, radius=radius)
+            model = Model(**_values(sheet), attenuation=attenuation, top=top, flatten=flatten, radius=radius)
         except LayerError as error:
             raise InputError(f"line {sheet.rows[error.row].line}: {error.problem}") from None
     if not has_header:
@@ -62,14 +62,9 @@ def parse_model(
     return model
 
 
-def has_q(model: Model) -> bool:
-    """Whether any layer has a finite Q, whatever the law."""
-    return bool(min(model.qp.min(), model.qs.min()) < math.inf)
-
-
 def format_model(model: Model, *, as_csv: bool = False) -> str:
     """A model file that reads back exactly. Unless it is CSV, comments give depths, vp/vs and the model's options."""
-    names = COLUMNS if has_q(model) else COLUMNS[:4]
+    names = [name for name in model.columns if model.has_q or not COLUMNS[name].is_quality]
     columns = [[name, *(repr(value).removesuffix(".0") for value in getattr(model, name).tolist())] for name in names]
     if as_csv:
         return "".join(",".join(cells) + "\n" for cells in zip(*columns, strict=True))
@@ -114,22 +109,27 @@ def _warn_of_ratios(model: Model, name: str) -> None:
         )
 
 
+def _headings() -> dict[str, Column]:
+    """What a header may name: the model's columns, and some that are passed over."""
+    return {name: Column(column.unit, _ALIASES.get(name, ())) for name, column in COLUMNS.items()} | _PASSED_OVER
+
+
 def _name_columns(sheet: Sheet, name: str) -> None:
     if not sheet.names:
         line, cells = sheet.rows[0]
         if len(cells) not in (4, 6):
             raise InputError(f"line {line} has {len(cells)} columns, but a layer needs 4 or 6: {LAYOUT}")
-        sheet.names = list(COLUMNS[: len(cells)])
+        sheet.names = list(BASIC_COLUMNS[: len(cells)])
     with blame(f"line {sheet.header_line}"):
         for heading in sheet.names:
-            if heading not in _COLUMNS:
+            if heading not in _headings():
                 raise InputError(f"unknown column {excerpt(heading)}; {suggest(heading, COLUMNS)}")
         if "thickness" not in sheet.names and "depth" in sheet.names:
             raise InputError("layers are given by thickness, not by depth")
-        for column in COLUMNS if {"qp", "qs"} & set(sheet.names) else COLUMNS[:4]:
+        for column in BASIC_COLUMNS if {"qp", "qs"} & set(sheet.names) else BASIC_COLUMNS[:4]:
             if column not in sheet.names:
                 raise InputError(f"the header has no {column}; the columns are {LAYOUT}")
-    if sheet.header_is_comment and tuple(sheet.names) != COLUMNS[: len(sheet.names)]:
+    if sheet.header_is_comment and tuple(sheet.names) != BASIC_COLUMNS[: len(sheet.names)]:
         warnings.warn(
             f"{name}: the columns are read as the comment on line {sheet.header_line} names them, "
             f"{' '.join(sheet.names)}; remove its # to confirm that",
@@ -138,13 +138,14 @@ def _name_columns(sheet: Sheet, name: str) -> None:
         )
 
 
-def _values(sheet: Sheet) -> list[list[float]]:
+def _values(sheet: Sheet) -> dict[str, Any]:
     half_space = sheet.rows[-1].cells
     if half_space[sheet.names.index("thickness")].lower() in ("", "-", "inf", "infinity", "∞"):
         half_space[sheet.names.index("thickness")] = "0"
-    columns = sheet.numbers([name for name in COLUMNS if name in sheet.names], infinite=("qp", "qs"))
+    names = [name for name in COLUMNS if name in sheet.names]
+    columns = sheet.numbers(names, infinite=[name for name in names if COLUMNS[name].is_quality])
     for name, column in columns.items():
         for row, value, vs in zip(sheet.rows, column, columns["vs"], strict=True):
             if value is None and not (name == "qs" and vs == 0):
                 raise InputError(f"line {row.line}: {name} is empty")
-    return [[math.inf if value is None else value for value in column] for column in columns.values()]
+    return {name: [math.inf if value is None else value for value in column] for name, column in columns.items()}

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from synthseis.experiment import Model, Place
 from synthseis.formats.config.reader import parse_config
-from synthseis.formats.models.layouts import with_options
 from synthseis.solvers.rays.two_point import find_rays, survey_rays
 
 DEGREE = 6371 * np.pi / 180  # km
@@ -80,7 +79,7 @@ def test_first_arrivals_are_taups(name, depth, wave):
 @pytest.mark.parametrize("is_table", [pytest.param(False, marks=SLOW), True])
 def test_a_printed_table_of_layers_and_rays_through_the_core(is_table):
     if is_table:
-        errors = against_taup(with_options(named("ak135")), "ak135", 10, "S", [5, 20, 80, 110])
+        errors = against_taup(named("ak135").replace(), "ak135", 10, "S", [5, 20, 80, 110])
     else:
         model, degrees = named("iasp91", "max_depth = 6370"), [105, 118, 140, 146, 150, 175]
         errors = against_taup(model, "iasp91", 120, "P", degrees, ("PKP", "PKIKP"))

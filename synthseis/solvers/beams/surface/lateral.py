@@ -62,8 +62,7 @@ class Earth:
         table = np.array([getattr(model, name) for name in PROPERTIES])
         table[self._properties, self._layers] += changes
         vp, vs, rho, thickness = table
-        columns = np.maximum(thickness, _THINNEST), vp, vs, rho, model.qp, model.qs
-        return Model(*columns, attenuation=model.attenuation, top=model.top, flatten=model.flatten, radius=model.radius)
+        return model.replace(thickness=np.maximum(thickness, _THINNEST), vp=vp, vs=vs, rho=rho)
 
     def anomalies(self, reference: Reference, threads: int | None) -> Anomalies:
         if self.options.phase_map:
