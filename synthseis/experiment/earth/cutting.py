@@ -31,7 +31,7 @@ class Cut:
     Example:
         >>> gradient = Profile(np.array([[0, 5.0, 2.9, 2.6, 200, 100], [20, 6.5, 3.7, 2.9, 200, 100]]))
         >>> [len(Cut(gradient, "gradient.nd", frequency, 20.0).model()) for frequency in (0.25, 1.0)]
-        [NN]
+        [44, 86]
     """
 
     profile: Profile

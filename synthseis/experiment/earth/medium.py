@@ -39,7 +39,7 @@ COLUMNS = {
     "qs": Column(is_quality=True),
 }
 BASIC_COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
-"""Those that every model has, in the order of a file with no header. A model has the others only if it is given them."""
+"""Those that every model has, in the order of a file with no header. Any other is there only if it is given."""
 
 KINDS: dict[str, Callable[[Mapping[str, np.ndarray]], np.ndarray]] = {
     "fluid": lambda columns: columns["vs"] == 0,

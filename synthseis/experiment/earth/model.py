@@ -3,7 +3,7 @@
 import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,9 @@ from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice
 from synthseis.experiment.earth.attenuation import Attenuation
 from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS, KINDS, layer_problem
+
+if TYPE_CHECKING:
+    from synthseis.experiment.earth.cutting import Cut
 
 EARTH_RADIUS = 6371.0  # km
 CORE_DEPTH = 0.1  # of the radius; a deeper fluid is a planet's core, and a shallower one an ocean
@@ -130,7 +133,9 @@ class Model:
             raise InputError(f"flatten needs a model that ends above the sphere's centre, at {radius:g} km")
         for column in table.values():
             column.flags.writeable = False
-        vars(self).update(table, attenuation=attenuation or Attenuation(), top=top, flatten=flatten, radius=float(radius))
+        vars(self).update(
+            table, attenuation=attenuation or Attenuation(), top=top, flatten=flatten, radius=float(radius)
+        )
 
     def __len__(self) -> int:
         return len(self.vp)
@@ -140,7 +145,7 @@ class Model:
         """Every column that the model has, by name.
 
         Example:
-            >>> list(synthseis.read_model("crust.txt").columns)
+            >>> list(synthseis.model("crust.txt").columns)
             ['thickness', 'vp', 'vs', 'rho', 'qp', 'qs']
         """
         return {name: vars(self)[name] for name in COLUMNS if name in vars(self)}
@@ -182,7 +187,7 @@ class Model:
         return vars(self).get("_speed_profile")
 
     @property
-    def cut(self) -> object | None:
+    def cut(self) -> "Cut | None":
         """How the layers were cut from gradients, or None. The model only carries this record, for `cutting.cut_of`."""
         return vars(self).get("_cut")
 
@@ -196,12 +201,13 @@ class Model:
             A new, checked model. It is plain layers, with no `speed_profile` or `cut`.
 
         Example:
-            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust = synthseis.model("crust.txt")
             >>> slow = crust.replace(vs=0.9 * crust.vs)
             >>> crust.difference(slow)
             'vs of layer 1 is 2.6 against 2.34'
         """
-        return Model(**(self.columns | self.options | changes))
+        arguments: dict[str, Any] = self.columns | self.options | changes
+        return Model(**arguments)
 
     def take(self, layers: slice | ArrayLike, **changes: Any) -> "Model":
         """A model of some of the layers. The last of them becomes the half-space.
@@ -214,7 +220,7 @@ class Model:
             A new, checked model, with every column and option that `changes` does not replace.
 
         Example:
-            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust = synthseis.model("crust.txt")
             >>> crust.take([0, -1], thickness=[5, 0]).vs.tolist()
             [2.6, 4.55]
         """
@@ -228,7 +234,7 @@ class Model:
             The same layers, with every Q infinite and the law "none".
 
         Example:
-            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust = synthseis.model("crust.txt")
             >>> crust.is_elastic, crust.without_q().is_elastic
             (False, True)
         """
@@ -356,7 +362,7 @@ class Model:
             The model.
 
         Example:
-            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust = synthseis.model("crust.txt")
             >>> print(crust.difference(crust.from_dict(crust.as_dict())))
             None
         """
@@ -376,7 +382,7 @@ class Model:
             The difference in words, or None if the models act alike.
 
         Example:
-            >>> crust = synthseis.read_model("crust.txt")
+            >>> crust = synthseis.model("crust.txt")
             >>> crust.difference(crust.replace(top="halfspace"))
             'top is free against halfspace'
         """

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment import Attenuation, Model
-from synthseis.experiment.earth.model import COLUMNS
+from synthseis.experiment import Model
 from synthseis.solvers.wavenumber.geometry import Geometry
 from synthseis.solvers.wavenumber.layers.column import Column, Kernels
 from synthseis.solvers.wavenumber.layers.integrands import Expansion
@@ -68,10 +67,7 @@ class Integrand:
         self, model: Model, pair: DepthPair, expansion: Expansion, geometry: Geometry, frequency: float, effort: Effort
     ) -> None:
         if not frequency:
-            columns = (getattr(model, name) for name in COLUMNS[:4])
-            model = Model(
-                *columns, attenuation=Attenuation("none"), top=model.top, flatten=model.flatten, radius=model.radius
-            )
+            model = model.without_q()
         self.column = column = Column(model, [pair], expansion)
         self.geometry, self.effort = geometry, effort
         self.omega = np.array([2 * np.pi * frequency or _STATIC], complex)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from synthseis.experiment import Model
 from synthseis.solvers.wavenumber.layers.column import Column, Kernels
 from synthseis.solvers.wavenumber.limits import shear_wavenumbers
 from synthseis.synthesis.basis import FORCES
@@ -49,9 +48,8 @@ class Asymptote:
             shrink = 1 / (unit * gap) if gap else 1.0
             lead = 0.0 if is_free else 1 / unit
             tops = np.append(0.0, lead + shrink * (model.tops[kept][1:] - depths.min()))
-            columns = (getattr(model, name)[kept] for name in ("vp", "vs", "rho", "qp", "qs"))
             top = "free" if is_free else "halfspace"
-            small = Model(np.append(np.diff(tops), 0), *columns, attenuation=model.attenuation, top=top)
+            small = model.take(kept, thickness=np.append(np.diff(tops), 0), top=top)
             source, receiver = lead + shrink * (depths - depths.min())
             pair = DepthPair(source, receiver, np.zeros(1))
             x = 1.0 + (_DEGREES if gap else _DEGREES[:1])

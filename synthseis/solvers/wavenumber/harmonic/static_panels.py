@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from synthseis.experiment import Attenuation, Model
+from synthseis.experiment import Model
 from synthseis.solvers.wavenumber.geometry import POINT, Tables
 from synthseis.solvers.wavenumber.layers.column import Column, Kernels
 from synthseis.solvers.wavenumber.layers.integrands import Expansion
@@ -56,17 +56,7 @@ def static_functions(
     The `turn`, 0 or 1, picks one of two sets of wavenumbers, of which the second reaches lower. The integrals are
     Hisada (1994) eqs 11 and 12 at zero frequency.
     """
-    elastic = Model(
-        model.thickness,
-        model.vp,
-        model.vs,
-        model.rho,
-        attenuation=Attenuation("none"),
-        top=model.top,
-        flatten=model.flatten,
-        radius=model.radius,
-    )
-    column = Column(elastic, [DepthPair(pair[0], pair[1], np.ones(1)) for pair in depths], expansion)
+    column = Column(model.without_q(), [DepthPair(pair[0], pair[1], np.ones(1)) for pair in depths], expansion)
     kernels = Kernels(column, _STATIC, _CUTOFF)
     # A panel is named by the octave of its scale, and by whether it starts at 0.
     names = [
