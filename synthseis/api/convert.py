@@ -1,5 +1,6 @@
 """Traces to another format, a Green's function set to an inversion code's files, an AXITRA run to a config."""
 
+import io
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,13 +17,13 @@ from synthseis.formats.destination import (
     open_output,
     write_folder,
 )
+from synthseis.formats.file_format import ExportFormat, InputFormat
+from synthseis.formats.registry import formats_of, listed
 from synthseis.formats.traces.output import check_destination, write_traces
 
 if TYPE_CHECKING:
     from synthseis.experiment import Experiment
     from synthseis.synthesis.sets.greens_set import GreensSet
-
-_SET_FORMATS = ("cps", "fk", "pyrocko")
 
 
 def convert(
@@ -47,14 +48,15 @@ def convert(
     MTTime. `quantity` and the Butterworth `bandpass` (Hz) replace what the reading program usually takes.
     """
     format = format and format.lower()
-    if format in _SET_FORMATS:
-        _export(source, output, format, name, stations, quantity, (bandpass, corners, zerophase))
+    exports = formats_of(ExportFormat)
+    if format in exports:
+        _export(source, output, exports[format], name, stations, quantity, (bandpass, corners, zerophase))
         return
     options = {"name": name, "stations": stations, "quantity": quantity, "bandpass": bandpass, "zerophase": zerophase}
     if given := [option for option, value in options.items() if value]:
-        raise InputError(f"{given[0]} applies to a Green's function set, with --format cps, fk or pyrocko")
+        raise InputError(f"{given[0]} applies to a Green's function set, with --format {listed(exports)}")
     if hasattr(source, "layout"):
-        raise InputError("a Green's function set needs the format cps, fk or pyrocko")
+        raise InputError(f"a Green's function set needs the format {listed(exports)}")
     sources = each_source(source)
     wants_config = format == "toml" or (format is None and os.fspath(output or "").lower().endswith(".toml"))
     if run := _axitra_data(sources, wants_config):
@@ -79,14 +81,10 @@ def _head(source: Any) -> bytes:
 
 
 def _refuse_sets(sources: list) -> None:
+    sets = formats_of(InputFormat)["greens"]
     for source in sources:
-        if (head := _head(source)).startswith(b"PK"):
-            import io
-
-            from synthseis.formats.stored import archive, greens_set
-
-            if archive.archive_kind(io.BytesIO(head)) == greens_set.KIND:
-                raise InputError(f"{source} is a Green's function set; give --format cps, fk or pyrocko")
+        if (head := _head(source)).startswith(b"PK") and sets.recognizes(io.BytesIO(head), source):
+            raise InputError(f"{source} is a Green's function set; give --format {listed(formats_of(ExportFormat))}")
 
 
 def _axitra_data(sources: list, wants_config: bool) -> Path | None:
@@ -124,7 +122,7 @@ def _write_config(path: Path, output: PathName | None, format: str | None) -> No
 def _export(
     source: Any,
     output: PathName | None,
-    format: str,
+    format: ExportFormat,
     name: str | None,
     stations: "Experiment | PathName | None",
     quantity: str | None,
@@ -133,7 +131,7 @@ def _export(
     from synthseis.api.filter import check_bands
     from synthseis.api.greens import read_greens
     from synthseis.api.inputs import as_experiment
-    from synthseis.formats.exports import cps, fk, pyrocko
+    from synthseis.formats.exports import cps
     from synthseis.formats.exports.functions import Band, Sampler
     from synthseis.synthesis.paths import offsets
 
@@ -141,31 +139,25 @@ def _export(
     check_bands(bandpass, None, None, corners, zerophase)
     if quantity not in (None, "displacement", "velocity"):
         raise InputError(f"quantity cannot be {quantity!r}; choose from displacement, velocity")
-    is_refused = {
-        "stations": stations is not None and format != "cps",
-        "name": name is not None and format == "cps",
-        "quantity": quantity is not None and format == "pyrocko",
-        "bandpass": bandpass is not None and format == "pyrocko",
-    }
-    if refused := [option for option, is_so in is_refused.items() if is_so]:
-        raise InputError(f"{refused[0]} does not go with the format {format}")
+    given = {"stations": stations, "name": name, "quantity": quantity, "bandpass": bandpass}
+    if refused := [option for option, value in given.items() if value is not None and option not in format.options]:
+        raise InputError(f"{refused[0]} does not go with the format {format.name}")
     if output is None or is_stream(output):
-        raise InputError(f"the format {format} is a folder of files; give -o DIR/")
+        raise InputError(f"the format {format.name} is a folder of files; give -o DIR/")
     check_folder(output)
     if not hasattr(source, "layout"):
         paths = each_source(source)
         if len(paths) > 1 or not is_path(paths[0]):
-            raise InputError(f"the format {format} is for one Green's function set, as `greens` writes it")
+            raise InputError(f"the format {format.name} is for one Green's function set, as `greens` writes it")
         source = read_greens(paths[0] or "-")
-    usual = "displacement" if format == "pyrocko" or stations is not None else "velocity"
+    usual = format.quantity if stations is None else "displacement"
     sampler = Sampler(source, quantity or usual, Band(*bandpass, corners, zerophase) if bandpass else None)
     if stations is not None:
         experiment = as_experiment(stations)
         experiment.require_geometry()
         distances = offsets(experiment.sources[:1], experiment.receivers)[0][0].tolist()
         cps.write_cps_stations(sampler, output, experiment.receivers, distances)
-    elif format == "cps":
-        cps.write_cps_tree(sampler, output)
+    elif "name" in format.options:
+        format.writer(sampler, output, Path(output).resolve().name if name is None else name)
     else:
-        write = fk.write_fk if format == "fk" else pyrocko.write_pyrocko
-        write(sampler, output, Path(output).resolve().name if name is None else name)
+        format.writer(sampler, output)

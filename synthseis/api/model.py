@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from synthseis.api.inputs import as_experiment
-from synthseis.api.section_inputs import describe_model
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Model, Section
 from synthseis.experiment.earth.cutting import cut_deepest
@@ -14,7 +13,8 @@ from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, st
 from synthseis.formats.config.reader import parse_config
 from synthseis.formats.config.table import Table
 from synthseis.formats.destination import check_output, is_standard, open_output
-from synthseis.formats.models.layouts import ENDINGS, format_any, layout_named
+from synthseis.formats.experiment_input import describe_model
+from synthseis.formats.models.layouts import format_any, layout_by_ending, layout_named
 from synthseis.formats.text.decoding import display_name, read_text
 from synthseis.formats.text.document import apply_overrides
 from synthseis.plot.figure import check_figure_destination, save_figure
@@ -40,7 +40,7 @@ def model(
     (by default that of its ending, or ours), and drawn in the PNG, PDF or SVG file `plot`, if these are given.
     A 2-D section has no model file, so it is described instead.
     """
-    layout = layout_named(output_format or ENDINGS.get(Path(output or "").suffix.lower(), "synthseis"))
+    layout = layout_named(output_format) if output_format else layout_by_ending(output or "")
     if output is not None:
         check_output(output, binary=False)
     if plot is not None:
@@ -48,14 +48,14 @@ def model(
             raise InputError("the model and its plot cannot both go to stdout; name a file for one")
         check_figure_destination(plot)
     overrides = [overrides] if isinstance(overrides, str) else list(overrides)
-    overrides += [f"model.format={layout_named(format)}"] if format else []
+    overrides += [f"model.format={layout_named(format).name}"] if format else []
     if isinstance(source, str | os.PathLike):
         given, overrides = _read(source, overrides), []
     else:
         given = Experiment(source) if isinstance(source, Model) else source
     experiment = as_experiment(given, overrides, takes_borehole=True, takes_acoustic=True)
     if isinstance(experiment.model, Section) and output_format:
-        raise InputError(f"the model is a 2-D section, which the {layout} layout cannot hold")
+        raise InputError(f"the model is a 2-D section, which the {layout.name} layout cannot hold")
     if plot is not None:
         title = Path(source).name if isinstance(source, str | os.PathLike) and not is_standard(source) else ""
         depths = [point.place.depth for point in experiment.sources]
@@ -66,11 +66,11 @@ def model(
     if output is not None:
         with open_output(output, binary=False) as file:
             if isinstance(experiment.model, Section):
-                file.write(f"{describe_model([experiment])}\n")
+                file.write(f"{describe_model(experiment)}\n")
             else:
-                is_planet = layout in ("nd", "tvel") and experiment.model.flatten
+                is_planet = "radius" in layout.options and experiment.model.flatten
                 layers = cut_deepest(experiment.model, with_inner_core=True) if is_planet else experiment.model
-                file.write(format_any(layers, layout))
+                file.write(format_any(layers, layout.name))
     return experiment.model
 
 

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from synthseis.api.kinds import read_inputs
+from synthseis.api.any_input import read_inputs
 from synthseis.api.trace_sources import Sources
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
+from synthseis.formats.file_format import load
 from synthseis.plot.choices import Choices
 from synthseis.plot.figure import house_style
 
@@ -60,25 +61,26 @@ def draw(
         field=field,
         peaks=peaks,
     )
-    kind, names, contents = read_inputs(inputs)
-    if kind.draw is None:
-        raise InputError(f"{names[0]} holds {kind.name} for which there is no figure")
-    if (model is not None and kind.name != "ray paths") or (field and kind.name not in ("ray paths", "a model")):
-        raise InputError(f"--model goes with ray paths, and --field with a model too, but {names[0]} holds {kind.name}")
+    format, names, contents = read_inputs(inputs)
+    holds = format.holds
+    if not format.draw:
+        raise InputError(f"{names[0]} holds {holds} for which there is no figure")
+    if (model is not None and holds != "ray paths") or (field and holds not in ("ray paths", "a model")):
+        raise InputError(f"--model goes with ray paths, and --field with a model too, but {names[0]} holds {holds}")
     if model is not None and not isinstance(model, Experiment):
-        model_kind, (name,), (model,) = read_inputs(model)
-        if model_kind.name != "a model":
-            raise InputError(f"--model takes a config or a grid, but {name} holds {model_kind.name}")
-    if peaks and (kind.name != "traces" or section is not None or overlay or labels):
+        model_format, (name,), (model,) = read_inputs(model)
+        if model_format.holds != "a model":
+            raise InputError(f"--model takes a config or a grid, but {name} holds {model_format.holds}")
+    if peaks and (holds != "traces" or section is not None or overlay or labels):
         raise InputError("--peaks makes maps of traces, and goes with none of --section, --traces, --overlay, --label")
-    if (stack or receivers is not None) and kind.name != "traces":
-        raise InputError(f"--stack and --receivers go with traces, but {names[0]} holds {kind.name}")
+    if (stack or receivers is not None) and holds != "traces":
+        raise InputError(f"--stack and --receivers go with traces, but {names[0]} holds {holds}")
     if labels and len(labels) != len(names):
         raise InputError(f"give one label for each input: there are {len(labels)} for {len(names)}")
     if receivers is not None:
         contents = _at_stations(contents, receivers)
     with house_style():
-        figure = kind.draw(contents, replace(choices, names=names, model=model))
+        figure = load(format.draw, "synthseis.plot")(contents, replace(choices, names=names, model=model))
         if title is not None:
             figure.suptitle(title)
         if size is not None:

@@ -4,7 +4,11 @@ from collections.abc import Callable
 
 import click
 
-TRACE_FORMATS = ("tar", "sac", "mseed", "csv", "npz")
+from synthseis.formats.file_format import Format, TraceFormat
+from synthseis.formats.registry import endings, formats_of, listed, trace_outputs
+
+TRACE_FORMATS = tuple(name for name, format in formats_of(TraceFormat).items() if format.write)
+TRACE_ENDINGS = listed(endings(trace_outputs()))  # for the help: ".mseed, .sac, ... or .tar"
 
 # config: str
 config_argument = click.argument("config", metavar="CONFIG")
@@ -39,6 +43,13 @@ def format_option_for(*formats: str) -> Callable:
     return click.option("--format", type=choice, help="Output format, whatever the ending of PATH.")
 
 
+def file_options_for(subject: type[Format]) -> Callable:
+    """output and format, for a command that writes one file in any format of a `subject`."""
+    formats = formats_of(subject)
+    output = output_option_for(f"A file ending in {listed(endings(formats.values()))}.")
+    return lambda command: output(format_option_for(*formats)(command))
+
+
 # output and format, for a command that writes traces
-output_option = output_option_for("DIR/ for SAC files, or a file ending in .mseed, .sac, .csv, .npz or .tar.")
+output_option = output_option_for(f"DIR/ for SAC files, or a file ending in {TRACE_ENDINGS}.")
 format_option = format_option_for(*TRACE_FORMATS)

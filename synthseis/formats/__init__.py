@@ -1,4 +1,4 @@
-"""Files in and out. The modules here open inputs and outputs, and each folder holds the formats of one subject.
+"""Files in and out. `registry` is the table of all formats, and each folder holds the formats of one subject.
 
 It may import `synthesis`, `processing`, `experiment` and `parallel`, but no solver and no figure.
 """

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from synthseis.formats.destination import PathName, check_output, choose_format, open_output
+from synthseis.formats.file_format import ReportFormat
+from synthseis.formats.registry import formats_of
 from synthseis.formats.text.table import table_text
 from synthseis.processing.headers import code_of, geometry_of, origin_ns, sac_of, start_times, unit_of
 
 if TYPE_CHECKING:
     from obspy import Trace
 
-_ENDINGS = {".txt": "text", ".csv": "csv", ".json": "json"}
 _TRACE_HEADINGS = (
     *("network", "station", "location", "channel", "npts", "dt", "start", "end"),
     *("distance", "azimuth", "depth", "peak", "unit", "peak_time"),
@@ -101,25 +102,32 @@ def describe_table(inputs: Sequence[Mapping[str, np.ndarray]]) -> Description:
     return Description({"table": sizes}, dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True)))
 
 
-def check_description_destination(path: PathName | None, format: str | None) -> str:
+def check_description_destination(path: PathName | None, format: str | None) -> ReportFormat:
     """Refuse now what `write_description` would refuse; return the format it would use."""
-    format = choose_format(path, format, _ENDINGS, default="text")
+    chosen = choose_format(path, format, formats_of(ReportFormat).values(), default="text")
     check_output(path, binary=False)
-    return format
+    return chosen
 
 
 def write_description(description: Description, path: PathName | None, format: str | None) -> None:
-    """Write it all as "text" or "json", or its table (or else its facts) as "csv"."""
-    format = check_description_destination(path, format)
-    facts = dict(description.facts)
+    text = check_description_destination(path, format).writer(description)
     with open_output(path, binary=False) as file:
-        if format == "csv":
-            file.writelines(table_text(description.table or {"name": list(facts), "value": list(facts.values())}))
-        elif format == "json":
-            table = {name: list(map(_plain, values)) for name, values in description.table.items()}
-            file.write(json.dumps({"facts": facts, "table": table}) + "\n")
-        else:
-            file.write(f"{description}\n")
+        file.write(text)
+
+
+def as_text(description: Description) -> str:
+    return f"{description}\n"
+
+
+def as_csv(description: Description) -> str:
+    """Its table, or else its facts."""
+    facts = description.facts
+    return "".join(table_text(description.table or {"name": list(facts), "value": list(facts.values())}))
+
+
+def as_json(description: Description) -> str:
+    table = {name: list(map(_plain, values)) for name, values in description.table.items()}
+    return json.dumps({"facts": dict(description.facts), "table": table}) + "\n"
 
 
 def _plain(value: object) -> object:

@@ -5,14 +5,17 @@ import os
 import shutil
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from synthseis.errors import InputError
+from synthseis.formats.file_format import FigureFormat, Format
+from synthseis.formats.registry import endings, formats_of, trace_outputs
 
 PathName = str | os.PathLike[str]
 
+_Format = TypeVar("_Format", bound=Format)
 _LONGEST_NAME = 255  # bytes
 
 
@@ -36,19 +39,27 @@ def is_stream(path: PathName | None) -> bool:
     return bool(mode) and not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
 
 
-def choose_format(path: PathName | None, format: str | None, endings: dict[str, str], default: str) -> str:
-    """`format` if it is given, else the one that `endings` gives for the path's ending, else `default` for a stream."""
-    known = list(dict.fromkeys(endings.values()))
+def choose_format(path: PathName | None, format: str | None, formats: Collection[_Format], default: str) -> _Format:
+    """That of the `formats` which `format` names, else the one of the path's ending, else `default` for a stream."""
+    known = {each.name: each for each in formats}
     if format is not None:
         if format.lower() not in known:
             raise InputError(f"format cannot be {format!r}; choose from {', '.join(known)}")
-        return format.lower()
-    if path is not None and (ending := Path(path).suffix.lower()) in endings:
-        return endings[ending]
+        return known[format.lower()]
+    for each in formats:
+        if Path(path or "").suffix.lower() in each.suffixes:
+            return each
     if is_stream(path):
-        return default
-    choices = ", ".join(next(ending for ending in endings if endings[ending] == name) for name in known)
+        return known[default]
+    choices = ", ".join(endings(formats))
     raise InputError(f"cannot tell the format of {os.fspath(path or '')!r}: end it in {choices}, or give --format")
+
+
+def check_ending(path: PathName | None, result: str, ending: str, others: Iterable[str]) -> None:
+    """Refuse to write a `result` that has one `ending` under the name of traces, of a picture, or of `others`."""
+    taken = {*endings(trace_outputs()), *endings(formats_of(FigureFormat).values()), *others} - {ending}
+    if path is not None and not is_stream(path) and Path(path).suffix.lower() in taken:
+        raise InputError(f"cannot write {path}: this result is {result}, so end the name in {ending}")
 
 
 def check_output(path: PathName | None, binary: bool) -> None:

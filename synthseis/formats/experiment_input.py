@@ -1,24 +1,22 @@
-"""Configs, grids and ray paths as inputs of `info` and `plot`."""
+"""A config or a grid as an input of `info` and `plot`: how to recognize, read and describe it."""
 
 import re
 import zipfile
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.formats.description import Description
-from synthseis.plot.choices import Choices
+from synthseis.formats.file_format import TEXT_HEAD
+from synthseis.formats.text.decoding import file_text
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from synthseis.api.kinds import Spool
     from synthseis.experiment import Experiment
 
 _MODEL_TABLE = re.compile(rb"^[ \t]*\[+[ \t]*model\b", re.MULTILINE)
-CONFIG_HEAD = 1 << 16  # bytes
 _SAMPLES = 301  # along each axis
 
 
@@ -27,35 +25,38 @@ def is_config(name: str, head: bytes) -> bool:
     return name.lower().endswith(".toml") or (b"\0" not in head and bool(_MODEL_TABLE.search(head)))
 
 
-def holds_model(spool: "Spool") -> bool:
-    if spool.head.startswith(b"PK"):
-        try:
-            names = {name.removesuffix(".npy") for name in zipfile.ZipFile(spool.file).namelist()}
-        except zipfile.BadZipFile:
-            return False
-        return {"north", "depth"} <= names and bool({"vp", "vs"} & names)
-    return is_config(spool.name, spool.file.read(CONFIG_HEAD))
+def holds_config(file: BinaryIO, name: str) -> bool:
+    head = file.read(TEXT_HEAD)
+    return not head.startswith(b"PK") and is_config(name, head)
 
 
-def read_model(spool: "Spool") -> "Experiment":
-    from synthseis.experiment import Experiment
+def holds_grid(file: BinaryIO, name: str) -> bool:
+    try:
+        members = zipfile.ZipFile(file).namelist() if file.read(2) == b"PK" else []
+    except zipfile.BadZipFile:
+        return False
+    arrays = {member.removesuffix(".npy") for member in members}
+    return {"north", "depth"} <= arrays and bool({"vp", "vs"} & arrays)
+
+
+def config_experiment(file: BinaryIO, name: str) -> "Experiment":
     from synthseis.formats.config.reader import parse_config
+
+    return parse_config(file_text(file, name), Path(name))
+
+
+def grid_experiment(file: BinaryIO, name: str) -> "Experiment":
+    from synthseis.experiment import Experiment
     from synthseis.formats.models.grid import decode_grid
-    from synthseis.formats.text.decoding import blame, decode_text
 
-    if spool.head.startswith(b"PK"):
-        return Experiment(decode_grid(spool.file, spool.name))
-    with blame(spool.name):
-        text = decode_text(spool.file.read(), spool.name)
-    return parse_config(text, spool.path or "-")
+    return Experiment(decode_grid(file, name))
 
 
-def describe_model(inputs: Sequence["Experiment"]) -> Description:
+def describe_model(experiment: "Experiment") -> Description:
     """The model's size, and the range of each property."""
     from synthseis.experiment import GriddedSection, Model
     from synthseis.experiment.earth.section import PROPERTIES
 
-    experiment = _only(inputs)
     model, values = experiment.model, {}
     if isinstance(model, Model):
         facts = {"model": f"{len(model)} flat layer{'s' * (len(model) > 1)}"}
@@ -74,19 +75,19 @@ def describe_model(inputs: Sequence["Experiment"]) -> Description:
     return Description(facts | {name: str(n) for name, n in counts.items() if n}, {"property": list(known), **ranges})
 
 
-def draw_model(inputs: Sequence["Experiment"], choices: Choices) -> "Figure":
-    from synthseis.plot.section import draw_section
+def describe_experiment(inputs: Sequence["Experiment"]) -> Description:
+    """The model and the totals of the sources. The table is that of the sources if any is extended."""
+    from synthseis.experiment.fault_points import ruptures_of
+    from synthseis.formats.sources.description import describe_sources
 
-    return draw_section(_only(inputs), field=choices.field)
+    model, experiment = describe_model(only_one(inputs)), inputs[0]
+    if not experiment.sources:
+        return model
+    sources = describe_sources(experiment)
+    return Description({**model.facts, **sources.facts}, (sources if ruptures_of(experiment.sources) else model).table)
 
 
-def draw_paths(inputs: Sequence[dict[str, np.ndarray]], choices: Choices) -> "Figure":
-    from synthseis.plot.section import draw_section
-
-    return draw_section(choices.model, _only(inputs), field=choices.field)
-
-
-def _only(inputs: Sequence[Any]) -> Any:
+def only_one(inputs: Sequence[Any]) -> Any:
     if len(inputs) > 1:
         raise InputError(f"give one model or one table of rays at a time, not {len(inputs)}")
     return inputs[0]

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 from synthseis.errors import SynthseisWarning
 from synthseis.formats.destination import PathName, check_output, choose_format, open_output
+from synthseis.formats.file_format import FigureFormat
+from synthseis.formats.registry import formats_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,8 +24,7 @@ COLOURS = ("#1a1a1a", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#5
 """Near-black, then Okabe and Ito's colours, which colour-blind readers can tell apart."""
 
 _SMALLEST_TEXT = 5.0  # points
-_ENDINGS = {".png": "png", ".pdf": "pdf", ".svg": "svg"}
-_UNDATED: dict[str, dict] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_UNDATED: dict[str, dict] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a station may be called $x^2$
     "text.usetex": False,
@@ -68,7 +69,7 @@ def new_figure(width: float, height: float) -> "Figure":
 
 def check_figure_destination(path: PathName | None, format: str | None = None) -> str:
     """Refuse now what `save_figure` would refuse; return the format it would use."""
-    format = choose_format(path, format, _ENDINGS, default="png")
+    format = choose_format(path, format, formats_of(FigureFormat).values(), default="png").name
     check_output(path, binary=True)
     return format
 
@@ -81,7 +82,7 @@ def save_figure(figure: "Figure", path: PathName | None, format: str | None = No
     with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         _fit_legends(figure)
-        figure.savefig(image, format=format, metadata=_UNDATED[format])
+        figure.savefig(image, format=format, metadata=_UNDATED.get(format))
     for message in dict.fromkeys(
         "the font lacks some letters of the labels" if "Glyph" in str(item.message) else str(item.message)
         for item in caught

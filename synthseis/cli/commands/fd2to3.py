@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from synthseis.cli.options import format_option, output_option, set_option, threads_option
+from synthseis.formats.file_format import TEXT_HEAD
 
 
 @click.command("fd2to3")
@@ -49,13 +50,13 @@ def command(
 
 def _is_config(inputs: tuple[str, ...]) -> bool:
     """Whether the first input is a config."""
-    from synthseis.api.section_inputs import CONFIG_HEAD, is_config
+    from synthseis.formats.experiment_input import is_config
 
     path, head = inputs[0], b""
     with contextlib.suppress(OSError, AttributeError):
         if path == "-" and len(inputs) > 1 and not sys.stdin.isatty():
-            head = sys.stdin.buffer.peek(CONFIG_HEAD)  # type: ignore[union-attr]
+            head = sys.stdin.buffer.peek(TEXT_HEAD)  # type: ignore[union-attr]
         elif Path(path).is_file():  # a named pipe could not be read again
             with Path(path).open("rb") as file:
-                head = file.read(CONFIG_HEAD)
+                head = file.read(TEXT_HEAD)
     return is_config(path, head)

@@ -2,13 +2,13 @@
 
 import click
 
-from synthseis.cli.options import format_option_for, inputs_argument, output_option_for
+from synthseis.cli.options import file_options_for, inputs_argument
+from synthseis.formats.file_format import ReportFormat
 
 
 @click.command("info", short_help="Say what a file or a stream holds.")
 @inputs_argument
-@output_option_for("A file ending in .txt, .csv or .json.")
-@format_option_for("text", "csv", "json")
+@file_options_for(ReportFormat)
 def command(inputs: tuple[str, ...], output: str | None, format: str | None) -> None:
     """Describe files, folders or stdin. For traces: sampling, geometry and peak, in s, km and SI units.
 

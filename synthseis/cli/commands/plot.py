@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from synthseis.cli.options import format_option_for, inputs_argument, output_option_for
+from synthseis.cli.options import file_options_for, inputs_argument
+from synthseis.formats.file_format import FigureFormat
 
 
 @click.command("plot", short_help="Draw traces, a record section or an overlay.")
@@ -34,8 +35,7 @@ from synthseis.cli.options import format_option_for, inputs_argument, output_opt
 @click.option("--peaks", is_flag=True, help="Draw maps of the traces' peak motion.")
 @click.option("--title", metavar="TEXT", help="A heading.")
 @click.option("--size", type=float, nargs=2, metavar="W H", help="Width and height, inches.")
-@output_option_for("A file ending in .png, .pdf or .svg.")
-@format_option_for("png", "pdf", "svg")
+@file_options_for(FigureFormat)
 def command(inputs: tuple[str, ...], output: str | None, format: str | None, **choices: Any) -> None:
     """Draw files, folders or stdin.
 

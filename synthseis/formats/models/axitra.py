@@ -94,6 +94,11 @@ def parse_axitra(text: str, name: str) -> Model:
     return parse_axitra_data(text, name).model
 
 
+def axitra_losses(model: Model) -> list[str]:
+    is_lost = model.attenuation.law == "futterman" and not model.is_elastic
+    return ['attenuation = "futterman" (its law is "kjartansson")'] if is_lost else []
+
+
 def format_axitra(model: Model) -> str:
     """In metres, under a namelist that leaves the duration and the period to AXITRA."""
     surface = ".true." if model.top == "free" else ".false."

@@ -37,6 +37,10 @@ def parse_fk(text: str, name: str, *, has_ratio: bool = False) -> Model:
     return build_model(layers, top="halfspace")
 
 
+def fk_losses(model: Model) -> list[str]:
+    return ["a fluid (vs = 0.001 km/s is written)"] if model.is_fluid.any() else []
+
+
 def format_fk(model: Model, *, has_ratio: bool = False) -> str:
     qp, qs = quality_columns(model)
     vs = np.where(model.is_fluid, _WATER, model.vs)

@@ -76,6 +76,12 @@ def _as_written(profile: Profile, text: str) -> Profile:
     return Profile(profile.points, is_flat=True) if heading[1] == "flat" else Profile(profile.points, profile.bottom)
 
 
+def taup_losses(model: Model) -> list[str]:
+    if model.flatten and model.cut and model.cut.depth < model.cut.profile.deepest:
+        return [f"an end at max_depth = {model.cut.depth:g} km (the last layer is taken to the centre)"]
+    return []
+
+
 def format_nd(model: Model, *, with_q: bool = True) -> str:
     """A fluid core is named, or TauP would look for its edges at the Earth's depths."""
     lines = _rows(model, with_q).splitlines(keepends=True)

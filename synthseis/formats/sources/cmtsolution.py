@@ -25,7 +25,6 @@ from synthseis.formats.sources.event import (
 )
 from synthseis.formats.text.decoding import blame, excerpt
 
-SIGN = re.compile(r"^\s*(?:Mrr|event name|half duration)\s*:", re.MULTILINE | re.IGNORECASE)
 _TENSOR = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
 _KEYS = ("event name", "time shift", "half duration", "latitude", "longitude", "depth", *_TENSOR)
 _ALIASES = {"latorutm": "latitude", "longorutm": "longitude"}
@@ -44,7 +43,7 @@ class _Block(NamedTuple):
     point: tuple[Place, np.ndarray, float, TimeFunction]
 
 
-def parse_cmtsolution(text: str) -> list[SourceEvent]:
+def parse_cmtsolution(text: str, name: str) -> list[SourceEvent]:
     """Blocks that have the same hypocentre line, or none, are the points of one event."""
     groups: dict[tuple[datetime, Place] | None, list[_Block]] = {}
     for block in _blocks(text):

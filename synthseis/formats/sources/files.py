@@ -1,4 +1,4 @@
-"""Source files of any of the four formats, told apart by their content; and the choice among a file's events."""
+"""Source files of any format, told apart by their content; and the choice among a file's events."""
 
 import logging
 import os
@@ -10,47 +10,40 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.sources.subfaults import Subfaults
-from synthseis.formats.sources import cmtsolution, quakeml, srf
+from synthseis.formats.file_format import SourceFormat
+from synthseis.formats.registry import formats_of
 from synthseis.formats.sources.event import SourceEvent
-from synthseis.formats.sources.fsp import reader as fsp
 from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
 
-HEAD = 1 << 16  # characters in which a format shows itself
-_SIGNS = {"QuakeML": quakeml.SIGN, "FSP": fsp.SIGN, "CMTSOLUTION": cmtsolution.SIGN, "SRF": srf.SIGN}
 _SAME_TIME, _SAME_PLACE = 120.0, 500.0  # s and km within which entries are parts of one earthquake
 _MOST_LISTED = 5
 
 
-def source_format(text: str) -> str | None:
-    return next((name for name, sign in _SIGNS.items() if sign.search(text[:HEAD])), None)
-
-
 def read_events(path: str | os.PathLike) -> list[SourceEvent]:
-    """The separate events of an SRF, FSP, CMTSOLUTION or QuakeML file, in its order."""
+    """The separate events of a source file, in its order."""
     return parse_events(read_text(path), display_name(path))
 
 
 def parse_events(text: str, name: str) -> list[SourceEvent]:
     """The events in the text of the file `name`."""
-    kind = source_format(text)
+    formats = formats_of(SourceFormat)
+    format = next((each for each in formats.values() if each.recognizes(text)), None)
     with blame(name):
-        if kind is None:
-            raise InputError(f"is not a source file; the formats are {', '.join(_SIGNS)}")
-        if kind in ("SRF", "FSP"):
-            return (srf.parse_srf if kind == "SRF" else fsp.parse_fsp)(text, name)
-        return list(_catalogue(kind, text, name))
+        if format is None:
+            raise InputError(f"is not a source file; the formats are {', '.join(formats)}")
+        return list(_catalogue(format, text, name)) if format.is_catalogue else format.reader(text, name)
 
 
 @lru_cache(maxsize=1)
-def _catalogue(kind: str, text: str, name: str) -> tuple[SourceEvent, ...]:
+def _catalogue(format: SourceFormat, text: str, name: str) -> tuple[SourceEvent, ...]:
     """Kept, because `synth --events` reads the config, and so this file, again for each event."""
-    events = (quakeml.parse_quakeml if kind == "QuakeML" else cmtsolution.parse_cmtsolution)(text)
+    events = format.reader(text, name)
     if not events:
         raise InputError("holds no event")
     return tuple(
         replace(
             event,
-            facts={"format": kind, **event.facts},
+            facts={"format": format.name, **event.facts},
             mismatches=tuple(f"{name}: event {excerpt(event.name)}: {each}" for each in event.mismatches),
         )
         for event in events

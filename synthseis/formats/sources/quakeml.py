@@ -24,7 +24,6 @@ from synthseis.formats.sources.event import (
 )
 from synthseis.formats.text.decoding import blame, excerpt, parse_number
 
-SIGN = re.compile(r"<(?:\w+:)?quakeml\b", re.IGNORECASE)
 _TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d(?:\.\d*)?)(?:Z|([-+])(\d\d):?(\d\d))?")
 _TENSOR = ("Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp")
 _EVENT_ID = re.compile(r"[?&;/](?:event_?id|evid)=([^&;#/]+)", re.IGNORECASE)
@@ -33,7 +32,7 @@ _MOMENT_FACTOR = 1.25  # definitions of the scalar moment differ by up to 15 % f
 _MAGNITUDE_GAP = 0.5  # between agencies' Mw of one event
 
 
-def parse_quakeml(text: str) -> list[SourceEvent]:
+def parse_quakeml(text: str, name: str) -> list[SourceEvent]:
     """Every event. One that has no mechanism is listed too, with its `problem`."""
     if "<!DOCTYPE" in text:
         raise InputError("has a DOCTYPE, which QuakeML does not use")

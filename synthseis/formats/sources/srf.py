@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 import warnings
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -16,7 +15,6 @@ from synthseis.experiment.sources.time_functions import Dirac, SlipRate, TimeFun
 from synthseis.formats.sources.event import LARGEST_NUMBER, SourceEvent, geographic_place, number_in
 from synthseis.formats.text.decoding import blame, excerpt, parse_number
 
-SIGN = re.compile(r"^\s*(?:PLANE|POINTS)\s+\d+\s*$", re.MULTILINE | re.IGNORECASE)
 _PLANE_NUMBERS = 11
 _MISMATCH = 0.05  # between a slip and the sum of its rates
 _NEGLIGIBLE = 1e-3  # share of all slip

@@ -18,11 +18,11 @@ _FREE_TEXT = ("sitename", "sensordescription", "instrument")
 _TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d*)?)?)?Z?", re.IGNORECASE)
 
 
-def is_fdsn_text(text: str) -> bool:
+def is_fdsn_text(text: str, name: str) -> bool:
     return bool(_HEADER.search(text[: 1 << 14]))
 
 
-def parse_fdsn_text(text: str) -> list[Epoch]:
+def parse_fdsn_text(text: str, name: str) -> list[Epoch]:
     if not (header := _HEADER.search(text[: 1 << 14])):
         raise InputError(
             "has no header such as #Network|Station|Latitude|Longitude|Elevation|SiteName|StartTime|EndTime"

@@ -7,13 +7,13 @@ from datetime import datetime
 from synthseis.errors import InputError
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_choice
-from synthseis.formats.stations import fdsn_text, recordings, specfem, stationxml
+from synthseis.formats.file_format import StationFormat
+from synthseis.formats.registry import formats_of
+from synthseis.formats.stations import recordings, specfem
 from synthseis.formats.stations.epochs import sites_of
 from synthseis.formats.stations.native import parse_sites
 from synthseis.formats.stations.placing import Site
 from synthseis.formats.text.decoding import blame, display_name, read_text
-
-FORMATS = ("csv", "stationxml", "fdsn", "specfem", "specfem2d", "sac")
 
 
 def read_stations(
@@ -30,30 +30,21 @@ def read_stations(
     `depth` (km) replaces the sensors' depths. `surface` is z (km) at the top of a SPECFEM2D model. The time `when`
     picks among a station's epochs.
     """
+    formats = formats_of(StationFormat)
     if format is not None:
-        require_choice("format", format := format.lower(), FORMATS)
+        require_choice("format", format := format.lower(), formats)
     if surface is not None and format != "specfem2d":
         raise InputError('surface goes with format = "specfem2d"')
     if format == "sac" or (format is None and recordings.holds_recordings(path)):
         return _at_depth(recordings.read_recordings(path, origin), depth)
     text, name = read_text(path), display_name(path)
-    format = format or _shown_layout(text, name)
+    format = format or next((each.name for each in formats.values() if each.recognizes(text, name)), "csv")
     if format == "csv":
         return parse_sites(text, name, origin, depth)
     with blame(name):
         if format == "specfem2d":
             return _at_depth(specfem.parse_specfem2d(text, name, surface or 0.0), depth)
-        if format == "fdsn":
-            epochs = fdsn_text.parse_fdsn_text(text)
-        else:
-            epochs = (specfem.parse_specfem if format == "specfem" else stationxml.parse_stationxml)(text, name)
-        return _at_depth(sites_of(epochs, name, origin, when), depth)
-
-
-def _shown_layout(text: str, name: str) -> str:
-    if stationxml.is_xml(text):
-        return "stationxml"
-    return "fdsn" if fdsn_text.is_fdsn_text(text) else "specfem" if specfem.is_specfem(text, name) else "csv"
+        return _at_depth(sites_of(formats[format].reader(text, name), name, origin, when), depth)
 
 
 def _at_depth(sites: list[Site], depth: float | None) -> list[Site]:

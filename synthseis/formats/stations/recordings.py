@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Place
+from synthseis.formats.file_format import TraceFormat
+from synthseis.formats.registry import formats_of
 from synthseis.formats.stations.placing import Recording, Site
 from synthseis.formats.text.decoding import blame
 from synthseis.formats.traces.sac import is_sac
@@ -17,7 +19,7 @@ from synthseis.processing.headers import code_of, geometry_of, origin_ns, sac_of
 if TYPE_CHECKING:
     from obspy import Trace
 
-_ARCHIVES = (".tar", ".tgz", ".gz", ".bz2", ".xz", ".zip", ".npz", ".sac", ".mseed", ".miniseed")
+_COMPRESSED = (".tgz", ".gz", ".bz2", ".xz")
 _PLACE_HEADERS = ("stla", "stlo", "stdp", "dist", "az")
 _ON_SAMPLE = 1e-2  # of a sample
 _ORIGIN_TIME = 11  # as SAC's iztype
@@ -25,7 +27,9 @@ _ORIGIN_TIME = 11  # as SAC's iztype
 
 def holds_recordings(path: str | os.PathLike) -> bool:
     """Whether this is a folder, a SAC file, or by its ending an archive of traces."""
-    if os.path.isdir(path) or os.fspath(path).lower().endswith(_ARCHIVES):  # noqa: PTH112 (Path's fails on a long name)
+    binary = [ending for each in formats_of(TraceFormat).values() if not each.is_text for ending in each.suffixes]
+    is_named_so = os.fspath(path).lower().endswith((*binary, *_COMPRESSED))
+    if is_named_so or os.path.isdir(path):  # noqa: PTH112 (Path's fails on a long name)
         return True
     if not os.path.isfile(path):  # noqa: PTH113
         return False

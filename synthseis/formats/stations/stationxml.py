@@ -12,7 +12,7 @@ from synthseis.formats.stations.epochs import Epoch
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 
 
-def is_xml(text: str) -> bool:
+def is_xml(text: str, name: str) -> bool:
     return bool(re.match(r"\s*<(\?xml|!|(\w+:)?FDSNStationXML)", text))
 
 

@@ -11,25 +11,22 @@ import math
 import struct
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from synthseis._version import __version__
 from synthseis.errors import InputError
-from synthseis.formats.destination import PathName, check_output, is_stream
+from synthseis.formats.destination import PathName, check_ending, check_output
 from synthseis.formats.stored.run_record import record_entry
 
 _ZIP_MARK = b"PK\x03\x04"
 _LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and of the extra field
-_OTHER_ENDINGS = (".sac", ".mseed", ".csv", ".tar", ".png", ".pdf", ".svg", ".toml", ".txt")
 
 
 def check_archive_destination(path: PathName | None) -> None:
     """Refuse now, before any long computation, a place where an archive cannot go."""
-    if path is not None and not is_stream(path) and Path(path).suffix.lower() in _OTHER_ENDINGS:
-        raise InputError(f"cannot write {path}: this result is a NumPy archive, so end the name in .npz")
+    check_ending(path, "a NumPy archive", ".npz", others=(".toml", ".txt"))
     check_output(path, binary=True)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from synthseis.experiment import Model, TimeAxis
 from synthseis.experiment.earth.model import COLUMNS
 from synthseis.formats.description import Description
-from synthseis.formats.stored.archive import Archive, write_archive
+from synthseis.formats.stored.archive import Archive, archive_kind, write_archive
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.sets.greens_set import AXES, Block, GreensSet, Layout
 
@@ -45,6 +45,10 @@ def write_greens_set(file: IO[bytes], layout: Layout, blocks: Iterable[Block]) -
                 errors.append(block_errors)
         archive.add("errors", np.concatenate(errors).reshape(layout.nodes))
         archive.add("checksums", np.array(checksums, np.uint32).reshape(layout.nodes))
+
+
+def is_greens_set(file: IO[bytes], name: str) -> bool:
+    return archive_kind(file) == KIND
 
 
 def read_greens_set(file: IO[bytes], name: str) -> GreensSet:

@@ -9,7 +9,7 @@ import numpy as np
 from synthseis.experiment import Model
 from synthseis.experiment.earth.maps import WAVES
 from synthseis.formats.description import Description
-from synthseis.formats.stored.archive import Archive, write_archive
+from synthseis.formats.stored.archive import Archive, archive_kind, write_archive
 from synthseis.synthesis.sets.mode_set import Modes, ModeSet
 
 KIND = "synthseis mode set"
@@ -29,6 +29,10 @@ def write_mode_set(file: IO[bytes], mode_set: ModeSet) -> None:
         for wave, modes in mode_set.waves.items():
             for name, values in vars(modes).items():
                 archive.add(f"{wave}_{name}", values)
+
+
+def is_mode_set(file: IO[bytes], name: str) -> bool:
+    return archive_kind(file) == KIND
 
 
 def read_mode_set(file: IO[bytes], name: str) -> ModeSet:

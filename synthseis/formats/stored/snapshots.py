@@ -8,7 +8,7 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.formats.description import Description
 from synthseis.formats.destination import open_output
-from synthseis.formats.stored.archive import Archive, check_archive_destination, write_archive
+from synthseis.formats.stored.archive import Archive, archive_kind, check_archive_destination, write_archive
 from synthseis.synthesis.snapshots import Snapshots
 
 KIND, VERSION = "set of snapshots", 1
@@ -34,6 +34,10 @@ def write_snapshots(file: IO[bytes], snapshots: Snapshots) -> None:
     with write_archive(file, KIND, VERSION, header | {"is_map": is_map}) as archive:
         for name in _ARRAYS + ("east",) * is_map:
             archive.add(name, getattr(snapshots, name))
+
+
+def is_snapshots(file: IO[bytes], name: str) -> bool:
+    return archive_kind(file) == KIND
 
 
 def read_snapshots(file: IO[bytes], name: str) -> Snapshots:

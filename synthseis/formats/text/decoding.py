@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from synthseis.errors import InputError, SynthseisWarning
 
@@ -49,6 +50,12 @@ def read_text(path: str | os.PathLike) -> str:
     name = display_name(path)
     with blame(name):
         return decode_text(_read_bytes(path), name)
+
+
+def file_text(file: BinaryIO, name: str) -> str:
+    """Likewise for the rest of an open file."""
+    with blame(name):
+        return decode_text(file.read(), name)
 
 
 def parse_number(text: str) -> float | None:

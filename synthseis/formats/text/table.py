@@ -8,12 +8,12 @@ import io
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.formats.destination import PathName, check_output, is_stream, open_output
+from synthseis.formats.destination import PathName, check_ending, check_output, open_output
 from synthseis.formats.input_file import input_name, open_input
 
 Columns = Mapping[str, Sequence | np.ndarray]
@@ -25,13 +25,12 @@ _NUMBER = "%.12g"
 _CELLS_PER_BLOCK = 200_000
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\s#]|\s$')
 _FORMULA = re.compile(r"['\s]*[-=+@\t\r]")  # with apostrophes already in front too, so that the mark can be undone
-_OTHER_ENDINGS = (".sac", ".mseed", ".npz", ".tar", ".png", ".pdf", ".svg", ".xlsx", ".json")
+_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?([A-Za-z_]\w*(?:,\w+)+)\r?\n")
 
 
 def check_table_destination(path: PathName | None) -> None:
     """Refuse now what `write_table` would refuse."""
-    if path is not None and not is_stream(path) and Path(path).suffix.lower() in _OTHER_ENDINGS:
-        raise InputError(f"cannot write {path}: this result is a CSV table, so end the name in .csv")
+    check_ending(path, "a CSV table", ".csv", others=(".xlsx", ".json"))
     check_output(path, binary=False)
 
 
@@ -92,6 +91,16 @@ def read_table(path: PathName | None, text: Collection[str] = NAME_COLUMNS) -> d
     """The columns of a CSV file, or stdin: integers, floats (NaN where empty) or text. Those in `text` stay text."""
     with open_input(path) as file:
         return parse_table(file.read(), input_name(path), text)
+
+
+def headings(file: BinaryIO) -> list[str]:
+    """The names of the columns, if the file starts as one of our tables does."""
+    match = _HEADER.match(file.read(1024))
+    return match[1].decode().split(",") if match else []
+
+
+def decode_table(file: BinaryIO, name: str) -> dict[str, np.ndarray]:
+    return parse_table(file.read(), name)
 
 
 def parse_table(content: bytes, name: str, text: Collection[str] = NAME_COLUMNS) -> dict[str, np.ndarray]:

@@ -5,20 +5,22 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, BinaryIO
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
 import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.formats.stored.run_record import record_entry
-from synthseis.formats.text.table import parse_table
+from synthseis.formats.text.table import parse_table, table_text
 from synthseis.formats.traces.sac import trace_from_header
 from synthseis.processing.headers import code_of, current_header, start_times
 
 if TYPE_CHECKING:
     from obspy import Trace
+
+ZIP_MARK = b"PK\x03\x04"
 
 _VERSION = 1
 _HEADERS = "trace_headers"
@@ -51,8 +53,12 @@ def trace_columns(traces: Sequence["Trace"]) -> dict[str, np.ndarray]:
     return {name: np.append(column, np.full(rows - len(column), np.nan)) for name, column in columns.items()}
 
 
-def is_trace_csv(head: bytes) -> bool:
-    return _CSV_START.match(head) is not None
+def encode_csv(traces: Sequence["Trace"]) -> Iterator[str]:
+    return table_text(trace_columns(traces))
+
+
+def is_trace_csv(content: bytes) -> bool:
+    return _CSV_START.match(content[:1024]) is not None
 
 
 def decode_csv(content: bytes, name: str) -> list["Trace"]:
@@ -104,14 +110,14 @@ def encode_npz(traces: Sequence["Trace"]) -> bytes:
     return file.getvalue()
 
 
-def is_trace_npz(file: BinaryIO) -> bool:
+def is_trace_npz(content: bytes) -> bool:
+    if not content.startswith(ZIP_MARK):
+        return False
     try:
-        with zipfile.ZipFile(file) as archive:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return f"{_HEADERS}.npy" in archive.namelist()
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         return False
-    finally:
-        file.seek(0)
 
 
 def decode_npz(content: bytes, name: str) -> list["Trace"]:

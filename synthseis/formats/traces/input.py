@@ -1,35 +1,27 @@
 """Reading traces: tell the format from the content, and look inside folders, archives and compressed files."""
 
 import importlib
-import io
 import logging
 import re
 import warnings
-import zipfile
-import zlib
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, BinaryIO
 
 from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, is_standard
+from synthseis.formats.file_format import TraceFormat
 from synthseis.formats.input_file import input_name, open_input
-from synthseis.formats.traces.arrays import decode_csv, decode_npz, is_trace_csv, is_trace_npz
-from synthseis.formats.traces.miniseed import decode_miniseed, is_miniseed, without_logs
+from synthseis.formats.registry import formats_of, listed
+from synthseis.formats.traces.miniseed import without_logs
 from synthseis.formats.traces.sac import decode_sac, is_sac
-from synthseis.formats.traces.specfem import decode_specfem, is_specfem
-from synthseis.formats.traces.su import decode_su, is_su
-from synthseis.formats.traces.tar_stream import Member, decode_tar, is_tar
+from synthseis.formats.traces.tar_stream import Member
 
 if TYPE_CHECKING:
     from obspy import Trace
 
-HEAD_SIZE = 1024
-"""How many bytes tell the formats apart."""
-
+_HEAD = 1024  # bytes by which a folder's files are told apart
 _COMPRESSIONS = {b"\x1f\x8b\x08": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}
-_ZIP = b"PK\x03\x04"
-_TRACE_ENDINGS = (".sac", ".mseed", ".miniseed")
 _DEEPEST = 4  # archives within archives
 
 
@@ -49,18 +41,10 @@ def read_file(file: BinaryIO, name: str, path: Path | None = None) -> list["Trac
 def _decode(content: bytes, name: str, depth: int, path: Path | None = None) -> list["Trace"]:
     if depth > _DEEPEST:
         raise InputError(f"{name} is packed more than {_DEEPEST} archives deep; unpack it first")
-    if is_tar(content):
-        return _decode_members(decode_tar(content, name), name, depth + 1)
-    if is_miniseed(content) and not is_sac(content):
-        return decode_miniseed(content, name)
-    if content.startswith(_ZIP):
-        if is_trace_npz(io.BytesIO(content)):
-            return decode_npz(content, name)
-        return _decode_members(_zip_members(content, name), name, depth + 1)
-    if is_sac(content):
-        return [decode_sac(content, name)]
-    if is_trace_csv(content[:HEAD_SIZE]):
-        return decode_csv(content, name)
+    formats = formats_of(TraceFormat).values()
+    if format := next((each for each in formats if each.recognizes(content)), None):
+        found = format.reader(content, name)
+        return _decode_members(found, name, depth + 1) if format.is_archive else found
     for magic, module in _COMPRESSIONS.items():
         if content.startswith(magic):
             try:
@@ -70,9 +54,9 @@ def _decode(content: bytes, name: str, depth: int, path: Path | None = None) -> 
             except Exception as error:  # each module has errors of its own
                 raise InputError(f"{name} is cut short or damaged: {error}") from None
             return _decode(plain, name, depth + 1)
-    if is_specfem(name):
-        return [decode_specfem(content, name)]
-    return decode_su(content, name) if is_su(name) else _decode_with_obspy(content, name, path)
+    if format := next((each for each in formats if not each.recognize and each.is_named(name)), None):
+        return format.reader(content, name)
+    return _decode_with_obspy(content, name, path)
 
 
 def _folder_members(folder: Path) -> list[Member]:
@@ -80,10 +64,12 @@ def _folder_members(folder: Path) -> list[Member]:
     try:
         paths = sorted((path for path in folder.iterdir() if path.is_file()), key=lambda path: _natural(path.name))
         members: list[Member] = []
+        formats = _in_folders()
         for path in paths:
             with path.open("rb") as file:
-                head = file.read(HEAD_SIZE)
-                members.append((path.name, head + file.read() if _is_trace_file(path.name, head) else head, {}))
+                head = file.read(_HEAD)
+                rest = file.read() if _is_trace_file(path.name, head, formats) else b""
+                members.append((path.name, head + rest, {}))
         return members
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {(error.strerror or 'failed').lower()}") from None
@@ -93,43 +79,35 @@ def _natural(name: str) -> list[str | int]:
     return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))]
 
 
-def _zip_members(content: bytes, name: str) -> list[Member]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-            if any(entry.filename.endswith(".npy") for entry in entries):
-                raise InputError(f"{name} holds NumPy arrays but no traces; `synthseis info` may tell what it is")
-            return [(entry.filename, archive.read(entry), {}) for entry in entries]
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise InputError(f"{name} is cut short or damaged: {error}") from None
-
-
-def _is_trace_file(name: str, head: bytes) -> bool:
+def _is_trace_file(name: str, head: bytes, formats: Sequence[TraceFormat]) -> bool:
     file_name = PurePosixPath(name).name
     if file_name.startswith(".synthseis-"):  # left by a run that was killed
         return False
-    is_named_so = file_name.lower().removesuffix(".gz").endswith(_TRACE_ENDINGS) or is_specfem(name) or is_su(name)
-    return (is_named_so and not file_name.startswith("._")) or is_sac(head) or is_miniseed(head)
+    is_resource_fork = file_name.startswith("._")  # macOS puts one, of the same ending, beside a file
+    return any(each.recognizes(head) or (each.is_named(name) and not is_resource_fork) for each in formats)
+
+
+def _in_folders() -> list[TraceFormat]:
+    return [format for format in formats_of(TraceFormat).values() if format.in_folders]
 
 
 def _decode_members(members: Sequence[Member], name: str, depth: int) -> list["Trace"]:
-    """The SAC and miniSEED files of a folder or archive."""
-    traces, skipped = [], []
+    """The traces in those files of a folder or archive whose formats are taken from there."""
+    traces, skipped, formats = [], [], _in_folders()
+    titles = listed(format.title for format in formats if format.title)
     for member, content, exact in members:
         where = f"{name.rstrip('/')}/{member}"
-        if not _is_trace_file(member, content):
+        if not _is_trace_file(member, content, formats):
             skipped += [] if PurePosixPath(member).name.startswith(".") else [member]
         elif is_sac(content):
             traces.append(decode_sac(content, where, exact))
         else:
             traces += _decode(content, where, depth)
     if not traces:
-        raise InputError(f"{name} holds no SAC or miniSEED files; files of other formats must be named one by one")
+        raise InputError(f"{name} holds no {titles} files; files of other formats must be named one by one")
     if skipped:
         some = ", ".join(skipped[:3]) + (f" and {len(skipped) - 3} more" if len(skipped) > 3 else "")
-        logging.getLogger("synthseis").info("%s: skipped what is not SAC or miniSEED: %s", name, some)
+        logging.getLogger("synthseis").info("%s: skipped what is not %s: %s", name, titles, some)
     return traces
 
 
@@ -168,4 +146,6 @@ def _decode_with_obspy(content: bytes, name: str, path: Path | None) -> list["Tr
                     raise InputError(f"{name} is cut short: {len(trace.data)} of {trace.stats.npts} samples are there")
                 trace.data = trace.data.astype(float)
             return traces
-    raise InputError(f"{name} is not traces (SAC, miniSEED, tar, .npz, CSV or a format ObsPy reads), or is cut short")
+    formats = sorted(formats_of(TraceFormat).values(), key=lambda each: (not each.in_folders, each.is_text))
+    titles = listed([*(each.title for each in formats if each.title), "a format ObsPy reads"])
+    raise InputError(f"{name} is not traces ({titles}), or is cut short")

@@ -32,8 +32,8 @@ def quantity_header(letter: str) -> dict[str, Any]:
     return dict(zip(("idep", "kuser0"), _QUANTITIES[letter.lower()], strict=True))
 
 
-def decode_specfem(content: bytes, name: str) -> "Trace":
-    """The trace. Time 0 is the centre of the source's wavelet, which the SAC label `ko` = "centre" records."""
+def decode_specfem(content: bytes, name: str) -> list["Trace"]:
+    """The one trace. Time 0 is the centre of the source's wavelet, which the SAC label `ko` = "centre" records."""
     match = _NAME.fullmatch(PurePath(name).name)
     assert match is not None
     with blame(name):
@@ -49,7 +49,7 @@ def decode_specfem(content: bytes, name: str) -> "Trace":
     header = EPOCH | quantity_header(match[5]) | {"b": float(times[0]), "o": 0.0, "ko": "centre"}
     header["delta"] = short if abs(short - step) < 1e-6 * step else step
     header |= {"knetwk": match[1] or "", "kstnm": match[2] or match[4], "kcmpnm": match[3] or ""}
-    return trace_from_header(values, header, name)
+    return [trace_from_header(values, header, name)]
 
 
 def _columns(content: bytes, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -13,9 +13,12 @@ from synthseis.experiment import Attenuation, Model
 from synthseis.experiment.earth.flattening import flat_model
 from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.config import read_config
-from synthseis.formats.models.layouts import LAYOUTS, format_any, parse_any, with_options
+from synthseis.formats.file_format import ModelFormat
+from synthseis.formats.models.layouts import format_any, parse_any, with_options
+from synthseis.formats.registry import formats_of
 from tests.formats.samples import MODEL96_HEADER, MODELS, SAVINGS, damaged
 
+LAYOUTS = formats_of(ModelFormat)
 CRUST = np.array([[2.5, 0], [4.4, 8.1], [2.5, 4.5], [2.4, 3.35], [200, 1000], [100, 500]])
 
 

@@ -26,7 +26,6 @@ from synthseis.formats.sources.fsp.windows import (
 )
 from synthseis.formats.text.decoding import blame
 
-SIGN = re.compile(r"^\s*%.*(?:FINITE-SOURCE RUPTURE|\bLoc\s*:\s*LAT\b|\bLAT\s+LON\s)", re.MULTILINE | re.IGNORECASE)
 _TYPICAL_RIGIDITY = 3e10  # Pa; only to keep the moment of a slip that was rounded to 0
 _ON_FAULT = 0.15, 1.0  # km; least and most by which a hypocentre may miss the fault, by the fault's size
 
