@@ -24,7 +24,6 @@ from synthseis.api.fd2to3 import fd2to3
 from synthseis.api.rays import trace_rays
 from synthseis.errors import AccuracyWarning
 from synthseis.experiment import Model
-from synthseis.experiment.sources.time_functions import pulse_centre
 from synthseis.formats.config import read_config
 from synthseis.formats.traces.output import read_traces, write_traces
 
@@ -73,7 +72,7 @@ def measure(name: str, folder: Path | None) -> float:
     worst = 0.0
     for receiver, phase, components in PHASES[name]:
         table = trace_rays(config, overrides=[f"rays.phases={phase}"])
-        centre = table["time"][table["receiver"] == receiver][0] + pulse_centre(experiment.sources[0].stf)
+        centre = table["time"][table["receiver"] == receiver][0] + experiment.sources[0].stf.centre
         reference = windowed(exact, receiver, components, centre)
         peaks = np.abs(reference.max())
         strong = "".join(trace.id[-1] for trace, peak in zip(reference, peaks, strict=True) if peak >= max(peaks) / 3)

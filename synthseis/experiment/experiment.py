@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 from synthseis.errors import InputError
@@ -18,7 +18,8 @@ from synthseis.experiment.options.wavenumber import DwnOptions, GreensOptions
 from synthseis.experiment.output import Output
 from synthseis.experiment.place import Place
 from synthseis.experiment.receiver import Receiver
-from synthseis.experiment.sources.point import PointSource
+from synthseis.experiment.sources.point import PointSource, points_of
+from synthseis.experiment.sources.source import Survey, by_whole
 from synthseis.experiment.time_axis import TimeAxis
 
 
@@ -42,20 +43,16 @@ class Experiment:
     beams: BeamsOptions = field(default_factory=BeamsOptions)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sources", self._projected_sources())
         object.__setattr__(self, "receivers", tuple(self.receivers))
         for (_, name, _), count in Counter(receiver.code for receiver in self.receivers).items():
             if count > 1:
                 raise InputError(f"the receiver name {name!r} is repeated: {count} receivers have it")
+        object.__setattr__(self, "sources", self._points())
         if self.borehole:
             self.borehole.check(self.model, self.sources, self.receivers)
-        for number, source in enumerate(self.sources, 1):
-            self._check_place(f"source {number}", source.place)
-            if source.has_shear and self.is_fluid(source.place):
-                raise InputError(
-                    f"source {number}: depth {source.place.depth:g} km is in a fluid, "
-                    "which holds only an explosion or a force"
-                )
+        for number, (_, points) in enumerate(by_whole(self.sources), 1):
+            for point in points:
+                self._check_source(f"source {number}", point)
         for receiver in self.receivers:
             self._check_place(f"receiver {receiver.name!r}", receiver.place)
         for name in ("source_depths", "receiver_depths"):
@@ -63,18 +60,18 @@ class Experiment:
             for depth in () if depths is None else depths:
                 self._check_depth(f"greens.{name}:", depth)
 
-    def _projected_sources(self) -> tuple[PointSource, ...]:
-        """Each source carries the projection about the first, so that any of them can measure its paths."""
-        sources = tuple(self.sources)
-        if not sources:
-            return sources
-        projection = sources[0].hub.projection_for(self.model.radius, self.model.flatten)
-        return tuple(
-            source
-            if source.place.projection == projection
-            else replace(source, place=source.place.projected(projection))
-            for source in sources
-        )
+    def _points(self) -> tuple[PointSource, ...]:
+        """Each carries the projection about the first source, so that any of them can measure its paths."""
+        if not (points := points_of(self.sources, self.survey)):
+            return ()
+        projection = points[0].hub.projection_for(self.model.radius, self.model.flatten)
+        return tuple(point.projected(projection) for point in points)
+
+    @property
+    def survey(self) -> Survey:
+        """What it records: the model, receivers, band (Hz) and accuracy for which extended sources are sampled."""
+        band, has_gradients = self.time.band_limit if self.time else 0.0, self.output.field != "displacement"
+        return Survey(self.model, self.receivers, band, self.output.derivatives, has_gradients, self.dwn.tolerance)
 
     @cached_property
     def source_kinds(self) -> frozenset[str]:
@@ -95,6 +92,13 @@ class Experiment:
         if isinstance(self.model, Section):
             return bool(self.model.sample(place.north, place.depth).vs == 0)
         return bool(self.model.is_fluid[self.model.layer_at(place.depth)])
+
+    def _check_source(self, subject: str, source: PointSource) -> None:
+        self._check_place(subject, source.place)
+        if source.has_shear and self.is_fluid(source.place):
+            raise InputError(
+                f"{subject}: depth {source.place.depth:g} km is in a fluid, which holds only an explosion or a force"
+            )
 
     def _check_place(self, subject: str, place: Place) -> None:
         if not isinstance(self.model, Section):

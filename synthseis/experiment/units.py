@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment.earth.model import EARTH_RADIUS, Model
 from synthseis.experiment.experiment import Experiment
-from synthseis.experiment.fault_points import described_sources, positions
+from synthseis.experiment.fault_points import positions
 from synthseis.experiment.sources.point import PointSource
 from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.sources.source import Source, by_whole
 from synthseis.experiment.sources.subfaults import magnitude_of, scalar_moments
 
 _GREATEST_MOMENT = 1e24  # N·m; Chile in 1960 had 2e23
@@ -35,8 +36,8 @@ def warn_of_units(experiment: Experiment) -> None:
     """At most one warning each for the model, for all the sources, and for the other settings."""
     if isinstance(experiment.model, Model):
         warn_of_thickness(experiment.model)
-    for number, source in enumerate(described_sources(experiment.sources), 1):
-        if problem := next(_source_problems(source, experiment), None):
+    for number, (source, points) in enumerate(by_whole(experiment.sources), 1):
+        if problem := next(_source_problems(source, points, experiment), None):
             _warn(f"source {number}: {problem}")
             break
     if problem := next(_setting_problems(experiment), None):
@@ -104,13 +105,18 @@ def _water_surface_problems(experiment: Experiment) -> Iterator[str]:
         yield f"{experiment.output.field} is zero at depth 0, on the free surface of a fluid; give a receiver depth"
 
 
-def _source_problems(source: PointSource | Rupture, experiment: Experiment) -> Iterator[str]:
+def _source_problems(source: Source, points: list[PointSource], experiment: Experiment) -> Iterator[str]:
     model = experiment.model
     if source.place.depth > _DEEPEST_SOURCE and model.top == "free" and model.radius == EARTH_RADIUS:
         yield f"a depth of {source.place.depth:g} km is below any earthquake; depths are in km, not m"
     if isinstance(source, Rupture):
         yield from _rupture_problems(source, experiment.layers)
-        return
+    else:
+        for point in points:
+            yield from _strength_problems(point, experiment)
+
+
+def _strength_problems(source: PointSource, experiment: Experiment) -> Iterator[str]:
     moment, force = source.moment * source.stf.peak, math.hypot(*source.force) * source.stf.peak
     scaled = "" if source.stf.peak == 1 else f" (with its history's peak of {source.stf.peak:g})"
     advice = "moments are in N·m, and 1 dyn·cm is 1e-7 N·m"
@@ -129,7 +135,7 @@ def _moment_words(moment: float) -> str:
 
 
 def _rupture_problems(rupture: Rupture, model: Model) -> Iterator[str]:
-    parts = rupture.subfaults.take(rupture.subfaults.is_active)
+    parts = rupture.active
     if (
         extent := max(np.ptp(parts.north), np.ptp(parts.east), parts.length.max())
     ) > _LONGEST_FAULT and parts.area.any():

@@ -7,9 +7,8 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, SynthseisWarning
 from synthseis.experiment import Experiment, Receiver
-from synthseis.experiment.fault_points import described_sources, ruptures_of, seismogram_demand, warn_of_rupture
-from synthseis.experiment.sources.rupture import Rupture
-from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction, pulse_centre
+from synthseis.experiment.fault_points import described_sources, ruptures_of, warn_of_rupture
+from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction
 from synthseis.synthesis.band import share_beyond
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
 from synthseis.synthesis.timing import silent_receivers, wave_onsets, window_starts
@@ -43,13 +42,12 @@ def warn_of_sampling(experiment: Experiment) -> None:
 
 def _warn_of_milliseconds(experiment: Experiment, end: float, s_arrivals: np.ndarray) -> None:
     """Warn of a source that lasts many windows, and of a step whose waves all come within one sample."""
-    time, source = experiment.require_time(), described_sources(experiment.sources)[0]
-    stf = source.typical_stf if isinstance(source, Rupture) else source.stf
+    time, stf = experiment.require_time(), experiment.sources[0].whole.typical_stf
     if isinstance(stf, History | Sampled):  # a record may well go on long after the window, but not in such long steps
         length, words = _ROWS_IN_A_PULSE * float(np.diff(stf.times).min()), f"has {_ROWS_IN_A_PULSE} rows in"
     else:
         with np.errstate(invalid="ignore", divide="ignore"):  # a pulse of months has no spectrum to find a centre in
-            length, words = pulse_centre(stf) - min(stf.onset(0.1), 0), "rises for"
+            length, words = stf.centre - min(stf.onset(0.1), 0), "rises for"
     if length > _MOST_WINDOWS * max(end, time.npts * time.dt):
         problem = f"the time function of source 1 {words} {length:.4g} s, but the window ends at {end:.4g} s"
     elif isinstance(stf, Dirac) and 0 < s_arrivals.max() < time.dt / 2:
@@ -64,12 +62,12 @@ def warn_of_undersampling(experiment: Experiment) -> None:
     time, described = experiment.require_time(), described_sources(experiment.sources)
     note_reference_frequency_in_band(experiment)
     for rupture in ruptures_of(experiment.sources):
-        warn_of_rupture(rupture, experiment, seismogram_demand(rupture, experiment))
+        warn_of_rupture(rupture, experiment, rupture.demand(experiment.survey))
     if time.band_limit < 0.5 / time.dt:  # the band was chosen, and a shorter dt would not widen it
         return
     numbers: dict[TimeFunction, int] = {}
     for number, source in enumerate(described, 1):
-        numbers.setdefault(source.typical_stf if isinstance(source, Rupture) else source.stf, number)
+        numbers.setdefault(source.typical_stf, number)
     for stf, number in numbers.items():
         share = 0.0 if isinstance(stf, Dirac) else share_beyond(stf, 0.5 / time.dt, isinstance(stf, History))
         if share > _UNDERSAMPLED:

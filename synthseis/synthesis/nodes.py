@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from synthseis.experiment import Experiment
-from synthseis.experiment.fault_points import described_sources, highest_frequency, positions, ruptures_of
+from synthseis.experiment.fault_points import described_sources, positions, ruptures_of
 from synthseis.experiment.sources.fault_cells import Demand, wave_slowness
 
 ORDER = 16
@@ -78,7 +78,7 @@ def set_distances(experiment: Experiment) -> tuple[float, ...] | None:
     nearest = np.hypot(*(heard - np.clip(heard, low, high)).T[:2]).min()
     farthest = np.hypot(*np.maximum(heard - low, high - heard).T[:2]).max()
     power = 1 / (SET_ORDER - 1)
-    frequency = max(highest_frequency(rupture, experiment, power) for rupture in ruptures_of(experiment.sources))
+    frequency = max(rupture.highest_frequency(experiment.survey, power) for rupture in ruptures_of(experiment.sources))
     if len(described_sources(experiment.sources)) > len(ruptures_of(experiment.sources)):
         frequency = experiment.time.band_limit
     slowness = wave_slowness(experiment.layers, sent[:, 2], Demand(frequency, heard, tolerance, False)).max()

@@ -9,7 +9,6 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place, PointSource, Receiver
 from synthseis.experiment.earth.projection import Projection
-from synthseis.experiment.sources.rupture import SubSource
 from synthseis.synthesis.basis import Basis, strengths
 
 COINCIDENT = 1e-10  # km; nearer than this is rounding
@@ -90,9 +89,7 @@ def meridians(points: Sequence[PointSource | Receiver]) -> np.ndarray:
 def reference_source(experiment: Experiment) -> PointSource:
     """The first source, to which distances, R and T and headers refer. For a rupture it is moved to the hypocentre."""
     first = experiment.sources[0]
-    if isinstance(first, SubSource):
-        return replace(first, place=first.rupture.hypocentre, delay=first.rupture.delay + first.rupture.start)
-    return first
+    return first if first.whole is first else replace(first, place=first.whole.place, delay=first.whole.start)
 
 
 def refuse_receivers_at_sources(experiment: Experiment) -> None:
@@ -102,10 +99,7 @@ def refuse_receivers_at_sources(experiment: Experiment) -> None:
         for some in np.array_split(senders, min(len(senders), 1 + len(senders) * len(level) // 10**6)) if level else ():
             for row, index in np.argwhere(offsets([experiment.sources[i] for i in some], level)[0] == 0).tolist():
                 source = experiment.sources[some[row]]
-                name = (
-                    f"a point of {source.rupture.name}" if isinstance(source, SubSource) else f"source {some[row] + 1}"
-                )
-                line = ", a line along east" * source.line
+                name, line = source.label(some[row] + 1), ", a line along east" * source.line
                 raise InputError(f"receiver {level[index].name!r} is exactly at {name}{line}, where motion is infinite")
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from synthseis._version import __version__
 from synthseis.experiment import Experiment, Model, Output
 from synthseis.experiment.sources.point import fault_vectors
-from synthseis.experiment.sources.time_functions import pulse_centre
 from synthseis.processing.headers import SAC_QUANTITIES, SAC_UNKNOWN, as_attributes
 from synthseis.synthesis.paths import offsets, reference_source
 from synthseis.synthesis.timing import arrival_times, window_starts
@@ -83,7 +82,7 @@ def _event_header(experiment: Experiment) -> dict:
     header["kuser2"] = __version__[:8]
     header["kuser1"] = "line" if all(source.line for source in experiment.sources) else "point"
     if source.line:  # what fd2to3 needs to time the rays
-        header |= {"user0": source.delay, "user1": source.delay + pulse_centre(source.stf)}
+        header |= {"user0": source.delay, "user1": source.delay + source.stf.centre}
     header |= {"idep": _SAC_KINDS.get(output.quantity, SAC_UNKNOWN), "kuser0": output.unit, "kevnm": "synthetic"}
     if place.latitude is not None:
         header |= {"evla": place.latitude, "evlo": place.longitude}

@@ -5,6 +5,7 @@ A rule of n points errs by (n!)⁴ φ²ⁿ / ((2n + 1) (2n)!³) on a wave whose 
 points. Their error is measured against a finer rule, which has other points in every cell.
 """
 
+import contextlib
 import math
 from functools import cache
 from typing import NamedTuple
@@ -14,7 +15,6 @@ from numpy.polynomial.legendre import leggauss
 
 from synthseis.errors import InputError
 from synthseis.experiment.earth.model import Model
-from synthseis.experiment.sources.rupture import Rupture
 from synthseis.experiment.sources.subfaults import Front, Subfaults
 
 MOST_POINTS = 500_000
@@ -29,6 +29,7 @@ _WAVE_SHARE, _NEAR_SHARE = 0.3, 0.02  # of the tolerance
 _SLIVER = 1e-9  # km
 _NEIGHBOURS = 12
 _GRADING = 4.0
+_FEW_POINTS = 1000
 
 
 class Demand(NamedTuple):
@@ -136,11 +137,12 @@ def _front_cuts(front: Front, axis: int, scale: float) -> np.ndarray:
 
 
 class Mesh:
-    """The slipping rectangles of a rupture, cut at interfaces and to suit the waves."""
+    """The slipping rectangles of a rupture, cut at interfaces and to suit the waves. `Rupture.mesh` makes one."""
 
-    def __init__(self, rupture: Rupture, model: Model, demand: Demand) -> None:
-        self.rupture, self.model, self.demand = rupture, model, demand
-        self.parents = parents = rupture.subfaults.take(rupture.subfaults.is_active)
+    def __init__(
+        self, parents: Subfaults, front: Front | None, spacing: float | None, model: Model, demand: Demand
+    ) -> None:
+        self.parents, self.front, self.spacing, self.model, self.demand = parents, front, spacing, model, demand
         self._axes, self._centres = parents.axes(), np.column_stack(parents[:3])
         self.extra_orders = demand.refinement * np.array([1, not demand.keeps_depths])
         self._limits = _phase_limits(demand.tolerance, _HIGHEST_FINE_ORDER if self.extra_orders[1] else HIGHEST_ORDER)
@@ -153,7 +155,7 @@ class Mesh:
         cells, parents, steepness = self.whole, self.parents, self._axes[:, 1, 2]
         for top in self.model.tops[1:]:
             cells = cells.cut(1, np.where(steepness > 0, (top - parents.depth) / np.maximum(steepness, 1e-30), np.inf))
-        front = self.rupture.front
+        front = self.front
         if front and self.demand.frequency:  # the rupture time has a cusp at the hypocentre
             cells = cells.cut(0, front.hypocentre[0] - parents.along).cut(1, front.hypocentre[1] - parents.down)
         has_kinks = front and front.slowness.size > 1 and self.demand.frequency and self.extra_orders.all()
@@ -195,7 +197,7 @@ class Mesh:
 
     def _check_count(self, count: float) -> None:
         if count > MOST_POINTS * (2 if self.demand.refinement else 1):
-            need = f"spacing = {self.rupture.spacing:g}" if self.rupture.spacing else f"{self.demand.frequency:.3g} Hz"
+            need = f"spacing = {self.spacing:g}" if self.spacing else f"{self.demand.frequency:.3g} Hz"
             raise InputError(
                 f"at {need} the fault takes {count:.3g} points, and the limit is {MOST_POINTS:,}; lower time.fmax, "
                 "keep receivers further from the fault, or give a larger spacing"
@@ -270,3 +272,20 @@ class Mesh:
         depth = np.round(depth, 12 - math.ceil(math.log10(self.scale + 1e-30)))  # so that rows share their depths
         changes = {"north": north, "east": east, "depth": depth, "length": length, "width": width}
         return points._replace(along=along, down=down, **changes), cells.owner[rows]
+
+    def shared_points(self) -> Subfaults:
+        """One set of points for all receivers: Gauss points, or the even grid of a given `spacing`."""
+        if not self.spacing:
+            return self._gauss_points()
+        cells = self.even(self.spacing)
+        orders = np.ones((len(cells.parent), 2), int) + self.extra_orders
+        if self.extra_orders.all():  # an even grid is checked by the automatic points, unless those are many more
+            with contextlib.suppress(InputError):
+                if len((points := self._gauss_points()).depth) <= max(orders.prod(axis=1).sum(), _FEW_POINTS):
+                    return points
+        return self.points(cells, orders)[0]
+
+    def _gauss_points(self) -> Subfaults:
+        receivers = self.demand.receivers
+        apart = receivers[self.clearances() > ON_FAULT * self.scale] if len(receivers) else receivers
+        return self.points(*self.refined(self.coarse(), apart))[0]

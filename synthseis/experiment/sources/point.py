@@ -1,7 +1,9 @@
 """Point sources, and the moment tensors of the usual mechanisms. Axes are north, east, down."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,14 +11,15 @@ from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_finite
 from synthseis.experiment.earth.model import Model
 from synthseis.experiment.place import Place
+from synthseis.experiment.sources.source import Source, Survey
 from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
 
-_STRONGEST = 1e30  # N or N·m; the greatest earthquake had 2e23 N·m
+STRONGEST = 1e30  # N or N·m; the greatest earthquake had 2e23 N·m
 _TENSOR_ENTRIES = ((0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2))
 
 
 @dataclass(frozen=True)
-class PointSource:
+class PointSource(Source):
     """A force (fn, fe, fd) in N and a moment tensor (mnn, mee, mdd, mne, mnd, med) in N·m, with one history.
 
     `delay` (s) adds to every time in `stf`. With `line` the source is an endless line along east, and its force and
@@ -38,7 +41,7 @@ class PointSource:
                 raise InputError(f"{name} needs {size} numbers, not {len(values)}")
             for value in values:
                 require_finite(**{name: value})
-                if abs(value) > _STRONGEST:
+                if abs(value) > STRONGEST:
                     raise InputError(f"a {name} entry of {value:g} is beyond any source; units are N and N·m")
             object.__setattr__(self, name, values)
         require_finite(delay=self.delay)
@@ -51,9 +54,9 @@ class PointSource:
         return "line" if self.line else "point"
 
     @property
-    def hub(self) -> Place:
-        """The point from which its north and east are true: its own place, or the hypocentre of its rupture."""
-        return self.place
+    def typical_stf(self) -> TimeFunction:
+        """Its `stf`."""
+        return self.stf
 
     @property
     def moment(self) -> float:
@@ -64,6 +67,50 @@ class PointSource:
     def has_shear(self) -> bool:
         """Whether the tensor is more than an explosion, so that a fluid cannot hold it."""
         return max(np.ptp(self.tensor[:3]), *np.abs(self.tensor[3:])) > 1e-12 * self.moment
+
+    def summary(self, model: Model | None) -> dict[str, Any]:
+        """Its entries in the table of sources that `info` prints.
+
+        Args:
+            model: Not used, since a point source states its moment.
+
+        Returns:
+            Its "name", and unless it is a line the "moment" that it reaches, N·m.
+
+        Example:
+            >>> from synthseis.experiment import Place, PointSource
+            >>> PointSource(Place(), force=(0, 0, 1e9), line=True).summary(None)
+            {'name': 'line'}
+        """
+        return {"name": "line"} if self.line else {"name": "point", "moment": self.moment * self.stf.peak}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubSource(PointSource):
+    """One of the `points` of a larger source, its `parent`, chosen for waves up to `band` Hz (None suits any)."""
+
+    parent: Source = field(repr=False)
+    band: float | None = None
+
+    def __post_init__(self) -> None:
+        """The parent was checked as a whole."""
+
+    @property
+    def kind(self) -> str:
+        return self.parent.kind
+
+    @property
+    def whole(self) -> Source:
+        return self.parent
+
+    @property
+    def has_shear(self) -> bool:
+        return max(self.tensor[:3]) > min(self.tensor[:3]) or any(self.tensor[3:])
+
+
+def points_of(sources: Iterable[Source], survey: Survey) -> list[PointSource]:
+    """The point sources that stand for all of `sources`."""
+    return cast(list[PointSource], [point for source in sources for point in source.points(survey)])
 
 
 def moment_of(magnitude: float) -> float:

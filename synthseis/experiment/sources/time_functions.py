@@ -13,6 +13,8 @@ from synthseis.experiment.checks import require_between, require_finite, require
 _MOST_CANCELLATION = 5.0  # ∫|rate| over |∫rate|
 _NEGLIGIBLE_JUMP = 0.01  # of a history's peak
 _SEGMENTS_AT_ONCE = 128
+_FAINT = 0.01  # share of its peak at which a time function with no ends is said to start or stop
+_BRUNE_END = 7.64  # time constants at which it has fallen to that
 
 
 class TimeFunction(ABC):
@@ -31,14 +33,23 @@ class TimeFunction(ABC):
         """About the greatest size of the history, which multiplies the source's stated strength."""
         return 1.0
 
+    @property
+    def end(self) -> float:
+        """When s stops, or has fallen to a hundredth of its peak for good, s."""
+        # A pulse that does not state its `duration` is symmetric about its `peak_time`, unless its class knows better.
+        return getattr(self, "duration", 2 * getattr(self, "peak_time", 0.0) - self.onset(_FAINT))
 
-def pulse_centre(stf: TimeFunction) -> float:
-    """The centroid of a time function (s), which is its group delay at low frequency."""
-    if isinstance(stf, History):
-        return stf.centre
-    omega, onset = 1e-5, stf.onset(0.5)
-    low, high = stf.spectrum(np.array([omega, 2 * omega], complex), -onset)
-    return onset - float(np.angle(high / low)) / omega
+    @property
+    def time_span(self) -> tuple[float, float]:
+        """When s starts and stops, s. One that has no ends counts where it exceeds a hundredth of its peak."""
+        return self.onset(_FAINT), self.end
+
+    @property
+    def centre(self) -> float:
+        """The centroid of s, which is its group delay at low frequency, s."""
+        omega, onset = 1e-5, self.onset(0.5)
+        low, high = self.spectrum(np.array([omega, 2 * omega], complex), -onset)
+        return onset - float(np.angle(high / low)) / omega
 
 
 def _box(omega: np.ndarray, duration: float | np.ndarray) -> np.ndarray:
@@ -126,6 +137,10 @@ class Brune(TimeFunction):
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         return np.exp(-1j * omega * delay) / (1 + 1j * omega * self.time_constant) ** 2
 
+    @property
+    def end(self) -> float:
+        return _BRUNE_END * self.time_constant
+
 
 @dataclass(frozen=True)
 class Tanh(TimeFunction):
@@ -162,6 +177,10 @@ class Yoffe(TimeFunction):
         x = 0.5j * omega * self.rise_time
         sharp = (ive(0, x) + ive(1, x)) * np.exp(-1j * x.imag - 1j * omega * delay)
         return sharp * _box(omega, self.smoothing_time) ** 2 if self.smoothing_time else sharp
+
+    @property
+    def end(self) -> float:
+        return self.rise_time + 2 * self.smoothing_time
 
 
 @dataclass(frozen=True)
@@ -353,6 +372,10 @@ class Delayed(TimeFunction):
 
     def onset(self, level: float) -> float:
         return self.shape.onset(level) + self.shift
+
+    @property
+    def end(self) -> float:
+        return self.shape.end + self.shift
 
 
 TIME_FUNCTIONS: dict[str, type[TimeFunction]] = {

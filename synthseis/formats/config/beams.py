@@ -1,9 +1,7 @@
-"""The `[beams]` table with its map files, and the acoustic source."""
+"""The `[beams]` table with its map files."""
 
-from synthseis.experiment import BeamsOptions, Place
+from synthseis.experiment import BeamsOptions
 from synthseis.experiment.earth.maps import PhaseMap
-from synthseis.experiment.sources.acoustic import AcousticSource
-from synthseis.experiment.sources.time_functions import TimeFunction
 from synthseis.formats.config.table import Table, keys_of
 from synthseis.formats.models.maps import read_column_map, read_phase_values
 from synthseis.formats.text.decoding import blame
@@ -11,14 +9,10 @@ from synthseis.formats.text.decoding import blame
 _PHASE_MAP_KEYS = ("file", "wave", "period", "mode", "unit", "reference")
 
 
-def read_acoustic(table: Table, place: Place, stf: TimeFunction, delay: float) -> AcousticSource:
-    return AcousticSource(place, amplitude=table.require("amplitude", float), stf=stf, delay=delay)
-
-
 def read_beams(table: Table) -> BeamsOptions:
     table.allow(keys_of(BeamsOptions))
-    entries, phase_maps = table.values.get("phase_map", []), []
-    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
+    phase_maps = []
+    for number, entry in enumerate(table.entries("phase_map"), 1):
         with blame(f"phase_map {number}"):
             phase_maps.append(_phase_map(Table(entry, table.folder)))
     columns = read_column_map(table.path("map")) if "map" in table else None

@@ -1,28 +1,25 @@
-"""Sources of `type = "fault"` and `type = "file"`, and their turning into points once the whole config is read."""
+"""Sources of `type = "fault"` and `type = "file"`."""
 
 import re
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
-from synthseis.experiment import Experiment, Model, Place, PointSource, TimeAxis
+from synthseis.errors import InputError
+from synthseis.experiment import Model, Place, Section
 from synthseis.experiment.checks import require_positive
-from synthseis.experiment.fault_points import check_rupture, total_moment, with_sources
 from synthseis.experiment.sources.fault import Segment, Speeds, build_fault
-from synthseis.experiment.sources.point import moment_of
 from synthseis.experiment.sources.rupture import Rupture
-from synthseis.experiment.sources.time_functions import TimeFunction
+from synthseis.formats.config.points import read_moment
+from synthseis.formats.config.source_table import SourceType, read_place, read_stf
 from synthseis.formats.config.table import Numbers, Table
 from synthseis.formats.sources.event import number_in
 from synthseis.formats.sources.files import choose_event, read_events
 from synthseis.formats.text.decoding import blame, parse_number, read_text
 from synthseis.formats.text.document import Word
-from synthseis.synthesis.nodes import set_distances
 
 _SHARED_KEYS = ("strike", "dip", "length", "width", "slip", "opening", "rake", "rise_time", "rupture_velocity")
 SEGMENT_KEYS = (*_SHARED_KEYS, "stf", "offset", "top_depth", "delay")
@@ -30,15 +27,23 @@ FAULT_KEYS = (*_SHARED_KEYS, "moment", "magnitude", "hypocentre", "top_depth", "
 FILE_KEYS = ("file", "event", "spacing", "rupture_velocity")
 _DURATION_KEYS = {"boxcar": "duration", "triangle": "duration", "trapezoid": "duration", "yoffe": "rise_time"}
 _SHEAR_SHARE = 0.8  # the default rupture speed over the S speed at the hypocentre
-_DAY = 86_400.0
-
-ReadStf = Callable[[Table], TimeFunction]
 
 
-def read_fault(table: Table, model: Model, place: Place, read_stf: ReadStf) -> Rupture:
-    """`place` has the table's `depth` or `top_depth`."""
-    entries = table.values.get("segment", [{}])
-    entries = entries if isinstance(entries, list) else [entries]
+def _layers(table: Table, model: Model | Section) -> Model:
+    """The model, once it and the table are seen to suit a rupture."""
+    kind = table.require("type", str)
+    if isinstance(model, Section):
+        raise InputError(f'type = "{kind}" needs flat layers ([model] file), but the model is a 2-D section')
+    if table.get("line", bool, False):
+        raise InputError(f'line = true does not go with type = "{kind}"')
+    return model
+
+
+def _read_fault(table: Table, model: Model | Section, origin: Place | None) -> Rupture:
+    model = _layers(table, model)
+    depth = table.require(table.either("depth", "top_depth"), float)
+    place = read_place(table.child(table.values | {"depth": depth}), origin)
+    entries = table.entries("segment") if "segment" in table else [{}]
     if not entries:
         raise InputError("segment must not be empty")
     speeds = None
@@ -58,7 +63,7 @@ def read_fault(table: Table, model: Model, place: Place, read_stf: ReadStf) -> R
                     raise InputError("rupture_velocity conflicts with the fault's forward and backward speeds")
                 if "top_depth" in own and "top_depth" not in table:
                     raise InputError("top_depth needs the fault to have top_depth too, in place of depth")
-                segments.append(_segment(table.child(defaults | entry), place.depth, has_size, read_stf))
+                segments.append(_segment(table.child(defaults | entry), place.depth, has_size))
             except InputError as error:
                 raise InputError(f"segment {number}: {error}" if "segment" in table else str(error)) from None
         hypocentre = table.get("hypocentre", tuple[float, float])
@@ -66,23 +71,22 @@ def read_fault(table: Table, model: Model, place: Place, read_stf: ReadStf) -> R
         return build_fault(segments, place, hypocentre, is_top=is_top, has_surface=has_surface, speeds=speeds)
 
     rupture = build(1.0)
-    check_rupture(rupture, model)
+    rupture.check(model)
     if "rupture_velocity" not in table:
         solid = ~model.is_fluid
         nearest = np.abs(np.flatnonzero(solid) - model.layer_at(rupture.hypocentre.depth)).argmin()
         rupture = build(_SHEAR_SHARE * float(model.vs[solid][nearest]))
     rupture = _finished(rupture, table)
     if has_size:
-        key = table.either("moment", "magnitude")
-        moment = table.require(key, float) if key == "moment" else moment_of(table.require(key, float))
+        moment = read_moment(table)
         require_positive(moment=moment)
-        factor, parts = moment / total_moment(replace(rupture, spacing=None), model), rupture.subfaults
+        factor, parts = moment / replace(rupture, spacing=None).total_moment(model), rupture.subfaults
         rupture = replace(rupture, subfaults=parts._replace(slip=factor * parts.slip, opening=factor * parts.opening))
-        check_rupture(rupture, model)
+        rupture.check(model)
     return rupture
 
 
-def _segment(table: Table, top: float, has_size: bool, read_stf: ReadStf) -> Segment:
+def _segment(table: Table, top: float, has_size: bool) -> Segment:
     if not (has_size or "slip" in table or "opening" in table):
         raise InputError("slip is missing (or give moment or magnitude)")
     slip = _grid(table, "slip", 0.0 if "opening" in table else 1.0)
@@ -94,7 +98,7 @@ def _segment(table: Table, top: float, has_size: bool, read_stf: ReadStf) -> Seg
         rake=_grid(table, "rake", 0.0),
         rupture_velocity=_grid(table, "rupture_velocity", 0.0),
         slip=slip,
-        stf=_time_functions(table, read_stf),
+        stf=_time_functions(table),
         offset=table.get("offset", tuple[float, float], (0.0, 0.0)),
         sunk=table.get("top_depth", float, top) - top,
         delay=table.get("delay", float, 0.0),
@@ -126,7 +130,7 @@ def _read_rows(path: Path) -> list[Sequence[float]]:
     return rows
 
 
-def _time_functions(table: Table, read_stf: ReadStf) -> np.ndarray:
+def _time_functions(table: Table) -> np.ndarray:
     """`stf` everywhere; or with `rise_time` its shape, lasting that long."""
     if "rise_time" not in table:
         return np.full((1, 1), read_stf(table))
@@ -147,8 +151,8 @@ def _finished(rupture: Rupture, table: Table) -> Rupture:
     return replace(rupture, spacing=spacing, delay=table.get("delay", float, 0.0))
 
 
-def read_source_file(table: Table, model: Model, origin: Place | None, read_stf: ReadStf) -> Rupture:
-    """`origin` is the place of the first source, or None if this is the first."""
+def _read_file(table: Table, model: Model | Section, origin: Place | None) -> Rupture:
+    model = _layers(table, model)
     if moved := [key for key in ("latitude", "longitude", "distance", "azimuth") if key in table]:
         raise InputError(f"{moved[0]} does not go with a source file; north, east and depth move its hypocentre")
     path = table.path("file")
@@ -167,7 +171,7 @@ def read_source_file(table: Table, model: Model, origin: Place | None, read_stf:
         if speed and not is_untimed:
             raise InputError("has its own rupture times, so rupture_velocity does not apply")
         rupture = event.rupture(place.projected(place.projection_for(model.radius, model.flatten)), speed)
-        check_rupture(rupture, model)
+        rupture.check(model)
     rupture = replace(rupture, name=str(path), is_timed=not is_untimed or bool(speed or event.rupture_velocity))
     if "stf" in table:
         shapes = np.full(len(rupture.subfaults.stf), read_stf(table))
@@ -175,29 +179,4 @@ def read_source_file(table: Table, model: Model, origin: Place | None, read_stf:
     return _finished(rupture, table)
 
 
-def add_ruptures(experiment: Experiment, sources: Sequence[PointSource | Rupture], has_origin: bool) -> Experiment:
-    """The experiment with all of `sources`. Files keep their true times, and the first gives the default origin."""
-    ruptures, time = [source for source in sources if isinstance(source, Rupture)], experiment.time
-    if not ruptures:
-        return experiment
-    origin = next((rupture.origin for rupture in ruptures if rupture.origin), None)
-    if time and origin:
-        origin = time.origin if has_origin or time.origin != TimeAxis.origin else origin
-        experiment = replace(experiment, time=replace(time, origin=origin))
-    timed = list(sources)
-    for index, source in enumerate(sources):
-        if isinstance(source, Rupture) and source.origin and origin:
-            lag = (source.origin - origin).total_seconds()
-            if time and abs(lag + source.delay) > _DAY:
-                raise InputError(
-                    f"{source.name}: its time, {source.origin:%Y-%m-%d %H:%M:%S}, is more than a day from the origin, "
-                    f"{origin:%Y-%m-%d %H:%M:%S}; leave out time.origin, or give a delay"
-                )
-            timed[index] = replace(source, delay=source.delay + lag)
-        if isinstance(source, Rupture) and time and not source.is_timed:
-            message = f"{source.name} has no rupture times, so all of it slips at once; give rupture_velocity"
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
-    experiment = with_sources(experiment, timed)
-    if experiment.greens.distances is None:
-        experiment = replace(experiment, greens=replace(experiment.greens, distances=set_distances(experiment)))
-    return experiment
+FAULT, SOURCE_FILE = SourceType(FAULT_KEYS, _read_fault), SourceType(FILE_KEYS, _read_file)

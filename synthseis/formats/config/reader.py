@@ -1,4 +1,4 @@
-"""From a config's tables to an experiment."""
+"""From a config's tables to an experiment, in one pass: model, sources, receivers, time, then the other tables."""
 
 import dataclasses
 import logging
@@ -8,27 +8,32 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from synthseis.errors import InputError
-from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, TimeAxis
+from synthseis.experiment import Attenuation, Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
 from synthseis.experiment.earth.section import Section
-from synthseis.experiment.sources.rupture import Rupture
+from synthseis.experiment.fault_points import ruptures_of
+from synthseis.experiment.sources.source import Source
 from synthseis.formats.config.beams import read_beams
 from synthseis.formats.config.capture import noted_text
-from synthseis.formats.config.faults import add_ruptures
 from synthseis.formats.config.model import FILE_KEYS, OPTION_KEYS, ModelFile, read_attenuation, read_top
 from synthseis.formats.config.receivers import GROUP_KEYS, RECEIVER_KEYS, name_sites, read_group, read_receiver
 from synthseis.formats.config.section import SECTION_KEYS, is_section, read_section
-from synthseis.formats.config.sources import SOURCE_KEYS, STF_KEYS, read_source
+from synthseis.formats.config.source_table import STF_KEYS
+from synthseis.formats.config.sources import on_one_clock, read_sources, source_keys
 from synthseis.formats.config.table import Table, keys_of
-from synthseis.formats.config.time import read_time
+from synthseis.formats.config.time import TIME_KEYS, read_time
 from synthseis.formats.stations.placing import Site, check_count
 from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
 from synthseis.formats.text.document import apply_overrides, parse_document
+from synthseis.synthesis.nodes import set_distances
 
 _MODEL_KEYS = ("file", *FILE_KEYS, *OPTION_KEYS, *SECTION_KEYS)
 _TABLES = ("model", "time", "source", "receiver", "receivers", "output")
+# Each keyword-only field of Experiment is a solver's table. These are their type hints.
+_KEYWORDS = {field.name for field in dataclasses.fields(Experiment) if field.kw_only}
+_SOLVER_TABLES = {name: hint for name, hint in keys_of(Experiment).items() if name in _KEYWORDS}
 
 
 def read_config(path: str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:
@@ -57,18 +62,12 @@ def parse_config(
         return _experiment(Table(document, Path() if is_stream else Path(path).parent, _homes()), is_steady)
 
 
-def _solver_tables() -> dict[str, Any]:
-    """Each keyword-only field of Experiment is a solver's table; these are their type hints."""
-    hints = keys_of(Experiment)
-    return {field.name: hints[field.name] for field in dataclasses.fields(Experiment) if field.kw_only}
-
-
 def _homes() -> dict[str, Collection[str]]:
-    solvers = {name: hint for name, hint in _solver_tables().items() if dataclasses.is_dataclass(hint)}
+    solvers = {name: hint for name, hint in _SOLVER_TABLES.items() if dataclasses.is_dataclass(hint)}
     return {
         "[model]": _MODEL_KEYS,
-        "[time]": (*keys_of(TimeAxis), "duration"),
-        "[[source]]": SOURCE_KEYS,
+        "[time]": TIME_KEYS,
+        "[[source]]": source_keys(),
         "a source's stf": STF_KEYS,
         "[[receiver]]": RECEIVER_KEYS,
         "[receivers]": GROUP_KEYS,
@@ -78,22 +77,66 @@ def _homes() -> dict[str, Collection[str]]:
 
 
 def _experiment(config: Table, is_steady: bool) -> Experiment:
-    _check_tables(config, [*_TABLES, *_solver_tables()])
+    _check_tables(config, [*_TABLES, *_SOLVER_TABLES])
     if "model" not in config:
         raise InputError('[model] is missing; it names the model, as in file = "crust.txt"')
     with blame("[model]"):
         table = config.child(config.values["model"])
         table.allow(_MODEL_KEYS)
         file = None if is_section(table) else ModelFile.named_in(table)
-    draft = None
-    if file is not None and file.has_gradients:  # its layers depend on the rest, which in turn needs a model
-        with _silence():
-            with blame("[model]"):
-                rough = file.rough_model()
-            draft = _experiment_in(rough, config, is_steady)
+    if file is not None and file.has_gradients:
+        return _with_gradients(config, file, is_steady)
     with blame("[model]"):
-        model = _section(table) if file is None else file.model(draft)
-    return _experiment_in(model, config, is_steady)
+        model = _section(table) if file is None else file.model()
+    sources = read_sources(config, model)
+    return _read_setup(config, sources, is_steady).experiment(model, sources)
+
+
+def _with_gradients(config: Table, file: ModelFile, is_steady: bool) -> Experiment:
+    """Gradients are cut into layers to suit the experiment, whose sources in turn need layers for their moduli.
+
+    So the sources alone are read twice, the first time in silence and in a rough cut.
+    """
+    with _silence():
+        with blame("[model]"):
+            rough = file.rough_model()
+        sources = read_sources(config, rough)
+    setup = _read_setup(config, sources, is_steady)
+    with _silence():
+        draft = setup.experiment(rough, sources)
+    with blame("[model]"):
+        model = file.model(draft)
+    return setup.experiment(model, read_sources(config, model))
+
+
+class _Setup(NamedTuple):
+    """All of a config but its model and sources. `has_origin` says that `[time]` states the origin."""
+
+    receivers: list[Receiver]
+    time: TimeAxis | None
+    has_origin: bool
+    options: dict[str, Any]
+
+    def experiment(self, model: Model | Section, sources: Sequence[Source]) -> Experiment:
+        sources, time = on_one_clock(sources, self.time, self.has_origin)
+        # An experiment takes any source, and keeps its points.
+        experiment = Experiment(model, cast(list[PointSource], sources), self.receivers, time, **self.options)
+        if experiment.greens.distances is None and ruptures_of(sources):
+            greens = dataclasses.replace(experiment.greens, distances=set_distances(experiment))
+            return dataclasses.replace(experiment, greens=greens)
+        return experiment
+
+
+def _read_setup(config: Table, sources: Sequence[Source], is_steady: bool) -> _Setup:
+    with blame("[time]"):
+        timing = config.child(config.values["time"]) if "time" in config else None
+        when = None if timing is None else timing.get("origin", datetime)
+    sites = _sites(config, sources[0].place if sources else Place(), when)
+    with blame("[time]"):
+        time, receivers = read_time(timing, name_sites(sites), [site.recording for site in sites])
+    hints = {"output": Output, **_SOLVER_TABLES}
+    options = {key: _options(config, key, hint) for key, hint in hints.items() if key in config}
+    return _Setup(receivers, None if is_steady else time, when is not None, options)
 
 
 @contextmanager
@@ -115,51 +158,12 @@ def _section(table: Table) -> Section:
     return read_section(table, read_attenuation(table, Attenuation()), read_top(table, "free"))
 
 
-def _experiment_in(model: Model | Section, config: Table, is_steady: bool) -> Experiment:
-    solvers = _solver_tables()
-    with blame("[time]"):
-        timing = config.child(config.values["time"]) if "time" in config else None
-        when = None if timing is None else timing.get("origin", datetime)
-    sources: list[PointSource | Rupture] = []
-    for label, values in _entries(config, "source", "[[source]]"):
-        with blame(label):
-            origin = sources[0].place if sources else None
-            sources.append(_projected(read_source(config.child(values), model, origin), model, origin))
-    sites = _sites(config, sources[0].place if sources else Place(), when)
-    with blame("[time]"):
-        time, receivers = read_time(timing, name_sites(sites), [site.recording for site in sites])
-    options = {key: _options(config, key, hint) for key, hint in {"output": Output, **solvers}.items() if key in config}
-    points = [source for source in sources if isinstance(source, PointSource)]
-    experiment = Experiment(model, points, receivers, None if is_steady else time, **options)
-    return add_ruptures(experiment, sources, has_origin="origin" in config.values.get("time", {}))
-
-
-def _projected(source: PointSource | Rupture, model: Model | Section, origin: Place | None) -> PointSource | Rupture:
-    """The source with the projection about `origin`, or about itself if it is the first."""
-    place = source.place.projected((origin or source.place).projection_for(model.radius, model.flatten))
-    if place is source.place:
-        return source
-    return (
-        dataclasses.replace(source, hypocentre=place)
-        if isinstance(source, Rupture)
-        else dataclasses.replace(source, place=place)
-    )
-
-
 def _check_tables(config: Table, known: list[str]) -> None:
     for key, value in config.values.items():
         if key in known:
             continue
         is_table = isinstance(value, dict) or (isinstance(value, list) and value and isinstance(value[0], dict))
         raise InputError(f"unknown {'table' if is_table else 'key'} {excerpt(key)}; {config.advice(key, known)}")
-
-
-def _entries(config: Table, key: str, heading: str) -> Iterator[tuple[str, Any]]:
-    """Each of a repeated table, with what messages call it."""
-    values = config.values.get(key, [])
-    entries = values if isinstance(values, list) else [values]
-    for number, entry in enumerate(entries, 1):
-        yield f"{heading} {number}" if len(entries) > 1 else heading, entry
 
 
 def _options(config: Table, key: str, hint: Any) -> Any:
@@ -173,10 +177,10 @@ def _options(config: Table, key: str, hint: Any) -> Any:
 
 def _sites(config: Table, origin: Place, when: datetime | None) -> list[Site]:
     sites: list[Site] = []
-    for label, values in _entries(config, "receiver", "[[receiver]]"):
+    for label, values in config.labelled("receiver", "[[receiver]]"):
         with blame(label):
             sites.append(read_receiver(config.child(values), origin))
-    for label, values in _entries(config, "receivers", "[receivers]"):
+    for label, values in config.labelled("receivers", "[receivers]"):
         with blame(label):
             sites += read_group(config.child(values), origin, when)
             check_count(len(sites))

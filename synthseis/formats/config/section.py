@@ -37,9 +37,8 @@ def read_section(table: Table, attenuation: Attenuation, top: str) -> Section:
 
 
 def _parts(model: Table, key: str, description: type[Part]) -> list[Part]:
-    entries = model.values.get(key, [])
     parts = []
-    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
+    for number, entry in enumerate(model.entries(key), 1):
         with blame(f"{key} {number}"):
             table = Table(entry, model.folder)
             known = {}

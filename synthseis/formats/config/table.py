@@ -4,14 +4,14 @@ import dataclasses
 import difflib
 import math
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime, timezone
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from synthseis.errors import InputError
-from synthseis.experiment.checks import suggest
+from synthseis.experiment.checks import require_choice, suggest
 from synthseis.formats.config.capture import noted_file
 from synthseis.formats.config.ranges import LONGEST_RANGE, Range
 from synthseis.formats.text.decoding import blame, excerpt, parse_number
@@ -43,6 +43,17 @@ class Table:
 
     def child(self, values: Any) -> "Table":
         return Table(values, self.folder, self.homes)
+
+    def entries(self, key: str) -> list[Any]:
+        """The values of a table that may be repeated, or be left out."""
+        values = self.values.get(key, [])
+        return values if isinstance(values, list) else [values]
+
+    def labelled(self, key: str, heading: str) -> Iterator[tuple[str, Any]]:
+        """The same, each with what messages call it."""
+        entries = self.entries(key)
+        for number, entry in enumerate(entries, 1):
+            yield f"{heading} {number}" if len(entries) > 1 else heading, entry
 
     def allow(self, keys: Collection[str]) -> None:
         """Refuse every other key."""
@@ -81,6 +92,21 @@ class Table:
         if first not in self and second not in self:
             raise InputError(f"{first} is missing (or give {second})")
         return first if first in self else second
+
+    def type_among(self, keys_by_type: Mapping[str, tuple[str, ...]], common: tuple[str, ...]) -> str:
+        """The table's `type`, once its keys are seen to suit it."""
+        every_key = dict.fromkeys(key for keys in keys_by_type.values() for key in keys)
+        if "type" not in self:
+            self.allow([*common, *every_key])
+            raise InputError(f"type is missing; choose from {', '.join(keys_by_type)}")
+        name = self.require("type", str)
+        require_choice("type", name, keys_by_type)
+        for key in every_key:
+            if key in self and key not in keys_by_type[name]:
+                own = ", ".join(keys_by_type[name]) or "no other key"
+                raise InputError(f'{key} does not go with type = "{name}", which takes {own}')
+        self.allow([*common, *keys_by_type[name]])
+        return name
 
     def path(self, key: str) -> Path:
         """A file named relative to the config."""

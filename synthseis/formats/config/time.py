@@ -9,9 +9,10 @@ from datetime import datetime, timedelta
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Receiver, TimeAxis
 from synthseis.experiment.checks import require_positive
-from synthseis.formats.config.table import Table
+from synthseis.formats.config.table import Table, keys_of
 from synthseis.formats.stations.placing import Recording
 
+TIME_KEYS = (*keys_of(TimeAxis), "duration")
 MOST_SAMPLES = 2**31 - 1  # what a SAC header can count
 _SAME_ORIGIN = 2 * 10**6  # ns
 
@@ -22,7 +23,7 @@ def read_time(
     """The time axis, and the receivers with their own windows if they have any. `recordings` has an entry for each."""
     recorded = [recording for recording in recordings if recording is not None]
     if table is not None:
-        table.allow(table.homes["[time]"])
+        table.allow(TIME_KEYS)
     if not recorded:
         return None if table is None else _stated(table), receivers
     table = table or Table({})

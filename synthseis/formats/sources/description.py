@@ -6,70 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from synthseis.experiment import Experiment, Model, PointSource
-from synthseis.experiment.fault_points import described_sources, total_moment
-from synthseis.experiment.sources.rupture import Rupture, SubSource
+from synthseis.experiment import Experiment, Model
+from synthseis.experiment.sources.source import Source, by_whole
 from synthseis.experiment.sources.subfaults import magnitude_of, scalar_moments
-from synthseis.experiment.sources.time_functions import Brune, Delayed, History, Sampled, SlipRate, TimeFunction, Yoffe
 from synthseis.formats.description import Description
 from synthseis.formats.sources.event import SourceEvent
 
-_FAINT = 0.01  # share of its peak at which a time function with no ends is said to start or stop
-_BRUNE_END = 7.64  # time constants at which it has fallen to that
 _HEADINGS = (
     *("source", "name", "origin", "latitude", "longitude", "depth", "subfaults", "points"),
     *("moment", "magnitude", "potency", "largest_slip", "start", "duration"),
 )
 
 
-def time_span(stf: TimeFunction) -> tuple[float, float]:
-    """When a time function starts and stops, s."""
-    start = stf.onset(_FAINT)
-    if isinstance(stf, Delayed):
-        return start, time_span(stf.shape)[1] + stf.shift
-    if isinstance(stf, SlipRate | Sampled | History):
-        return start, stf.end
-    if isinstance(stf, Brune | Yoffe):
-        return start, _BRUNE_END * stf.time_constant if isinstance(
-            stf, Brune
-        ) else stf.rise_time + 2 * stf.smoothing_time
-    return start, getattr(stf, "duration", 2 * getattr(stf, "peak_time", 0.0) - start)
-
-
-def _rupture_span(rupture: Rupture) -> tuple[float, float]:
-    """From the first slip to the last, s. A front is followed to the corners of each patch."""
-    parts = rupture.subfaults.take(rupture.subfaults.is_active)
-    spans = {stf: time_span(stf) for stf in set(parts.stf.tolist())}
-    begins, ends = np.array([spans[stf] for stf in parts.stf]).T
-    first, last = (
-        np.array([parts.along + side * parts.length, parts.down + side * parts.width]) for side in (-0.5, 0.5)
-    )
-    nearest = np.clip(np.array(rupture.front.hypocentre)[:, None], first, last) if rupture.front else first
-    places = [first, last, (first[0], last[1]), (last[0], first[1]), nearest]
-    times = np.array([rupture.times(parts._replace(along=along, down=down)) for along, down in places]) + rupture.delay
-    return float((times + begins).min()), float((times + ends).max())
-
-
-def _row(source: Rupture | PointSource, model: Model | None) -> dict:
-    place = source.place
-    row: dict = {"latitude": place.latitude, "longitude": place.longitude, "depth": place.depth}
-    if isinstance(source, PointSource):
-        start, end = (source.delay + time for time in time_span(source.stf))
-        moment = 0.0 if source.line else source.moment * source.stf.peak
-        row |= {"name": "line" if source.line else "point", "points": 1, "moment": moment}
-    else:
-        (start, end), parts = _rupture_span(source), source.subfaults
-        row |= {"name": source.name, "moment": total_moment(source, model)}
-        row["origin"] = source.origin and source.origin.isoformat().replace("+00:00", "Z")
-        row["subfaults"] = len(parts.time)
-        if parts.area.any():
-            net = parts.net()
-            slips = np.hypot(net.slip, net.opening)
-            row |= {"subfaults": len(slips), "potency": float(slips @ net.area), "largest_slip": float(slips.max())}
-    if not row["moment"] > 0:
-        del row["moment"]
-    else:
-        row["magnitude"] = magnitude_of(row["moment"])
+def _row(source: Source, model: Model | None) -> dict:
+    place, row, (start, end) = source.place, source.summary(model), source.time_span
+    if (moment := row.pop("moment", 0.0)) > 0:
+        row |= {"moment": moment, "magnitude": magnitude_of(moment)}
+    row |= {"latitude": place.latitude, "longitude": place.longitude, "depth": place.depth}
     return row | {"start": start, "duration": end - start}
 
 
@@ -108,7 +61,7 @@ def describe_events(inputs: Sequence[Sequence[SourceEvent]]) -> Description:
         facts |= {"potency": f"{row['potency']:.6g} m³", "largest slip": f"{row['largest_slip']:.6g} m"}
     if "moment" not in row:
         typical = replace(ruptures[0], subfaults=parts._replace(rigidity=np.full(len(parts.time), 3e10)))
-        guess = total_moment(typical, None)
+        guess = typical.total_moment(None)
         facts["moment"] = f"depends on the model; at a rigidity of 30 GPa {guess:.5g} N·m, Mw {magnitude_of(guess):.2f}"
     facts |= _totals(rows)
     if "moment" in row and len(parts.time) > 1:
@@ -119,11 +72,8 @@ def describe_events(inputs: Sequence[Sequence[SourceEvent]]) -> Description:
 def describe_sources(experiment: Experiment) -> Description:
     """Totals over a config's sources, and a row for each. `points` are those that stand for it in seismograms."""
     model = experiment.model if isinstance(experiment.model, Model) else None
-    described = described_sources(experiment.sources)
-    rows = [_row(source, model) for source in described]
-    owners = [source.rupture for source in experiment.sources if isinstance(source, SubSource)]
-    for row, source in zip(rows, described, strict=True):
-        if isinstance(source, Rupture):
-            row["points"] = owners.count(source)
-    count = f"{len(rows)}, as {len(experiment.sources)} points" if owners else str(len(rows))
+    groups = by_whole(experiment.sources)
+    rows = [_row(source, model) | {"points": len(points)} for source, points in groups]
+    is_sampled = any(source is not points[0] for source, points in groups)
+    count = f"{len(rows)}, as {len(experiment.sources)} points" if is_sampled else str(len(rows))
     return Description({"sources": count} | _totals(rows), _table(rows))

@@ -5,6 +5,7 @@ Pressure is zero on a free surface. The section is mirrored in it, and the field
 
 import math
 import warnings
+from typing import cast
 
 import numpy as np
 
@@ -124,7 +125,7 @@ class Pressure:
         self._section = AcousticSection(experiment, float(power @ job.omega / power.sum()) / (2 * math.pi))
         places, medium = places_of(experiment), self._section.medium
         self._origins, self._points = np.split(places, [len(experiment.sources)])
-        self._amplitudes = [source.amplitude for source in experiment.sources if isinstance(source, AcousticSource)]
+        self._amplitudes = [cast(AcousticSource, source).amplitude for source in experiment.sources]
         rays = first_count(experiment.beams, job.omega[-1] * np.hypot(*np.ptp(places, axis=0)) / medium.speed.mean())
         runs = receiver_runs(len(self._points), 2 * rays, 2 * len(job.omega))
         self._tasks = [(number, run) for number in range(len(self._origins)) for run in runs]

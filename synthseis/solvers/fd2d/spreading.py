@@ -6,7 +6,6 @@ import numpy as np
 
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Experiment
-from synthseis.experiment.sources.rupture import SubSource
 from synthseis.solvers.fd2d.layout import positions
 
 _OFF_PLANE = 0.01  # of a path's length; less than this turns the path by about half a degree
@@ -30,12 +29,8 @@ def warn_of_east(experiment: Experiment) -> None:
     if found is None:
         return
     number, index, path = found
-
-    def name(number: int) -> str:
-        source = sources[number]
-        return f"a point of {source.rupture.name}" if isinstance(source, SubSource) else f"source {number + 1}"
-
-    moved, fixed = (f"receiver {receivers[index].name!r}", name(number)) if receivers else (name(number), name(0))
+    name = sources[number].label(number + 1)
+    moved, fixed = (f"receiver {receivers[index].name!r}", name) if receivers else (name, sources[0].label(1))
     warnings.warn(
         f"fd2d makes every source a line along east, so east plays no part: {moved} is {worst:.3g} km east or west of "
         f"{fixed}, so a path of {np.linalg.norm(path):.3g} km becomes {np.linalg.norm(path[::2]):.3g} km; put them in "

@@ -11,7 +11,6 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Fd2to3Options, Model, PointSource, Receiver, Section, TimeAxis
 from synthseis.experiment.checks import suggest
-from synthseis.experiment.sources.time_functions import pulse_centre
 from synthseis.processing.headers import current_header
 from synthseis.solvers.rays.layered import NO_SHEAR
 from synthseis.solvers.rays.two_point import survey_rays
@@ -56,7 +55,7 @@ def settings_from_config(experiment: Experiment, traces: Sequence["Trace"], thre
     places = {receiver: _place(source, receiver) for receiver in receivers}
     is_body_wave = options.factor != "surface-wave"
     travels = _travels(experiment, source, receivers, threads) if is_body_wave else {r: [] for r in receivers}
-    centre = source.delay + pulse_centre(source.stf)
+    centre = source.delay + source.stf.centre
     settings, strays = [], []
     for trace, receiver in zip(traces, matches, strict=True):
         (along, distance), header = places[receiver], current_header(trace)

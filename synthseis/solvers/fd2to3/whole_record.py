@@ -14,7 +14,6 @@ import numpy as np
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import DwnOptions, Experiment, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.sources.time_functions import pulse_centre
 from synthseis.processing.headers import components_of, family_of, quantity_of
 from synthseis.solvers.fd2to3.bands import fitted_gain
 from synthseis.solvers.fd2to3.geometry import Setting
@@ -143,7 +142,7 @@ def _job(experiment: Experiment, model: Model, records: list[_Record], quantity:
     """The experiment in flat layers, with a window and a band that hold all the records."""
     first = experiment.sources[0]
     top = 0.0 if isinstance(experiment.model, Model) else experiment.model.depth_range[0]
-    place, delay = Place(0.0, 0.0, first.place.depth - top), -pulse_centre(first.stf)
+    place, delay = Place(0.0, 0.0, first.place.depth - top), -first.stf.centre
     sources = [PointSource(place, force=s.force, tensor=s.tensor, stf=s.stf, delay=delay) for s in experiment.sources]
     places = [Place(own.north - first.place.north, 0.0, own.depth - top) for own in map(_place, records)]
     dt = min(record.dt for record in records)

@@ -11,7 +11,7 @@ import synthseis
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.exact.stokes import stokes
 from synthseis.experiment import Experiment, History, Model, Output, Place, PointSource, Receiver, TimeAxis
-from synthseis.experiment.sources.time_functions import Boxcar, Ricker, Sampled, pulse_centre
+from synthseis.experiment.sources.time_functions import Boxcar, Ricker, Sampled
 from synthseis.formats.sources.rate_table import read_time_function
 
 OMEGA = np.array([0.01, 0.7, 3.0, 40.0]) - 0.2j
@@ -48,13 +48,13 @@ def test_a_history_that_starts_away_from_zero_jumps_and_says_so():
     with pytest.warns(SynthseisWarning, match="starts at 5, so the source jumps from 0 to that at 2 s"):
         step = History((2, 3), (5, 5))
     assert step.spectrum(OMEGA) == pytest.approx(5 * np.exp(-2j * OMEGA))
-    assert (step.onset(0.1), step.end, pulse_centre(step)) == (2, 2, 2)
+    assert (step.onset(0.1), step.end, step.centre) == (2, 2, 2)
 
 
 def test_its_times_leave_out_where_it_rests():
     pulse = History((-1e6, 1, 2, 3, 50), (0, 0, -4, 0, 0))
-    assert (pulse.onset(1e-9), pulse.end, pulse.peak, pulse_centre(pulse)) == (1, 3, 4, 2)
-    assert pulse_centre(History((0, 1, 3), (0, 0, 7))) == 2
+    assert (pulse.onset(1e-9), pulse.end, pulse.peak, pulse.centre) == (1, 3, 4, 2)
+    assert History((0, 1, 3), (0, 0, 7)).centre == 2
 
 
 @pytest.mark.parametrize("shape", SHAPES)

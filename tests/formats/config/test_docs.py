@@ -7,7 +7,7 @@ import pytest
 from synthseis.experiment import Output, TimeAxis
 from synthseis.formats.config import read_config
 from synthseis.formats.config.receivers import GROUP_KEYS, RECEIVER_KEYS
-from synthseis.formats.config.sources import STF_KEYS
+from synthseis.formats.config.source_table import STF_KEYS
 from synthseis.formats.config.table import keys_of
 from tests import ROOT
 

@@ -78,7 +78,7 @@ def test_a_tensor_is_centred_on_its_centroid(read, text):
     experiment = read(text, 'event = "A"\n' + TIME)
     (point,) = experiment.sources
     assert point.tensor == pytest.approx(TENSOR)
-    assert (point.rupture.place.latitude, point.place.north, point.place.depth) == (45.1, 0, 12)
+    assert (point.whole.place.latitude, point.place.north, point.place.depth) == (45.1, 0, 12)
     assert experiment.time.origin == datetime(2020, 3, 1, 12, 30, 5, 250_000, timezone.utc)
     assert point.stf.spectrum(OMEGA, point.delay) == pytest.approx(Triangle(3).spectrum(OMEGA, 2.5))
     assert read(text, f"event = 1\n{TIME}origin = 2020-03-01T12:30:00Z").sources[0].delay == pytest.approx(9.25)

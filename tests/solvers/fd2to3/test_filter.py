@@ -13,7 +13,6 @@ from synthseis.experiment.sources.time_functions import (
     Ricker,
     Sampled,
     Triangle,
-    pulse_centre,
 )
 from synthseis.solvers.fd2to3.line_to_point import blend, half_derivative
 
@@ -54,4 +53,4 @@ def test_each_arrival_has_its_own_gain_around_it():
     ],
 )
 def test_the_centre_of_a_pulse(stf, centre):
-    assert pulse_centre(stf) == pytest.approx(centre, rel=1e-5)
+    assert stf.centre == pytest.approx(centre, rel=1e-5)

@@ -11,8 +11,8 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place, PointSource
-from synthseis.experiment.fault_points import is_on_fault, positions, sample, warn_of_rupture
-from synthseis.experiment.sources.fault_cells import MOST_REFINEMENTS, Demand, Mesh
+from synthseis.experiment.fault_points import is_on_fault, positions, warn_of_rupture
+from synthseis.experiment.sources.fault_cells import MOST_REFINEMENTS, Demand
 from synthseis.experiment.sources.rupture import Rupture
 from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.parallel import Progress, parallel_map
@@ -166,12 +166,12 @@ def _paths(
     """For some receivers at a time: points, and for each path the index of its point and of its receiver."""
     count = len(demand.receivers)
     if rupture.spacing or not rupture.has_area:
-        points = sample(rupture, experiment.layers, demand)
+        points = rupture.sample(experiment.layers, demand)
         size = len(points.depth)
         for some in np.array_split(np.arange(count), min(count, 1 + count * size // _PATHS_AT_ONCE)):
             yield points, np.tile(np.arange(size), len(some)), np.repeat(some, size)
         return
-    mesh = Mesh(rupture, experiment.layers, demand)
+    mesh = rupture.mesh(experiment.layers, demand)
     coarse = mesh.coarse()
     size = len(coarse.parent)
     batches = 1 + count * (_POINTS_PER_CELL * size + _NEAR_POINTS) // _PATHS_AT_ONCE

@@ -8,8 +8,8 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.checks import require_between
-from synthseis.experiment.fault_points import described_sources, ruptures_of, sampled_ruptures
-from synthseis.experiment.sources.rupture import Rupture, SubSource
+from synthseis.experiment.fault_points import ruptures_of, sampled_ruptures
+from synthseis.experiment.sources.source import by_whole
 from synthseis.parallel import Progress, batch_map, parallel_map, require_memory
 from synthseis.solvers.wavenumber.control import share_of
 from synthseis.solvers.wavenumber.geometry import Geometry, geometry_of
@@ -33,14 +33,13 @@ def check_harmonic(experiment: Experiment, frequency: float) -> None:
         require_between(_LOWEST_FREQUENCY, _HIGHEST_FREQUENCY, **{"--frequency, unless it is 0,": frequency})
     refuse_receivers_at_sources(experiment)
     model = experiment.layers
-    for number, source in enumerate(described_sources(experiment.sources), 1):
-        depth = source.subfaults.depth.min() if isinstance(source, Rupture) else source.place.depth
-        if not frequency and model.is_fluid[model.layer_at(depth) :].any():
+    for number, (source, points) in enumerate(by_whole(experiment.sources), 1):
+        if not frequency and model.is_fluid[model.layer_at(source.shallowest) :].any():
             raise InputError(
                 f"source {number} is in or above a fluid, which without gravity gives way for ever, so there is no "
                 "static field; use a small --frequency"
             )
-        if not frequency and not isinstance(source, Rupture) and source.line and any(source.force):
+        if not frequency and any(point.line and any(point.force) for point in points):
             raise InputError(f"source {number} is a line force, whose static displacement is infinite")
     if frequency and (model.speeds(2 * np.pi * frequency)[1].real < 0.1 * model.vs).any():
         raise InputError(f'Q is too low for attenuation = "{model.attenuation.law}" at {frequency:g} Hz')
@@ -63,7 +62,8 @@ def harmonic_fields(
     components = expansion.basis.components
     require_memory(500.0 * len(receivers) * len(components), "use fewer receivers")
     values = np.zeros((len(receivers), len(components), 2), complex)
-    points, ruptures = [source for source in sources if not isinstance(source, SubSource)], ruptures_of(sources)
+    ruptures = ruptures_of(sources)  # these are integrated afresh for each receiver
+    points = [point for source, group in by_whole(sources) if source not in ruptures for point in group]
     at_once = max(_PATHS_AT_ONCE // min(len(points) or 1, _SOURCES_AT_ONCE), 1)
     runs = [slice(first, first + at_once) for first in range(0, len(receivers), at_once)]
     batches = list(product(source_groups(points, _SOURCES_AT_ONCE), runs))
