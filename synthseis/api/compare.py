@@ -20,14 +20,37 @@ def compare(
     window: tuple[float, float] | None = None,
     scale: float = 1.0,
 ) -> dict[str, np.ndarray]:
-    """Columns `receiver`, `components`, `misfit` (relative L2) and `peak_error`, with a row a receiver or a trace.
+    """How far traces a lie from reference traces b, over each receiver's components together.
 
-    Traces that are missing, or differ in sampling, start, length, unit or direction, raise an `InputError`.
-    With `common`, only the traces and the time that both sides have are compared. `scale` multiplies the reference.
+    Args:
+        traces: A stream, a trace, the path of a file or folder, or a list of these.
+        reference: Likewise, the traces to measure against.
+        common: Whether to compare only the traces and the time that both sides have.
+        each_trace: Whether to give a row to each trace, and not to each receiver.
+        align: The largest time shift, s. The traces are then synthetics for the recordings in `reference`: they are
+            interpolated to its samples, and shifted to correlate best with it.
+        window: The first and the last time to compare, s after the origin. Without `align` it implies `align=0`.
+        scale: A factor on the reference, such as 0.01 for data in cm.
 
-    With `align`, the traces are synthetics for the recordings in `reference`. They are interpolated to its samples and
-    shifted by up to `align` s, within `window` (s after the origin). The table gains `variance_reduction` (%),
-    `time_shift` (s, positive if the recording is later), `correlation`, `amplitude_ratio`, `start` and `end`.
+    Returns:
+        A table of the columns `receiver`, `components`, `misfit` = ‖a − b‖/‖b‖ and `peak_error` =
+        |max|a| − max|b||/max|b|. With `align` or `window` it also has `variance_reduction` (%), `time_shift` (s,
+        positive if the recording is later), `correlation`, `amplitude_ratio` (‖a‖/‖b‖), and the `start` and `end` of
+        what was compared (s after the origin).
+
+    Raises:
+        InputError: If the sides differ in unit or direction, or in which traces they have (see `common`), or in
+            sampling, start or length (see `common` and `align`).
+
+    Example:
+        >>> from obspy import Trace
+        >>> def pulse(centre):
+        ...     return Trace(np.exp(-((0.1 * np.arange(200) - centre) ** 2)), {"delta": 0.1, "channel": "BHZ"})
+        >>> synthseis.compare(pulse(10.0), pulse(10.25))["misfit"].round(2)
+        array([0.25])
+        >>> table = synthseis.compare(pulse(10.0), pulse(10.25), align=1.0)
+        >>> table["time_shift"].round(3), table["variance_reduction"].round(1)
+        (array([0.25]), array([100.]))
     """
     if align is not None and not 0 <= align < math.inf:
         raise InputError(f"align is the largest shift in s, 0 or more, not {align:g}")

@@ -33,12 +33,38 @@ def filter_traces(
     resample: float | None = None,
     cut: tuple[float, float] | None = None,
 ) -> "Stream":
-    """New traces, after the steps asked for, which run in the order of the arguments.
+    """Process traces. The steps that are asked for run in the order of the arguments, and the headers follow.
 
-    `rotate` is "ZRT" or "ZNE". `integrate` and `differentiate` say how many times. Corners are in Hz, and the
-    Butterworth filters equal ObsPy's. `resample` is the new interval in s; `cut` is a window in s after the origin.
-    `response` is a StationXML file, whose instruments turn the motion into counts; `channels`, such as "BH", picks one
-    of a station's several.
+    Args:
+        traces: A stream, a trace, the path of a file or folder, or a list of these. They are not changed.
+        rotate: "ZRT" or "ZNE". Each pair of horizontal components is turned by its headers `cmpaz` and `baz`.
+        integrate: How many times to integrate, up to 4. An integral is 0 at the first sample.
+        differentiate: How many times to differentiate, up to 4.
+        response: A StationXML file, whose instruments turn the motion into counts.
+        channels: The start of the channel codes, such as "BH", that picks one of a station's instruments.
+        bandpass: The lower and the upper corner of a Butterworth filter, Hz. These filters equal ObsPy's.
+        highpass: The corner of a high-pass filter, Hz.
+        lowpass: The corner of a low-pass filter, Hz.
+        corners: The order of the filters, from 1 to 16.
+        zerophase: Whether to run the filters forward and then backward. Otherwise they are causal.
+        resample: The new sampling interval, s, in any ratio to the old one.
+        cut: The first and the last time to keep, s after the origin. Nothing is padded.
+
+    Returns:
+        New traces in the input's unit, times s for each integral and over s for each derivative, or in counts after a
+        response. A unit that is known is in `stats.sac.kuser0`.
+
+    Raises:
+        InputError: If no step is asked for, a corner is not below the Nyquist frequency, or the traces lack a header
+            that a step needs.
+
+    Example:
+        >>> velocity = synthseis.dwn("quake.toml", overrides=["time.fmax=1"])
+        >>> north = synthseis.filter_traces(velocity, rotate="ZNE", integrate=1, lowpass=0.5, cut=(0, 20))[1]
+        >>> north.id, north.stats.sac.kuser0, north.stats.npts
+        ('SY.ST01..BXN', 'm', 201)
+        >>> print(f"{abs(north.data).max():.1e} m")
+        1.6e-04 m
     """
     from obspy import Stream
 
@@ -91,7 +117,7 @@ def _recorded(traces: list, path: str | os.PathLike, channels: str | None) -> li
 def check_bands(
     bandpass: tuple[float, float] | None, highpass: float | None, lowpass: float | None, corners: int, zerophase: bool
 ) -> list[tuple[float | None, float | None]]:
-    """The lower and upper corner of each filter."""
+    """The lower and the upper corner (Hz) of each filter that the arguments of `filter_traces` ask for."""
     given = [("highpass", highpass), ("lowpass", lowpass), *(("bandpass", corner) for corner in bandpass or ())]
     for name, corner in given:
         if corner is not None and not 0 < corner < math.inf:
