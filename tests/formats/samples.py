@@ -1,8 +1,11 @@
 """Small files in other programs' layouts, and the ways in which people save them."""
 
 import re
+from pathlib import Path
 
 from hypothesis import strategies as st
+
+from synthseis.formats.text.table import parse_table
 
 MODEL96_HEADER = """MODEL.01
 A crust
@@ -96,3 +99,7 @@ def damaged(draw, text):
         chunks[draw(st.integers(0, len(chunks) - 1))] = draw(st.sampled_from(_JUNK) | st.sampled_from(chunks))
     result = "".join(chunks)
     return result[: draw(st.integers(0, 3 * len(result)))] if draw(st.booleans()) else result
+
+
+def read_table(path):
+    return parse_table(Path(path).read_bytes(), str(path))

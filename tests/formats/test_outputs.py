@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from synthseis.errors import InputError
 from synthseis.formats.destination import check_output, open_output, write_folder
-from synthseis.formats.text.table import parse_table, read_table, table_text, write_table
+from synthseis.formats.text.table import parse_table, table_text, write_table
+from tests.formats.samples import read_table
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import synthseis
-from synthseis.formats.text.table import read_table
+from tests.formats.samples import read_table
 
 SAMPLES = Path(synthseis.__file__).parent / "templates" / "samples"
 PROGRAM = [sys.executable, "-m", "synthseis"]

@@ -14,7 +14,6 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.formats.destination import PathName, check_ending, check_output, open_output
-from synthseis.formats.input_file import input_name, open_input
 
 Columns = Mapping[str, Sequence | np.ndarray]
 
@@ -87,12 +86,6 @@ def _quote(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def read_table(path: PathName | None, text: Collection[str] = NAME_COLUMNS) -> dict[str, np.ndarray]:
-    """The columns of a CSV file, or stdin: integers, floats (NaN where empty) or text. Those in `text` stay text."""
-    with open_input(path) as file:
-        return parse_table(file.read(), input_name(path), text)
-
-
 def headings(file: BinaryIO) -> list[str]:
     """The names of the columns, if the file starts as one of our tables does."""
     match = _HEADER.match(file.read(1024))
@@ -104,7 +97,7 @@ def decode_table(file: BinaryIO, name: str) -> dict[str, np.ndarray]:
 
 
 def parse_table(content: bytes, name: str, text: Collection[str] = NAME_COLUMNS) -> dict[str, np.ndarray]:
-    """`read_table` for bytes already read; `name` is for messages."""
+    """The columns of a CSV file: integers, floats (NaN where empty) or text. Those in `text` stay text."""
     try:
         reader = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), strict=True)
         header = [unmarked(cell) for cell in next((row for row in reader if row), [])]

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from synthseis.formats.text.table import parse_table, read_table
+from synthseis.formats.text.table import parse_table
 from synthseis.formats.traces.output import read_traces
+from tests.formats.samples import read_table
 
 CASES = Path(__file__).parent / "reference"
 

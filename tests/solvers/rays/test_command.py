@@ -13,8 +13,8 @@ from synthseis.cli.main import run
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import GriddedSection
 from synthseis.formats.config import read_config
-from synthseis.formats.text.table import read_table
 from tests import ROOT
+from tests.formats.samples import read_table
 
 GEOMETRY = '[[source]]\ntype = "explosion"\nmoment = 1.0\ndepth = 10.0\n[[receiver]]\nname = "001"\nnorth = 30.0\n'
 BUILT = """
