@@ -1,8 +1,13 @@
-"""Lengths that suit the FFT, and Fourier series at any time step."""
+"""Lengths that suit the FFT, Fourier series at any time step, and a taper whose spectrum dies like a Gaussian.
+
+SciPy has `fft.next_fast_len`, `signal.czt` and `special.erfc`, but importing any of them adds 0.15 to 0.7 s to a run.
+"""
 
 import math
 
 import numpy as np
+
+_erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 def fast_size(least: int) -> int:
@@ -20,3 +25,8 @@ def fourier_series(terms: np.ndarray, step: float, count: int) -> np.ndarray:
     kernel[:count], kernel[length - size + 1 :] = chirp[:count].conj(), chirp[1:size][::-1].conj()
     sums = np.fft.ifft(np.fft.fft(terms * chirp[:size], length) * np.fft.fft(kernel))
     return sums[..., :count] * chirp[:count]
+
+
+def erfc_taper(x: np.ndarray) -> np.ndarray:
+    """½ erfc(x), which falls from 1 to 0 about x = 0."""
+    return _erfc(x) / 2

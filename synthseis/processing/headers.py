@@ -40,6 +40,7 @@ def as_attributes(header: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def code_of(trace: "Trace") -> Code:
+    """The network, station and location, which a receiver's components share."""
     return trace.stats.network, trace.stats.station, trace.stats.location
 
 

@@ -45,7 +45,12 @@ _SAME_ANGLE = 0.05  # degrees
 
 
 def relative_errors(samples: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
-    """The misfit and the peak error. Against a reference of zeros they are 0 or infinite."""
+    """The misfit and the peak error. Against a reference of zeros they are 0 or infinite.
+
+    Example:
+        >>> relative_errors(np.array([0.0, -2.0]), np.array([0.0, 2.0]))  # only the misfit sees a reversed sign
+        (2.0, 0.0)
+    """
     peak, reference_peak = float(np.abs(samples).max()), float(np.abs(reference).max())
     if reference_peak == 0:
         return (math.inf, math.inf) if peak else (0.0, 0.0)
@@ -70,6 +75,7 @@ def misfit_table(
 
 
 def as_columns(headings: Sequence[str], rows: Sequence[tuple]) -> dict[str, np.ndarray]:
+    """A table by heading, from its rows."""
     return {heading: np.array(column) for heading, column in zip(headings, zip(*rows, strict=True), strict=True)}
 
 

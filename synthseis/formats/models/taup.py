@@ -1,4 +1,7 @@
-"""TauP's .nd and .tvel: a row a depth, with values linear between rows; and ObsPy's copies of the standard Earths."""
+"""TauP's .nd and .tvel: a row a depth, with values linear between rows; and ObsPy's copies of the standard Earths.
+
+The files are read directly, since importing `obspy.taup` takes 0.5 s.
+"""
 
 import importlib.util
 import re

@@ -1,4 +1,7 @@
-"""CMTSOLUTION: blocks of a hypocentre line and twelve `key: value` lines, with moments in dyn·cm."""
+"""CMTSOLUTION: blocks of a hypocentre line and twelve `key: value` lines, with moments in dyn·cm.
+
+ObsPy's reader fails on the blank hypocentre lines of the USGS's finite faults.
+"""
 
 import re
 from collections.abc import Iterator

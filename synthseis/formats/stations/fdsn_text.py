@@ -1,4 +1,7 @@
-"""The text that FDSN station services return, at station or channel level."""
+"""The text that FDSN station services return, at station or channel level.
+
+ObsPy's reader drops a channel whose depth is empty, and refuses a file with a title or a byte order mark.
+"""
 
 import csv
 import re

@@ -2,6 +2,8 @@
 
 The geometry goes into the SAC header. SPECFEM2D has whole metres, with heights in `sy` and `gy`. SOFI2D has
 millimetres, with depths in `sdepth` and `gelev`, and its relatives write the scale −1000 as −3.
+
+ObsPy's reader takes `dt` for µs where SPECFEM2D has written ms, and so turns 0.06 s into 60 µs.
 """
 
 import math

@@ -22,7 +22,7 @@ _LINE_MEASURE = 2e3  # along a line J_n k dk becomes 2 cos(kx − nπ/2) dk, and
 
 @internal
 def _hankel_pair(x: complex) -> tuple[complex, complex]:
-    """H₀⁽²⁾(x) and H₁⁽²⁾(x) for Re x > 0 and Im x ≤ 0."""
+    """H₀⁽²⁾(x) and H₁⁽²⁾(x) for Re x > 0 and Im x ≤ 0. Compiled code cannot call SciPy's `hankel2`."""
     if x.real * x.real + x.imag * x.imag >= _ASYMPTOTIC_FROM**2:
         # Hankel's asymptotic series.
         step = inverse(scaled(8.0, x)) * -1j

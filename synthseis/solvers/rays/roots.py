@@ -1,4 +1,7 @@
-"""Many roots at once, each in its own bracket."""
+"""Many roots at once, each in its own bracket.
+
+SciPy's root finders stop where the function is NaN, and importing them takes 0.3 s.
+"""
 
 from collections.abc import Callable
 

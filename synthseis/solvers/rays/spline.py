@@ -1,4 +1,7 @@
-"""Bicubic splines on an even grid. Their not-a-knot ends make them exact for cubic fields."""
+"""Bicubic splines on an even grid. Their not-a-knot ends make them exact for cubic fields.
+
+SciPy's splines cannot be called from the compiled loop that traces a ray.
+"""
 
 from typing import NamedTuple
 

@@ -6,12 +6,12 @@ integrates those against the Bessel function. The oscillating remainder far out 
 that blurs the field near r = 0 only, and changes it at distance r by exp(−(r × the fade's width)²/4).
 """
 
-import math
 from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
+from synthseis.numerics.fourier import erfc_taper
 from synthseis.solvers.wavenumber.geometry import Geometry, Tables
 
 PANEL_NODES = 16
@@ -20,7 +20,6 @@ _FADE_SPAN = 6.0  # widths from the middle of a fade to either end; erfc(6)/2 is
 _FADE_PHASE = 12.0  # width × the least distance that the fade must not affect
 _HANDOVER_WIDTH = 12.0  # in steps of the head
 _PANEL_PHASE = 16.0  # radians of a Bessel function that one Gauss panel integrates
-_erfc = np.vectorize(math.erfc, otypes=[float])  # spares the import of SciPy
 
 
 @cache
@@ -48,7 +47,7 @@ def interpolation(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.n
 
 def fade(k: np.ndarray, start: float, width: float) -> np.ndarray:
     """Falls from 1 at `start` to 0 at `fade_end`."""
-    return _erfc((k - start) / width - _FADE_SPAN) / 2
+    return erfc_taper((k - start) / width - _FADE_SPAN)
 
 
 def fade_end(start: float, width: float) -> float:

@@ -89,7 +89,10 @@ class _Farthest:
 
 
 class _Basis:
-    """A linear function plus a sum of (r² + c²)^(3/2) through `values` [centre, field]; c is a few spacings."""
+    """A linear function plus a sum of (r² + c²)^(3/2) through `values` [centre, field]; c is a few spacings.
+
+    SciPy's `RBFInterpolator` lacks this kernel, and refuses centres that do not differ in some direction.
+    """
 
     def __init__(self, centres: np.ndarray, values: np.ndarray) -> None:
         self._centres, count = centres, len(centres)

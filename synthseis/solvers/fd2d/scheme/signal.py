@@ -12,7 +12,7 @@ import numpy as np
 
 from synthseis.experiment import Experiment, PointSource
 from synthseis.numerics.band_filter import STOP_BAND, band_filter, reach
-from synthseis.numerics.fourier import fast_size
+from synthseis.numerics.fourier import erfc_taper, fast_size
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.timing import history_spectra, onset
 
@@ -121,7 +121,7 @@ class Clock:
         """[series, frequency]: transforms at `omega` of velocity records [sample, series], timed from `begin`."""
         interval = self.stride * self.dt
         times = np.arange(self.samples) * interval + self.dt / 2
-        taper = np.array([math.erfc(x) for x in (times - self._taper_time) / (math.sqrt(2) * self._sigma)]) / 2
+        taper = erfc_taper((times - self._taper_time) / (math.sqrt(2) * self._sigma))
         warped = 2 / self.dt * np.arcsin(omega * self.dt / 2)
         within = np.exp(-1j * np.outer(np.arange(_SAMPLES_AT_ONCE) * interval, warped)).view(float)
         spectra = np.zeros((records.shape[1], len(omega)), complex)
