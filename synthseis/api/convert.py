@@ -38,14 +38,31 @@ def convert(
     corners: int = 4,
     zerophase: bool = False,
 ) -> None:
-    """Write `source` to `output` ("DIR/", a file, or None for stdout) in another format.
+    """Write traces in another format, a Green's function set for an inversion code, or an AXITRA run as a config.
 
-    Traces, in a stream or in files and folders, take the `format` "tar", "sac", "mseed", "csv" or "npz"; by default it
-    goes by the ending. An AXITRA run, given by its `axi.data`, becomes a config.
+    Args:
+        source: Traces, as an ObsPy stream or trace, a path of a file or a folder, or several of these; a Green's
+            function set, or its path; or the `axi.data` of an AXITRA run. "-" or None is stdin.
+        output: A file, a folder ("DIR/"), or None for stdout. Traces in a folder are SAC files. A set needs a folder.
+        format: For traces "tar", "sac", "mseed", "csv" or "npz"; by default it goes by the ending, and stdout gets
+            tar. For a set "cps", "fk" or "pyrocko". For an AXITRA run "toml".
+        name: fk's name of the model, or the id of the Pyrocko store. By default it is the folder's name.
+        stations: For "cps", an experiment or a config whose receivers name the files, as MTTime needs.
+        quantity: For "cps" and "fk", "displacement" or "velocity". By default it is what the reading program usually
+            takes: velocity, or with `stations` displacement.
+        bandpass: For "cps" and "fk", the low and high corners of a Butterworth band-pass, Hz.
+        corners: The number of its poles at each corner.
+        zerophase: Whether it runs forward and backward, or only forward.
 
-    A Green's function set takes "cps", "fk" or "pyrocko", and goes to a folder. `name` is fk's model name or the
-    store's id, by default the folder's. With `stations`, a config, CPS's files are named after its receivers, for
-    MTTime. `quantity` and the Butterworth `bandpass` (Hz) replace what the reading program usually takes.
+    Raises:
+        InputError: If the source cannot be read, the format cannot hold it, or an option does not go with the format.
+
+    Example:
+        >>> stream = synthseis.dwn("quake.toml", overrides=["time.dt=0.25", "time.duration=30"])
+        >>> synthseis.convert(stream, "out/")
+        >>> synthseis.convert("out/", "quake.mseed")
+        >>> synthseis.info("quake.mseed").facts["traces"]
+        '18 at 6 receivers'
     """
     format = format and format.lower()
     exports = formats_of(ExportFormat)

@@ -11,9 +11,22 @@ _TEMPLATES = ("quake.toml", "crust.txt")
 
 
 def init(folder: str | os.PathLike = ".", *, force: bool = False) -> list[Path]:
-    """Write a commented `quake.toml` and its model `crust.txt` into a folder, and return their paths.
+    """Write a commented config, `quake.toml`, and its model, `crust.txt`, to start from. They run as they are.
 
-    If either is there already with other contents, nothing is written, unless `force` is set.
+    Args:
+        folder: Where they go. It is made if it is not there.
+        force: Whether to overwrite files of these names that have other contents.
+
+    Returns:
+        The paths of the config and of the model.
+
+    Raises:
+        InputError: If either file is there with other contents and `force` is not set. Nothing is written then.
+
+    Example:
+        >>> config, crust = synthseis.init("demo")
+        >>> config.as_posix(), len(synthseis.read_config(config).receivers)
+        ('demo/quake.toml', 6)
     """
     check_folder(folder)
     contents = {name: (files("synthseis") / "templates" / name).read_bytes() for name in _TEMPLATES}

@@ -33,12 +33,31 @@ def model(
     output_format: str | None = None,
     plot: str | os.PathLike | None = None,
 ) -> Model | Section:
-    """The checked model of a file, a standard Earth such as "ak135", a config or an experiment. "-" is stdin or stdout.
+    """Read and check a model, and write it in another layout or draw it, as `synthseis model` does.
 
-    `format` names the layout of a file that does not show it. `overrides` are those of a config; a model file takes
-    the keys of `[model]`, as in "model.max_depth=400". The model is written to `output` in the layout `output_format`
-    (by default that of its ending, or ours), and drawn in the PNG, PDF or SVG file `plot`, if these are given.
-    A 2-D section has no model file, so it is described instead.
+    Args:
+        source: A model file, a standard Earth such as "ak135", a config, a `Model` or an `Experiment`. "-" is stdin.
+        format: The layout of a model file that does not show it, such as "fk". `synthseis model --help` lists them.
+        overrides: Changes to a config. A model file takes the keys of `[model]`, as in "model.max_depth=400".
+        output: A file to write the model to, or "-" for stdout. A 2-D section has no model file, so it is described.
+        output_format: The layout of `output`. By default it is that of the ending, or else ours.
+        plot: A PNG, PDF or SVG file to draw the model in.
+
+    Returns:
+        The layers, or the section of a 2-D config, in km, km/s and g/cm³.
+
+    Raises:
+        InputError: If the model is not valid, or an output cannot be written.
+
+    Warns:
+        SynthseisWarning: If the output's layout cannot hold all of the model, such as its Q.
+
+    Example:
+        >>> crust = synthseis.model("crust.txt", output="crust.mod", output_format="model96")
+        >>> crust.vs.tolist()
+        [2.6, 3.5, 3.85, 4.55]
+        >>> synthseis.model("crust.mod").tops.tolist()
+        [0.0, 2.0, 18.0, 35.0]
     """
     layout = layout_named(output_format) if output_format else layout_by_ending(output or "")
     if output is not None:

@@ -37,13 +37,39 @@ def draw(
     field: str | None = None,
     peaks: bool = False,
 ) -> "Figure":
-    """A Matplotlib figure of streams or files. Traces at three or more distances make a record `section` by default.
+    """Draw streams or files, as `synthseis plot` does.
 
-    `overlay` gives each input a colour and one of the `labels`; `stack` gives each input's traces rows of their own.
-    `components` picks some, as in "ZT" or "SNN,SNE", and `receivers` some stations' traces, as in "A,B".
-    `scale` is "receiver", "trace" or "true" (one for all), and `gain` multiplies it. `reduction_velocity` is in km/s,
-    `window` in s on the time axis, and `size` in inches. Ray paths are drawn on the `model` of a config or grid.
-    `field` is the model's property that is shown, such as "vs". With `peaks`, traces become maps of peak motion.
+    Args:
+        inputs: An ObsPy stream or trace, a path, or several of these that hold the same kind of thing. A path names
+            traces, a config, a grid, a source file, snapshots or one of our tables. "-" or None is stdin.
+        section: Whether traces are placed by distance, as a record section, or by name. By default traces at three
+            or more distances make a section.
+        overlay: Whether each input gets its own colour, on a shared scale.
+        stack: Whether each input's traces get rows of their own.
+        labels: A name for each input, for the legend or its rows.
+        components: The components to draw, as in "ZT" or "SNN,SNE". By default all are.
+        receivers: The station codes whose traces are drawn, as in "A,B". By default all are.
+        scale: "receiver" (the default) or "trace" scales each to its own peak, and "true" scales all alike.
+        gain: A factor on the size of the traces.
+        reduction_velocity: The time axis shows time minus distance over this speed, km/s.
+        window: The limits of the time axis, s.
+        title: A heading.
+        size: The figure's width and height, inches.
+        model: The experiment, config or grid on whose model ray paths are drawn.
+        field: The property of a model to show: "vp", "vs", "rho", "qp" or "qs".
+        peaks: Whether traces are drawn as maps of their peak motion.
+
+    Returns:
+        A Matplotlib figure, which pyplot does not know of. Its `savefig` writes it.
+
+    Raises:
+        InputError: If an input cannot be read or has no figure, or an option does not go with it.
+
+    Example:
+        >>> stream = synthseis.dwn("quake.toml", overrides=["time.dt=0.25", "time.duration=30"])
+        >>> figure = synthseis.draw(stream, components="ZT", window=(0, 25))
+        >>> [axes.get_title() for axes in figure.axes], figure.axes[0].get_ylabel()
+        (['Z', 'T'], 'distance (km)')
     """
     choices = Choices(
         section=section,

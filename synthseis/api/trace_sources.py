@@ -17,6 +17,7 @@ Sources: TypeAlias = "Source | Iterable[Source]"
 
 
 def is_path(source: Any) -> bool:
+    """Whether it names a file, a folder or stdin, and is not traces in memory."""
     return source is None or isinstance(source, str | os.PathLike)
 
 

@@ -25,7 +25,12 @@ _TRACE_HEADINGS = (
 
 @dataclass(frozen=True)
 class Description:
-    """`facts` about the whole, and a `table` of columns with a row for each part. `str()` lays both out for reading."""
+    """What `info` says of its inputs. `str()` lays it out for reading.
+
+    Attributes:
+        facts: Short texts about the whole, by name, with their units.
+        table: Columns of one length, by heading, with a row for each part, such as a trace. None or NaN is no value.
+    """
 
     facts: Mapping[str, str]
     table: Mapping[str, Any] = field(default_factory=dict)

@@ -70,7 +70,30 @@ def write_traces(stream: Iterable["Trace"], path: PathName | None, format: str |
 
 
 def read_traces(paths: PathName | Iterable[PathName | None] | None = None) -> "Stream":
-    """The traces of files and folders, as float64, in the order given. No path, or "-", is stdin."""
+    """Read seismograms, whose format is told from their content.
+
+    Args:
+        paths: A file or a folder, or several. "-" or None is stdin. A file may be SAC, miniSEED, our tar, .npz or CSV,
+            Seismic Unix or SPECFEM2D's text (these two by their names), or any other format that ObsPy reads but its
+            pickles. It may be compressed, or be a tar or zip archive. Of a folder or an archive the SAC, miniSEED,
+            Seismic Unix and SPECFEM2D files are taken.
+
+    Returns:
+        An ObsPy stream with the traces in the order given, as float64 in the files' own units. Geometry and the origin
+        time are in each trace's `stats.sac`, where the format has them.
+
+    Raises:
+        InputError: If a file is missing, cut short or of no known format, or has gaps or samples that are not finite.
+
+    Example:
+        >>> stream = synthseis.dwn("quake.toml", overrides=["time.dt=0.25", "time.duration=30"])
+        >>> synthseis.convert(stream, "quake.npz")
+        >>> trace = synthseis.read_traces("quake.npz")[0]
+        >>> trace.stats.station, trace.stats.delta, round(trace.stats.sac.dist, 3)
+        ('ST01', 0.25, 15.0)
+        >>> np.array_equal(trace.data, stream[0].data)
+        True
+    """
     from obspy import Stream
 
     from synthseis.formats.traces.input import read_path
