@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from synthseis.cli.options import format_option, output_option_for, set_option, threads_option
+from synthseis.cli.options import TRACE_ENDINGS, format_option, output_option_for, set_option, threads_option
 from synthseis.cli.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _UNSAFE_IN_NAMES = re.compile(r'[/\\:*?"<>|%\x00-\x1f]|^[.-]')
 @click.option("--events", metavar="FILE", help="A CMTSOLUTION or QuakeML catalogue; each event in turn is the source.")
 @set_option
 @threads_option
-@output_option_for("DIR/ for SAC files, or a .mseed, .sac, .csv, .npz or .tar file. {event} is each event's name.")
+@output_option_for(f"DIR/ for SAC files, or a {TRACE_ENDINGS} file. {{event}} is each event's name.")
 @format_option
 def command(
     inputs: tuple[str, ...],
