@@ -25,7 +25,41 @@ from synthseis.experiment.time_axis import TimeAxis
 
 @dataclass(frozen=True)
 class Experiment:
-    """A model, with as much of the rest as the job needs: a table of modes, for one, needs no source."""
+    """A model, with as much of the rest as the job needs: a table of modes, for one, needs no source.
+
+    It is frozen, and checked when it is made; `dataclasses.replace` gives a changed copy. `read_config` makes one from
+    a file, in which each argument is a table.
+
+    Args:
+        model: Flat layers, or a 2-D section.
+        sources: They act together. Distances, azimuths and headers refer to the first. A fault is kept as the point
+            sources that stand for it, each of which knows the `whole`.
+        receivers: Each with a code of its own.
+        time: When the traces are sampled. Static and harmonic fields need none.
+        output: The quantity that is recorded, and its components.
+        borehole: A fluid-filled hole that holds the sources and receivers, for `dwn`.
+        dwn: The options of the sums over wavenumber, with the tolerance that faults are sampled for too.
+        greens: The depths and distances of a set of Green's functions.
+        modes: The options of mode summation.
+        fd2d: The options of finite differences.
+        rays: The options of ray tracing.
+        fd2to3: The options of the conversion from line to point sources.
+        beams: The options of Gaussian beams.
+
+    Raises:
+        InputError: If a receiver's code is repeated, a place is outside the model, or a fluid holds a shear source.
+
+    Example:
+        A downward force of 1 GN on the surface of a half-space pushes the ground down 5 km away.
+
+        >>> from synthseis.experiment import Experiment, Model, Place, PointSource, Receiver, TimeAxis, Triangle
+        >>> load = PointSource(Place(), force=(0, 0, 1e9), stf=Triangle(2.0))
+        >>> station = Receiver("A", Place(north=5.0))
+        >>> experiment = Experiment(Model(0.0, 6.0, 3.5, 2.7), [load], [station], TimeAxis(dt=0.2, npts=64))
+        >>> up = synthseis.dwn(experiment).select(component="Z")[0]
+        >>> round(1e6 * float(up.data[-1]), 2)  # µm
+        -0.73
+    """
 
     model: Model | Section
     sources: Sequence[PointSource] = ()
@@ -80,7 +114,7 @@ class Experiment:
 
     @property
     def layers(self) -> Model:
-        """The model, for a solver that needs flat layers."""
+        """The model, for a solver that needs flat layers. A 2-D section raises an InputError."""
         if isinstance(self.model, Section):
             raise InputError(
                 "this command needs flat layers ([model] file), but the model is a 2-D section; "
@@ -89,6 +123,20 @@ class Experiment:
         return self.model
 
     def is_fluid(self, place: Place) -> bool:
+        """Whether a place is in a fluid.
+
+        Args:
+            place: A point in the model. On an interface it belongs to the layer below.
+
+        Returns:
+            True where the S speed is zero.
+
+        Example:
+            >>> from synthseis.experiment import Experiment, Model, Place
+            >>> sea = Experiment(Model([3.0, 0.0], [1.5, 6.0], [0.0, 3.5], [1.0, 2.7]))
+            >>> sea.is_fluid(Place(depth=2.9)), sea.is_fluid(Place(depth=3.0))
+            (True, False)
+        """
         if isinstance(self.model, Section):
             return bool(self.model.sample(place.north, place.depth).vs == 0)
         return bool(self.model.is_fluid[self.model.layer_at(place.depth)])
@@ -120,11 +168,33 @@ class Experiment:
             )
 
     def require_time(self) -> TimeAxis:
+        """The time axis, for a job that cannot do without one.
+
+        Returns:
+            Its `time`.
+
+        Raises:
+            InputError: If it has none.
+
+        Example:
+            >>> synthseis.read_config("quake.toml").require_time().npts
+            600
+        """
         if self.time is None:
             raise InputError("seismograms need a [time] table with dt and npts")
         return self.time
 
     def require_geometry(self) -> None:
+        """Refuse an experiment that has no path from a source to a receiver.
+
+        Raises:
+            InputError: If it lacks sources or receivers.
+
+        Example:
+            >>> synthseis.read_config("quake.toml", ["source="]).require_geometry()
+            Traceback (most recent call last):
+            synthseis.errors.InputError: there is no [[source]]
+        """
         if not self.sources:
             raise InputError("there is no [[source]]")
         if not self.receivers:

@@ -37,13 +37,45 @@ def positions(points: Sequence) -> np.ndarray:
 
 
 def fit_to_band(experiment: Experiment) -> Experiment:
-    """The experiment, with its extended sources sampled afresh if its band has changed since they were."""
+    """The experiment, with its extended sources sampled afresh if its band has changed since they were.
+
+    Args:
+        experiment: One with a time axis.
+
+    Returns:
+        A copy with other points, or the experiment itself.
+
+    Example:
+        >>> fault = 'type="fault", depth=8, strike=0, dip=90, rake=0, length=2, width=1, slip=0.5, rise_time=1'
+        >>> quake = synthseis.read_config("quake.toml", [f"source={{{fault}}}"])
+        >>> from dataclasses import replace
+        >>> from synthseis.experiment.fault_points import fit_to_band
+        >>> slow = replace(quake, time=replace(quake.time, fmax=0.2))
+        >>> fit_to_band(quake) is quake, len(fit_to_band(slow).sources) < len(slow.sources)
+        (True, True)
+    """
     suitable = None, experiment.require_time().band_limit
     return experiment if all(source.band in suitable for source in experiment.sources) else resampled(experiment, 0)
 
 
 def resampled(experiment: Experiment, refinement: int, keeps_depths: bool = False) -> Experiment:
-    """The experiment with its extended sources on a finer rule; see `Demand`."""
+    """The experiment with its extended sources on a finer rule, against which the usual one is checked.
+
+    Args:
+        experiment: Any.
+        refinement: How many steps finer the rule is; 0 is the usual one.
+        keeps_depths: Whether it is finer only along strike.
+
+    Returns:
+        A copy with other points.
+
+    Example:
+        >>> fault = 'type="fault", depth=8, strike=0, dip=90, rake=0, length=2, width=1, slip=0.5, rise_time=1'
+        >>> quake = synthseis.read_config("quake.toml", [f"source={{{fault}}}"])
+        >>> from synthseis.experiment.fault_points import resampled
+        >>> len(resampled(quake, 1).sources) > len(quake.sources)
+        True
+    """
     survey = experiment.survey._replace(refinement=refinement, keeps_depths=keeps_depths)
     return replace(experiment, sources=points_of(described_sources(experiment.sources), survey))
 

@@ -11,10 +11,14 @@ import pytest
 
 import synthseis as package
 from synthseis import experiment
+from synthseis.experiment import fault_points
+from synthseis.experiment.sources import fault, point, rupture, time_functions
 from synthseis.synthesis.sets import greens_set, mode_set
 
 PUBLIC = {name: module for module in (package, experiment) for name in module.__all__ if name != "__version__"}
 PUBLIC |= {"GreensSet": greens_set, "ModeSet": mode_set}  # results that hold more than arrays
+PUBLIC |= {"Rupture": rupture, "TimeFunction": time_functions, "build_fault": fault}  # what a new source builds on
+PUBLIC |= {"explosion": point, "tensile_crack": point, "fit_to_band": fault_points, "resampled": fault_points}
 
 
 def members(thing):

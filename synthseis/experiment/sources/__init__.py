@@ -1,4 +1,4 @@
-"""Sources: points and lines, faults and ruptures, and their time functions.
+"""Sources: points and lines, faults and ruptures, and their time functions. `source` declares what they all answer.
 
-Within `experiment` it may import `place`, `earth` and `checks`.
+Within `experiment` it may import `place`, `receiver`, `earth` and `checks`.
 """

@@ -9,7 +9,23 @@ from synthseis.experiment.sources.point import PointSource
 
 @dataclass(frozen=True, kw_only=True)
 class AcousticSource(PointSource):
-    """A line along east in ∇²p − p_tt/c² = −A s(t) δ(north − north_s) δ(depth − depth_s). `amplitude` is A, in Pa."""
+    """A line along east in ∇²p − p_tt/c² = −A s(t) δ(north − north_s) δ(depth − depth_s). Only beams take it.
+
+    Args:
+        place: Where the line crosses the section.
+        stf: The rate of the history s. The default makes it a step.
+        delay: Added to every time in `stf`, s.
+        amplitude: A, Pa.
+
+    Raises:
+        InputError: If the amplitude is zero or not finite.
+
+    Example:
+        >>> from synthseis.experiment import AcousticSource, Place, Ricker
+        >>> shot = AcousticSource(Place(depth=1.0), amplitude=1e3, stf=Ricker(10.0, peak_time=0.2))
+        >>> shot.kind, shot.line, np.round(shot.time_span, 2).tolist()
+        ('acoustic', True, [0.11, 0.29])
+    """
 
     amplitude: float
     force: tuple[float, ...] = field(default=(0.0,) * 3, init=False)
@@ -24,4 +40,5 @@ class AcousticSource(PointSource):
 
     @property
     def kind(self) -> str:
+        """The word by which a solver takes or refuses it: "acoustic"."""
         return "acoustic"

@@ -21,7 +21,13 @@ _SURFACE_ROUNDING = 1e-3  # share of the width by which a top edge may miss the 
 
 @dataclass(frozen=True)
 class Speeds:
-    """Rupture speeds (km/s) along strike, against it, and up and down dip; the last defaults to the slower."""
+    """The speeds of a rupture front that is made of two half ellipses.
+
+    Args:
+        forward: Along strike, km/s.
+        backward: Against it, km/s.
+        vertical: Up and down dip, km/s. The default is the slower of the other two.
+    """
 
     forward: float
     backward: float
@@ -33,10 +39,24 @@ class Speeds:
 
 @dataclass(frozen=True, kw_only=True)
 class Segment:
-    """A rectangle whose top edge starts `offset` km (north, east) from the end of the one before.
+    """One rectangle of a fault. Its tables are arrays [down dip, along strike] of equal patches, of any sizes.
 
-    `slip` and `opening` (m), `rake`, `stf` and `rupture_velocity` (km/s) are tables [down dip, along strike] of equal
-    patches. `sunk` (km) is how far its top lies below the fault's, and `delay` (s) adds to its rupture times.
+    Args:
+        strike: Degrees clockwise from north.
+        dip: Degrees down from the horizontal.
+        length: Along strike, km.
+        width: Down dip, km.
+        slip: A table, m.
+        opening: A table, m.
+        rake: A table, degrees.
+        stf: A table of time functions.
+        rupture_velocity: A table, km/s.
+        offset: From the end of the segment before to the start of its top edge, km north and east.
+        sunk: How far its top lies below the fault's, km.
+        delay: Added to its rupture times, s.
+
+    Raises:
+        InputError: If a size, a slip or a speed is beyond any earthquake.
     """
 
     strike: float
@@ -117,9 +137,34 @@ def build_fault(
     has_surface: bool,
     speeds: Speeds | None,
 ) -> Rupture:
-    """The fault whose hypocentre lies under `place`, at its depth, unless `is_top` makes that the top edge's depth.
+    """A rupture on a chain of segments.
 
-    `hypocentre` is km along strike from the start of the first segment, and down dip; the default is the middle.
+    Args:
+        segments: The rectangles, each starting where the one before ends.
+        place: The hypocentre.
+        hypocentre: Where that is on the fault, km along strike from the start of the first segment, and down dip.
+            None is the middle.
+        is_top: Whether the depth of `place` is that of the top edge instead.
+        has_surface: Whether there is a free surface, which the fault must stay below.
+        speeds: Rupture speeds by direction, in place of the segments' tables.
+
+    Returns:
+        The rupture, with a subfault for each patch.
+
+    Raises:
+        InputError: If the hypocentre is off the fault, the fault rises above the surface, or nothing slips.
+
+    Example:
+        A thrust that reaches the surface, and slips more at its far end:
+
+        >>> from synthseis.experiment import Boxcar, Place
+        >>> from synthseis.experiment.sources.fault import Segment, build_fault
+        >>> even = {"opening": 0.0, "rake": 90.0, "stf": Boxcar(1.0), "rupture_velocity": 2.5}
+        >>> tables = {key: np.array([[value]]) for key, value in even.items()}
+        >>> plane = Segment(strike=0, dip=30, length=8, width=6, slip=np.array([[1.0, 2.0]]), **tables)
+        >>> thrust = build_fault([plane], Place(), None, is_top=True, has_surface=True, speeds=None)
+        >>> round(thrust.hypocentre.depth, 6), thrust.subfaults.slip.tolist(), round(thrust.time_span[1], 6)
+        (1.5, [1.0, 2.0], 3.0)
     """
     starts = np.cumsum([0.0, *(segment.length for segment in segments)])
     along = starts[-1] / 2 if hypocentre is None else hypocentre[0]

@@ -20,10 +20,25 @@ _TENSOR_ENTRIES = ((0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2))
 
 @dataclass(frozen=True)
 class PointSource(Source):
-    """A force (fn, fe, fd) in N and a moment tensor (mnn, mee, mdd, mne, mnd, med) in N·m, with one history.
+    """A force and a moment tensor at one place, with one history.
 
-    `delay` (s) adds to every time in `stf`. With `line` the source is an endless line along east, and its force and
-    moment are per metre.
+    Args:
+        place: Where it is.
+        force: (north, east, down), N.
+        tensor: (mnn, mee, mdd, mne, mnd, med), N·m; `double_couple` gives that of a fault.
+        stf: The rate at which it grows to that size. The default makes it a step.
+        delay: Added to every time in `stf`, s.
+        line: Whether it is an endless line along east, whose force and moment are then per metre.
+
+    Raises:
+        InputError: If force and tensor are both zero, or an entry is not finite or is beyond any source.
+
+    Example:
+        >>> from synthseis.experiment import Place, PointSource, Triangle, double_couple
+        >>> tensor = double_couple(strike=30, dip=60, rake=110, moment=1e15)
+        >>> quake = PointSource(Place(depth=8.0), tensor=tensor, stf=Triangle(0.5), delay=2.0)
+        >>> quake.kind, f"{quake.moment:.3g}", quake.time_span
+        ('point', '1e+15', (2.0, 2.5))
     """
 
     place: Place
@@ -114,7 +129,19 @@ def points_of(sources: Iterable[Source], survey: Survey) -> list[PointSource]:
 
 
 def moment_of(magnitude: float) -> float:
-    """The moment (N·m) of a moment magnitude: 10^(1.5 Mw + 9.1)."""
+    """The moment of a moment magnitude, 10^(1.5 Mw + 9.1).
+
+    Args:
+        magnitude: Mw, from −15 to 12.
+
+    Returns:
+        The scalar moment, N·m.
+
+    Example:
+        >>> from synthseis.experiment import moment_of
+        >>> f"{moment_of(6.0):.3g}"
+        '1.26e+18'
+    """
     require_between(-15, 12, magnitude=magnitude)
     return float(10 ** (1.5 * magnitude + 9.1))
 
@@ -135,18 +162,64 @@ def tensor_entries(matrix: np.ndarray) -> tuple[float, ...]:
 
 
 def double_couple(strike: float, dip: float, rake: float, moment: float) -> tuple[float, ...]:
-    """M = moment (s n + n s), N·m, for slip s on a plane with normal n."""
+    """The tensor M = moment (s n + n s) of slip s on a plane with normal n.
+
+    Args:
+        strike: Degrees clockwise from north, with the plane dipping to the right.
+        dip: Degrees down from the horizontal, from 0 to 90.
+        rake: Degrees from the strike to the slip of the hanging wall: 0 is left-lateral, and 90 a thrust.
+        moment: The scalar moment, N·m.
+
+    Returns:
+        (mnn, mee, mdd, mne, mnd, med), N·m, on the axes north, east and down.
+
+    Example:
+        >>> from synthseis.experiment import double_couple
+        >>> [round(entry) for entry in double_couple(strike=0, dip=45, rake=90, moment=100.0)]
+        [0, -100, 100, 0, 0, 0]
+    """
     normal, slip = fault_vectors(strike, dip, rake)
     return tensor_entries(moment * (np.outer(slip, normal) + np.outer(normal, slip)))
 
 
 def explosion(moment: float) -> tuple[float, ...]:
-    """M = moment × identity, N·m."""
+    """The tensor M = moment × identity.
+
+    Args:
+        moment: Each diagonal entry, N·m. A negative one is an implosion.
+
+    Returns:
+        (mnn, mee, mdd, mne, mnd, med), N·m.
+
+    Example:
+        >>> from synthseis.experiment.sources.point import explosion
+        >>> explosion(2.0)
+        (2.0, 2.0, 2.0, 0.0, 0.0, 0.0)
+    """
     return (moment, moment, moment, 0.0, 0.0, 0.0)
 
 
 def tensile_crack(strike: float, dip: float, volume: float, model: Model, depth: float) -> tuple[float, ...]:
-    """M = volume (λ I + 2μ n n), N·m, for a crack that opens by `volume` m³, with the model's stated moduli."""
+    """The tensor M = volume (λ I + 2μ n n) of a crack with normal n.
+
+    Args:
+        strike: Degrees clockwise from north.
+        dip: Degrees down from the horizontal.
+        volume: By which the crack opens, m³.
+        model: The layers, whose stated speeds give λ and μ.
+        depth: Where the crack is, km.
+
+    Returns:
+        (mnn, mee, mdd, mne, mnd, med), N·m.
+
+    Example:
+        A sill in rock with λ = 2μ = 20 GPa:
+
+        >>> from synthseis.experiment import Model
+        >>> from synthseis.experiment.sources.point import tensile_crack
+        >>> [round(entry / 1e9) for entry in tensile_crack(0, 0, 1.0, Model(0.0, 4.0, 2.0, 2.5), depth=3.0)]
+        [20, 20, 40, 0, 0, 0]
+    """
     normal, _ = fault_vectors(strike, dip, 0.0)
     layer = model.layer_at(depth)
     rigidity = 1e9 * model.rho[layer] * model.vs[layer] ** 2

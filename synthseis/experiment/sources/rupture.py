@@ -105,7 +105,14 @@ class Rupture(Source):
         return float((times + begins).min()), float((times + ends).max())
 
     def times(self, parts: Subfaults) -> np.ndarray:
-        """When some parts of it start to slip, s, without `delay`."""
+        """When some parts of it start to slip.
+
+        Args:
+            parts: Its subfaults, or points that were sampled from them.
+
+        Returns:
+            A time for each, s, without `delay`.
+        """
         return parts.time + (self.front.times(parts.along, parts.down) if self.front else 0.0)
 
     def check(self, model: Model) -> None:
@@ -128,7 +135,20 @@ class Rupture(Source):
             raise InputError("its moment is zero, or beyond any source")
 
     def total_moment(self, model: Model | None) -> float:
-        """The sum of the scalar moments, N·m; NaN if that needs a model and there is none."""
+        """The sum of the scalar moments of its parts.
+
+        Args:
+            model: The layers that give the rigidity, where the subfaults do not state it.
+
+        Returns:
+            The moment, N·m; NaN if that needs a model and there is none.
+
+        Example:
+            >>> fault = 'type="fault", depth=8, strike=0, dip=90, rake=0, length=2, width=1, slip=0.5, rise_time=1'
+            >>> quake = synthseis.read_config("quake.toml", [f"source={{{fault}}}"])
+            >>> f"{quake.sources[0].whole.total_moment(quake.layers):.3g}"  # 33.1 GPa × 2 km² × 0.5 m
+            '3.31e+16'
+        """
         parts = self.subfaults if model is None else self.sample(model, Demand(0.0, np.zeros((0, 3)), 1e-3, False))
         return float(scalar_moments(parts.tensors(model)).sum())
 
@@ -168,7 +188,23 @@ class Rupture(Source):
         return self.mesh(model, demand).shared_points() if self.has_area else self.active
 
     def points(self, survey: Survey) -> list[SubSource]:
-        """Its points for the survey's band and receivers, the earliest first."""
+        """Its Gauss points, or those of its file, as point sources.
+
+        Args:
+            survey: The band, receivers and tolerance that they must serve.
+
+        Returns:
+            The points, the earliest first.
+
+        Raises:
+            InputError: If the model is a section, or the points would be too many.
+
+        Example:
+            >>> fault = 'type="fault", depth=8, strike=0, dip=90, rake=0, length=2, width=1, slip=0.5, rise_time=1'
+            >>> quake = synthseis.read_config("quake.toml", [f"source={{{fault}}}"])
+            >>> len(quake.sources[0].whole.points(quake.survey._replace(band=0.2))) < len(quake.sources)
+            True
+        """
         if not isinstance(model := survey.model, Model):
             raise InputError(f"{self.name} needs flat layers, but the model is a 2-D section")
         points = self.sample(model, self.demand(survey))

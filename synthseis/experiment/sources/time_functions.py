@@ -18,14 +18,47 @@ _BRUNE_END = 7.64  # time constants at which it has fallen to that
 
 
 class TimeFunction(ABC):
-    """The time derivative s(t) of a source's history. It has unit area, except for `Ricker` and `History`."""
+    """The time derivative s(t) of a source's history. It has unit area, except for `Ricker` and `History`.
+
+    A pulse such as `Triangle` is thus the moment rate over the moment, and the source ends at its stated size.
+
+    Example:
+        >>> from synthseis.experiment import Triangle
+        >>> Triangle(2.0).time_span, round(Triangle(2.0).centre, 6)
+        ((0.0, 2.0), 1.0)
+    """
 
     @abstractmethod
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
-        """∫ s(t − delay) exp(−iωt) dt, for ω (rad/s) not zero, with Re ω ≥ 0 and Im ω ≤ 0."""
+        """The Fourier transform, ∫ s(t − delay) exp(−iωt) dt.
+
+        Args:
+            omega: Angular frequencies, rad/s. None may be zero, and they may be complex, with Re ω ≥ 0 and Im ω ≤ 0.
+            delay: A shift to later times, s.
+
+        Returns:
+            Complex values without a unit, in the shape of `omega`. Unit area makes them tend to 1 at low frequency.
+
+        Example:
+            >>> from synthseis.experiment import Boxcar
+            >>> np.abs(Boxcar(1.0).spectrum(2 * np.pi * np.array([0.001, 0.5, 1.0]))).round(3).tolist()
+            [1.0, 0.637, 0.0]
+        """
 
     def onset(self, level: float) -> float:
-        """The time before which s stays below `level` times its peak."""
+        """The time before which s stays below a share of its peak.
+
+        Args:
+            level: That share, between 0 and 1.
+
+        Returns:
+            The time, s. For a pulse with a sharp beginning it is that beginning, at any level.
+
+        Example:
+            >>> from synthseis.experiment import Gaussian
+            >>> round(Gaussian(sigma=1.0).onset(0.01), 2)
+            -3.03
+        """
         return 0.0
 
     @property
@@ -59,7 +92,13 @@ def _box(omega: np.ndarray, duration: float | np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Dirac(TimeFunction):
-    """An impulse: the history is a step."""
+    """An impulse: the history is a step. It is the default, and only the time axis limits its band.
+
+    Example:
+        >>> from synthseis.experiment import Dirac
+        >>> np.abs(Dirac().spectrum(np.array([0.1, 100.0]))).round(6).tolist()
+        [1.0, 1.0]
+    """
 
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         return np.exp(-1j * omega * delay)
@@ -67,7 +106,16 @@ class Dirac(TimeFunction):
 
 @dataclass(frozen=True)
 class Boxcar(TimeFunction):
-    """Constant from 0 to `duration`: the history is a ramp."""
+    """Constant from 0 to `duration`: the history is a ramp.
+
+    Args:
+        duration: How long it lasts, s.
+
+    Example:
+        >>> from synthseis.experiment import Boxcar
+        >>> Boxcar(2.0).time_span, round(Boxcar(2.0).centre, 6)
+        ((0.0, 2.0), 1.0)
+    """
 
     duration: float
 
@@ -80,7 +128,16 @@ class Boxcar(TimeFunction):
 
 @dataclass(frozen=True)
 class Triangle(TimeFunction):
-    """An isosceles triangle from 0 to `duration`."""
+    """An isosceles triangle from 0 to `duration`.
+
+    Args:
+        duration: Its whole length, s, which is twice a catalogue's half duration.
+
+    Example:
+        >>> from synthseis.experiment import Triangle
+        >>> np.abs(Triangle(2.0).spectrum(2 * np.pi * np.array([0.5, 1.0]))).round(3).tolist()  # a notch at 1 Hz
+        [0.405, 0.0]
+    """
 
     duration: float
 
@@ -93,7 +150,21 @@ class Triangle(TimeFunction):
 
 @dataclass(frozen=True)
 class Trapezoid(TimeFunction):
-    """Rises for `rise_time`, stays level, and falls for as long, to end at `duration`."""
+    """Rises for `rise_time`, stays level, and falls for as long, to end at `duration`.
+
+    Args:
+        duration: Its whole length, s.
+        rise_time: The length of each slope, s.
+
+    Raises:
+        InputError: If `rise_time` is more than half the `duration`.
+
+    Example:
+        >>> from synthseis.experiment import Trapezoid
+        >>> pulse = Trapezoid(duration=3.0, rise_time=0.5)
+        >>> pulse.time_span, round(pulse.centre, 6)
+        ((0.0, 3.0), 1.5)
+    """
 
     duration: float
     rise_time: float
@@ -109,7 +180,17 @@ class Trapezoid(TimeFunction):
 
 @dataclass(frozen=True)
 class Gaussian(TimeFunction):
-    """exp(−(t − peak_time)²/2σ²) / (σ√2π)."""
+    """exp(−(t − peak_time)²/2σ²) / (σ√2π).
+
+    Args:
+        sigma: The standard deviation σ, s.
+        peak_time: The time of the peak, s. With 0, half the pulse comes before the origin time.
+
+    Example:
+        >>> from synthseis.experiment import Gaussian
+        >>> np.round(Gaussian(0.25, peak_time=1.0).time_span, 2).tolist()
+        [0.24, 1.76]
+    """
 
     sigma: float
     peak_time: float = 0.0
@@ -127,7 +208,17 @@ class Gaussian(TimeFunction):
 
 @dataclass(frozen=True)
 class Brune(TimeFunction):
-    """t/T² exp(−t/T), with T the `time_constant`."""
+    """t/T² exp(−t/T), whose spectrum falls as 1/ω² beyond the corner frequency 1/(2πT).
+
+    Args:
+        time_constant: T, s.
+
+    Example:
+        >>> from synthseis.experiment import Brune
+        >>> corner = 2 * np.pi * 0.5  # rad/s
+        >>> np.abs(Brune(1 / corner).spectrum(corner * np.array([1.0, 3.0]))).round(3).tolist()
+        [0.5, 0.1]
+    """
 
     time_constant: float
 
@@ -144,7 +235,17 @@ class Brune(TimeFunction):
 
 @dataclass(frozen=True)
 class Tanh(TimeFunction):
-    """The rate of the history ½[1 + tanh((t − peak_time)/T)], with T the `time_constant`."""
+    """The rate of the history ½[1 + tanh((t − peak_time)/T)], a smooth step.
+
+    Args:
+        time_constant: T, s.
+        peak_time: When the step is half done, s.
+
+    Example:
+        >>> from synthseis.experiment import Tanh
+        >>> np.round(Tanh(0.5, peak_time=2.0).time_span, 1).tolist()
+        [0.5, 3.5]
+    """
 
     time_constant: float
     peak_time: float = 0.0
@@ -163,7 +264,18 @@ class Tanh(TimeFunction):
 
 @dataclass(frozen=True)
 class Yoffe(TimeFunction):
-    """2/(πT) √((T − t)/t) up to T = `rise_time`, convolved with a triangle of half-width `smoothing_time`."""
+    """The slip rate 2/(πT) √((T − t)/t) up to T, which starts sharply and has a long tail.
+
+    Args:
+        rise_time: T, s.
+        smoothing_time: The half-width of a triangle that it is convolved with, s; 0 leaves it sharp.
+
+    Example:
+        >>> from synthseis.experiment import Yoffe
+        >>> pulse = Yoffe(rise_time=2.0, smoothing_time=0.25)
+        >>> pulse.time_span, round(pulse.centre, 3)
+        ((0.0, 2.5), 0.75)
+    """
 
     rise_time: float
     smoothing_time: float = 0.0
@@ -185,7 +297,21 @@ class Yoffe(TimeFunction):
 
 @dataclass(frozen=True)
 class Ricker(TimeFunction):
-    """The history itself is (1 − 2a²) exp(−a²), with a = π frequency (t − peak_time); `frequency` is in Hz."""
+    """The history itself is (1 − 2a²) exp(−a²), with a = π frequency (t − peak_time).
+
+    So the source's stated strength is that of the peak, and no offset remains.
+
+    Args:
+        frequency: Where the spectrum of the history peaks, Hz.
+        peak_time: The time of the peak, s.
+
+    Example:
+        >>> from synthseis.experiment import Ricker
+        >>> omega = 2 * np.pi * np.arange(1.0, 20.0)
+        >>> history = Ricker(5.0).spectrum(omega) / (1j * omega)
+        >>> round(float(omega[np.abs(history).argmax()]) / (2 * np.pi))
+        5
+    """
 
     frequency: float
     peak_time: float = 0.0
@@ -227,7 +353,18 @@ def _rate_problem(rates: np.ndarray, areas: np.ndarray) -> str | None:
 class Sampled(TimeFunction):
     """Straight lines between `rates` at rising `times`, zero outside them, scaled to unit area.
 
-    `name` is what a warning calls it.
+    Args:
+        times: At least two, s.
+        rates: One for each time, in any unit. They are kept scaled, in 1/s.
+        name: What a warning calls it.
+
+    Raises:
+        InputError: If the times do not rise, or the rates have no area. `History` takes a signal that has none.
+
+    Example:
+        >>> from synthseis.experiment import Sampled
+        >>> Sampled(times=(0, 1, 4), rates=(0, 7, 0)).rates
+        (0.0, 0.5, 0.0)
     """
 
     times: tuple[float, ...]
@@ -267,7 +404,21 @@ class History(TimeFunction):
     """The history itself: straight lines between `values` at rising `times`, which multiply the source's strength.
 
     It is zero before the first time, so it jumps there unless the first value is zero, and it keeps its last value
-    for ever. `name` is what a warning calls it.
+    for ever.
+
+    Args:
+        times: At least two, s.
+        values: One for each time, without a unit. They are not scaled.
+        name: What a warning calls it.
+
+    Raises:
+        InputError: If the times do not rise, or all values are zero.
+
+    Example:
+        >>> from synthseis.experiment import History
+        >>> push = History(times=(0, 1, 2, 3, 9), values=(0, 0, 4, 0, 0))
+        >>> push.peak, push.time_span
+        (4.0, (1.0, 3.0))
     """
 
     times: tuple[float, ...]
@@ -324,6 +475,7 @@ class History(TimeFunction):
 
     @property
     def has_jump(self) -> bool:
+        """Whether it starts with more than a hundredth of its peak."""
         return abs(self.values[0]) > _NEGLIGIBLE_JUMP * self.peak
 
     @property

@@ -37,9 +37,23 @@ _SOLVER_TABLES = {name: hint for name, hint in keys_of(Experiment).items() if na
 
 
 def read_config(path: str | os.PathLike, overrides: Sequence[str] = ()) -> Experiment:
-    """The experiment in a TOML file, or on stdin for "-".
+    """The experiment that a config describes.
 
-    `overrides` are strings such as "time.dt=0.02", "output.quantity=velocity" or "source.2.depth=5".
+    Args:
+        path: A TOML file, or "-" for stdin. The files that it names are relative to it.
+        overrides: Changes as for `--set`, such as "time.dt=0.02", "output.quantity=velocity" or "source.2.depth=5".
+            An empty value removes a key or a table.
+
+    Returns:
+        The checked experiment, which every solver takes. Its lengths are in km and its times in s.
+
+    Raises:
+        InputError: If a file cannot be read, or a key is unknown, missing or wrong. The message names both.
+
+    Example:
+        >>> quake = synthseis.read_config("quake.toml", ["source.depth=12", "time.dt=0.05"])
+        >>> quake.sources[0].place.depth, quake.time.npts, [receiver.name for receiver in quake.receivers][:2]
+        (12.0, 1200, ['ST01', 'R0001'])
     """
     return parse_config(noted_text(read_text(path)), path, overrides)
 
