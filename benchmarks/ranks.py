@@ -15,10 +15,10 @@ import numpy as np
 from timing import HERE, SYNTHSEIS, in_turn, report, timed
 
 import synthseis
-from synthseis.api.greens import _library_run
 from synthseis.solvers.wavenumber import control, cost
 from synthseis.solvers.wavenumber.cylindrical.library import LibraryRun
 from synthseis.solvers.wavenumber.hankel import HankelSum
+from synthseis.synthesis.sets.greens_set import Layout
 
 LIBRARY = HERE / "library.toml"
 MPIEXEC = [Path(sys.executable).with_name("mpiexec"), "-launcher", "fork", "-hosts", "127.0.0.1", "-n"]
@@ -36,6 +36,10 @@ def overrides(depths, distances, npts, dt):
         f"greens.distances={{start=1.0, stop=1000.0, count={distances}}}",
         *(f"time.{key}={value}" for key, value in (("npts", npts), ("dt", dt), ("fmax", 0.5 / dt))),
     ]
+
+
+def library_run(*changes):
+    return LibraryRun(Layout.of(synthseis.read_config(LIBRARY, changes), "wavenumber"))
 
 
 def processor_times(output):
@@ -92,7 +96,7 @@ def main():
         start = sum(os.times()[2:4]) - sum(before[2:4])
         times = processor_times(Path(folder, "set.npz"))
 
-    run = _library_run(LIBRARY, ())
+    run = library_run()
     batches, tasks, tables = times["_compute"], times["_reduced"], times["prepare"]
     writing, transforms = times["all"][0] - batches.sum(), batches.sum() - tasks.sum() - tables.sum()
     alone = start + times["all"][0]
@@ -112,7 +116,7 @@ def main():
     estimates("library", alone, lambda ranks: serial + max(len(batches) * tasks.max(), tasks.sum() / (ranks - 1)))
     calibration = batches.sum() / sum(planned_seconds(run, batch) for batch in run._batches)
     for name, sizes in LARGER.items():
-        large = _library_run(LIBRARY, overrides(*sizes))
+        large = library_run(*overrides(*sizes))
         count, sampled = len(large._batches), np.linspace(0, len(large._batches) - 1, 7).astype(int)
         costs = calibration * np.array([planned_seconds(large, large._batches[index]) for index in sampled])
         costs, written = np.interp(np.arange(count), sampled, costs), writing * large.layout.nbytes / run.layout.nbytes

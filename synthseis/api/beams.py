@@ -1,8 +1,4 @@
-"""Gaussian beams: seismograms, harmonic fields and fans of rays.
-
-Each function takes an experiment, or a config file with `overrides` such as "beams.method=rays". For surface waves a
-`mode_set` of the reference model, in memory or in a file ("-" is stdin), saves the search for its modes.
-"""
+"""Gaussian beams: seismograms, harmonic fields and fans of rays."""
 
 import os
 from collections.abc import Sequence
@@ -10,91 +6,112 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synthseis.api.inputs import as_experiment
-from synthseis.api.modes import as_mode_set
-from synthseis.experiment import Experiment
+from synthseis.api.inputs import Config
+from synthseis.api.solving import prepare
 from synthseis.parallel import Progress
-from synthseis.solvers.beams.solver import beam_records, checked, harmonic_field
-from synthseis.synthesis.reference_frequency import note_reference_frequency
-from synthseis.synthesis.sets.mode_set import ModeSet
 
 if TYPE_CHECKING:
     from obspy import Stream
 
-
-def _inputs(
-    config: Experiment | str | os.PathLike, overrides: Sequence[str], mode_set: ModeSet | str | os.PathLike | None
-) -> tuple[Experiment, ModeSet | None]:
-    experiment = checked(as_experiment(config, overrides, takes_acoustic=True), mode_set is not None)
-    return experiment, as_mode_set(mode_set)
+    from synthseis.synthesis.sets.mode_set import ModeSet
 
 
 def sum_beams(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     *,
-    mode_set: ModeSet | str | os.PathLike | None = None,
+    mode_set: "ModeSet | str | os.PathLike | None" = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> "Stream":
-    """Traces of pressure in a section, or of surface waves over a map, in SI units.
+    """Compute pressure in a section, or surface waves over a map, as a sum of Gaussian beams.
 
-    An `AccuracyWarning` names the receivers that may be off by more than 5 %. Each trace has `stats.estimated_error`.
+    An `AccuracyWarning` names the receivers that may be off by more than 5 %.
+
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        mode_set: For surface waves: a set of the reference model from `find_modes`, or its file ("-" is stdin), which
+            saves the search for the modes.
+        overrides: Changes to a config file, such as "beams.method=rays".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The traces of `[output]`, in SI units. Each trace's `stats.estimated_error` is its receiver's estimated relative
+        L2 error.
+
+    Example:
+        >>> love = ["modes.wave=love", "modes.max_modes=1", "receiver=", "receivers.distances=[1000]"]
+        >>> window = ["time.dt=0.5", "time.fmax=0.2", "time.duration=400"]
+        >>> traces = synthseis.sum_beams("quake.toml", overrides=love + window)
+        >>> transverse = traces.select(component="T")[0]
+        >>> print(f"Love waves peak at {transverse.times()[abs(transverse.data).argmax()]:.0f} s")
+        Love waves peak at 311 s
     """
-    from synthseis.synthesis.accuracy_warnings import warn_of_undersampling
-    from synthseis.synthesis.stream import to_stream
-    from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
-
-    experiment, modes = _inputs(config, overrides, mode_set)
-    records, errors = beam_records(experiment, modes, threads, progress)
-    warn_of_undersampling(experiment)
-    warn_of_sphere(experiment, has_body_waves=False)
-    return to_stream(experiment, records, errors)
+    return prepare("beams", "traces", config, overrides, threads, mode_set=mode_set).compute(progress)
 
 
 def beam_field(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     frequency: float,
     *,
-    mode_set: ModeSet | str | os.PathLike | None = None,
+    mode_set: "ModeSet | str | os.PathLike | None" = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> dict[str, np.ndarray]:
-    """The amplitude U of Re[U exp(iωt)] for sources that go as cos ωt at `frequency` Hz.
+    """Compute by Gaussian beams the amplitude U of Re[U exp(iωt)], for sources that go as cos ωt.
 
-    The columns are receiver, component, real, imag, the receiver's north, east and depth (km), and its relative
-    estimated_error. The component is p (Pa), or un, ue and ud (m).
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        frequency: In Hz.
+        mode_set: For surface waves: a set of the reference model from `find_modes`, or its file ("-" is stdin), which
+            saves the search for the modes.
+        overrides: Changes to a config file, such as "beams.method=rays".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The columns receiver, component, real, imag, the receiver's north, east and depth (km), and its relative
+        estimated_error. The component is p (Pa), or un, ue and ud (m).
+
+    Example:
+        >>> love = ["modes.wave=love", "modes.max_modes=1", "receiver=", "receivers.distances=[1000]"]
+        >>> table = synthseis.beam_field("quake.toml", 0.1, overrides=love)
+        >>> print(table["component"][0], f"{np.hypot(table['real'], table['imag'])[0]:.1e} m")
+        un 1.2e-05 m
     """
-    experiment, modes = _inputs(config, overrides, mode_set)
-    names = ["p"] if experiment.beams.wave == "acoustic" else ["un", "ue", "ud"]
-    values, errors = harmonic_field(experiment, frequency, modes, threads, progress)
-    note_reference_frequency(experiment.model, frequency)
-    rows = [(receiver, name) for receiver in experiment.receivers for name in names]
-    return {
-        "receiver": np.array([receiver.name for receiver, _ in rows]),
-        "component": np.array([name for _, name in rows]),
-        "real": values.real.ravel(),
-        "imag": values.imag.ravel(),
-        **{axis: np.array([getattr(r.place, axis) for r, _ in rows], float) for axis in ("north", "east", "depth")},
-        "estimated_error": errors.repeat(len(names)),
-    }
+    return prepare("beams", "field", config, overrides, threads, frequency=frequency, mode_set=mode_set).compute(
+        progress
+    )
 
 
 def beam_rays(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     frequency: float,
     *,
-    mode_set: ModeSet | str | os.PathLike | None = None,
+    mode_set: "ModeSet | str | os.PathLike | None" = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
 ) -> dict[str, np.ndarray]:
-    """A fan of rays from each source at `frequency` Hz, with the speeds that they cross.
+    """Trace a fan of rays from each source, with the speeds that they cross.
 
-    The columns are wave, mode, frequency, item ("map", "ray", "source" or "receiver"), ray, north, east, depth (km),
-    speed (km/s), time (s) and spreading (km per radian, whose sign changes at a caustic). NaN has no meaning there.
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        frequency: In Hz.
+        mode_set: For surface waves: a set of the reference model from `find_modes`, or its file ("-" is stdin), which
+            saves the search for the modes.
+        overrides: Changes to a config file, such as "beams.count=60".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+
+    Returns:
+        The columns wave, mode, frequency, item ("map", "ray", "source" or "receiver"), ray, north, east, depth (km),
+        speed (km/s), time (s) and spreading (km per radian, whose sign changes at a caustic). NaN has no meaning there.
+
+    Example:
+        >>> love = ["modes.wave=love", "modes.max_modes=1", "receiver=", "receivers.distances=[1000]"]
+        >>> table = synthseis.beam_rays("quake.toml", 0.1, overrides=[*love, "beams.count=12"])
+        >>> len(set(table["ray"][table["item"] == "ray"]))
+        12
     """
-    from synthseis.solvers.beams.paths import fan_table
-
-    experiment, modes = _inputs(config, overrides, mode_set)
-    return fan_table(experiment, frequency, modes, threads)
+    return prepare("beams", "rays", config, overrides, threads, frequency=frequency, mode_set=mode_set).compute(None)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 # Not lazily: under MPI one thread would import ObsPy to compute, while another imports it to receive.
 from obspy import Stream
 
-from synthseis.api.greens import read_greens, synth
+from synthseis.api.greens import synth
+from synthseis.api.inputs import read_greens
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.formats.config.reader import parse_config
 from synthseis.formats.destination import PathName, is_stream

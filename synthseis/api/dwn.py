@@ -1,89 +1,86 @@
 """Complete seismograms by discrete wavenumber summation."""
 
-import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from synthseis.api.inputs import as_experiment
-from synthseis.experiment import Experiment
+from synthseis.api.inputs import Config
+from synthseis.api.solving import prepare
 from synthseis.parallel import Progress
-from synthseis.solvers.wavenumber.cost import Plan
-from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
-from synthseis.synthesis.accuracy_warnings import warn_of_sampling
-from synthseis.synthesis.stream import to_stream
-from synthseis.synthesis.validity.gravity import warn_of_gravity
-from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
 
 if TYPE_CHECKING:
     from obspy import Stream
 
+    from synthseis.solvers.wavenumber.cost import Plan
     from synthseis.synthesis.snapshots import Snapshots
 
 
 def dwn(
-    config: Experiment | str | os.PathLike,
-    *,
-    overrides: Sequence[str] = (),
-    threads: int | None = None,
-    progress: Progress | None = None,
+    config: Config, *, overrides: Sequence[str] = (), threads: int | None = None, progress: Progress | None = None
 ) -> "Stream":
-    """The traces of an experiment, or of a config file with `overrides` such as "time.dt=0.02", in SI units.
+    """Compute complete seismograms in flat layers or a borehole, by the wavenumber sums of Bouchon (2003).
 
-    Each trace's `stats.estimated_error` is its receiver's estimated relative L2 error. An `AccuracyWarning` is issued
-    if that exceeds the tolerance. The sum is the one that `dwn.scheme` names, or that for a `[borehole]`.
+    The sum is the one that `dwn.scheme` names, or that for a `[borehole]`. An `AccuracyWarning` is issued if
+    `dwn.tolerance` is missed.
+
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        overrides: Changes to a config file, such as "time.dt=0.02".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The traces of `[output]`, in SI units. Each trace's `stats.estimated_error` is its receiver's estimated relative
+        L2 error.
+
+    Example:
+        >>> traces = synthseis.dwn("quake.toml", overrides=["time.fmax=0.5"])
+        >>> vertical = traces.select(station="ST01", component="Z")[0]
+        >>> print(f"{len(traces)} traces, peak {abs(vertical.data).max():.1e} m/s")
+        18 traces, peak 8.4e-05 m/s
     """
-    experiment = as_experiment(config, overrides, takes_borehole=True)
-    records, errors = _trace_run(experiment).compute(threads, progress)
-    warn_of_gravity(experiment, records)
-    stream = to_stream(experiment, records, errors)
-    if experiment.borehole:
-        from synthseis.solvers.wavenumber.borehole.seismograms import mark_arrivals
-
-        mark_arrivals(experiment, stream)
-    return stream
+    return prepare("dwn", "traces", config, overrides, threads).compute(progress)
 
 
 def dwn_snapshots(
-    config: Experiment | str | os.PathLike,
-    *,
-    overrides: Sequence[str] = (),
-    threads: int | None = None,
-    progress: Progress | None = None,
+    config: Config, *, overrides: Sequence[str] = (), threads: int | None = None, progress: Progress | None = None
 ) -> "Snapshots":
-    """Maps of the motion at `dwn.snapshot_times`, or else at six times that divide the window evenly."""
-    from synthseis.solvers.wavenumber.cartesian.snapshots import SnapshotRun
+    """Compute maps of the motion at `dwn.snapshot_times`, or else at six times that divide the window evenly.
 
-    return SnapshotRun(as_experiment(config, overrides, takes_borehole=True)).compute(threads, progress)
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        overrides: Changes to a config file, such as "time.dt=0.02".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The maps, in SI units, with their times (s) and coordinates (km).
+
+    Example:
+        >>> small = ["time.fmax=2", "receivers=", "dwn.tolerance=0.01", "dwn.snapshot_spacing=1"]
+        >>> maps = synthseis.dwn_snapshots("quake.toml", overrides=[*small, "dwn.snapshot_times=4,6"])
+        >>> maps.times.round(1).tolist(), maps.unit
+        ([4.0, 6.0], 'm/s')
+    """
+    return prepare("dwn", "snapshots", config, overrides, threads).compute(progress)
 
 
 def plan_dwn(
-    config: Experiment | str | os.PathLike,
-    *,
-    overrides: Sequence[str] = (),
-    threads: int | None = None,
-    snapshots: bool = False,
-) -> Plan:
-    """The sampling that `dwn` or `dwn_snapshots` would choose, and the time and memory it is expected to take."""
-    experiment = as_experiment(config, overrides, takes_borehole=True)
-    if snapshots:
-        from synthseis.solvers.wavenumber.cartesian.snapshots import SnapshotRun
+    config: Config, *, overrides: Sequence[str] = (), threads: int | None = None, snapshots: bool = False
+) -> "Plan":
+    """Check a job for `dwn` or `dwn_snapshots`, and choose its sampling without computing anything.
 
-        return SnapshotRun(experiment).plan(threads)
-    return _trace_run(experiment).plan(threads)
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        overrides: Changes to a config file, such as "time.dt=0.02".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        snapshots: Whether to plan the snapshots, and not the traces.
 
+    Returns:
+        The sampling, with the `seconds` and the `memory` (bytes) to expect. It prints as `--dry-run` does.
 
-def _trace_run(experiment: Experiment) -> SeismogramRun:
-    run: SeismogramRun
-    if experiment.borehole:
-        from synthseis.solvers.wavenumber.borehole.seismograms import BoreholeRun
-
-        run = BoreholeRun(experiment)
-    elif experiment.dwn.scheme == "cartesian" and not all(source.line for source in experiment.sources):
-        from synthseis.solvers.wavenumber.cartesian.seismograms import CartesianRun
-
-        run = CartesianRun(experiment)
-    else:  # for line sources the two schemes are one
-        run = SeismogramRun(experiment)
-    warn_of_sampling(experiment)
-    warn_of_sphere(experiment)
-    return run
+    Example:
+        >>> print(synthseis.plan_dwn("quake.toml"))
+        tolerance        0.001
+        frequencies      ...
+    """
+    return prepare("dwn", "snapshots" if snapshots else "traces", config, overrides, threads).plan()

@@ -2,96 +2,99 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from synthseis.api.inputs import as_experiment
-from synthseis.experiment import Experiment
-from synthseis.formats.destination import open_output, require_space
-from synthseis.formats.input_file import input_name, open_input
-from synthseis.formats.stored.archive import check_archive_destination
-from synthseis.formats.stored.greens_set import read_greens_set, write_greens_set
-from synthseis.parallel import Progress, require_memory
-from synthseis.synthesis.accuracy_warnings import warn_of_sampling
-from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
-from synthseis.synthesis.sets.from_set import synthesize
-from synthseis.synthesis.sets.greens_set import GreensSet, Layout
-from synthseis.synthesis.stream import to_stream
-from synthseis.synthesis.validity.gravity import warn_of_gravity, with_gravity_warning
-from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
+from synthseis.api.inputs import Config, as_experiment, read_greens
+from synthseis.api.solving import keep_set, prepare
+from synthseis.parallel import Progress
+from synthseis.solvers.synth import FromSet
+from synthseis.synthesis.sets.greens_set import GreensSet
 
 if TYPE_CHECKING:
     from obspy import Stream
 
     from synthseis.solvers.wavenumber.cost import Plan
-    from synthseis.solvers.wavenumber.cylindrical.library import LibraryRun
-
-
-def _library_run(experiment: Experiment) -> "LibraryRun":
-    from synthseis.solvers.wavenumber.cylindrical.library import LibraryRun  # `synth` is spared the compiler's start-up
-
-    note_reference_frequency_in_band(experiment)
-    return LibraryRun(Layout.of(experiment, "wavenumber"))
 
 
 def greens(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     *,
     output: str | os.PathLike | None = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> GreensSet | None:
-    """The set on the nodes of `[greens]`. With `output` ("-" is stdout) it is written as it comes, and not returned."""
-    run = _library_run(experiment := as_experiment(config, overrides))
-    blocks = with_gravity_warning(run.blocks(threads, progress), run.layout, experiment)
-    if output is None:
-        require_memory(run.layout.nbytes + 1e9, "give an output, so that the set need not be held")
-        return GreensSet.gather(run.layout, blocks)
-    check_archive_destination(output)
-    require_space(output, run.layout.nbytes)
-    with open_output(output, binary=True) as file:
-        write_greens_set(file, run.layout, blocks)
-    return None
+    """Compute a Green's function set on the nodes of `[greens]`, or else on those of the sources and receivers.
+
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        output: A file ending in .npz, or "-" for stdout. The set is then written as it comes, and need not fit in
+            memory.
+        overrides: Changes to a config file, such as "time.dt=0.02".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The set of band-limited step responses, in SI units; or None if it went to `output`.
+
+    Example:
+        >>> library = synthseis.greens("quake.toml", overrides=["time.fmax=0.5", "greens.source_depths=5,8"])
+        >>> library.layout.source_depths.tolist()
+        [5.0, 8.0]
+    """
+    return keep_set(prepare("greens", "greens", config, overrides, threads), output, progress)
 
 
-def plan_greens(
-    config: Experiment | str | os.PathLike, *, overrides: Sequence[str] = (), threads: int | None = None
-) -> "Plan":
-    """The sampling that `greens` would choose, and the time, memory and disk space it is expected to take."""
-    run = _library_run(as_experiment(config, overrides))
-    return replace(run.plan(threads), output_size=run.layout.nbytes)
+def plan_greens(config: Config, *, overrides: Sequence[str] = (), threads: int | None = None) -> "Plan":
+    """Check a job for `greens`, and choose its sampling without computing anything.
 
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        overrides: Changes to a config file, such as "time.dt=0.02".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
 
-def read_greens(path: str | os.PathLike) -> GreensSet:
-    """The set in a file, or on stdin for "-". Records are read when they are used."""
-    with open_input(path) as file:
-        return read_greens_set(file, input_name(path))
+    Returns:
+        The sampling, with the `seconds`, the `memory` (bytes) and the set's `output_size` (bytes) to expect. It prints
+        as `--dry-run` does.
+
+    Example:
+        >>> print(f"{synthseis.plan_greens('quake.toml').output_size / 1e6:.1f} MB")
+        0.3 MB
+    """
+    return prepare("greens", "greens", config, overrides, threads).plan()
 
 
 def synth(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     greens_set: GreensSet | str | os.PathLike,
     *,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> "Stream":
-    """The traces of a config's sources and receivers, from a set. Without `[time]` the set's own window is used.
+    """Apply a config's sources to a Green's function set, at its receivers.
 
-    Each trace's `stats.estimated_error` is its receiver's estimated relative L2 error, interpolation included.
+    Without `[time]` the set's own window is used.
+
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        greens_set: A set from `greens` or `mode_greens`, or its file; "-" is stdin.
+        overrides: Changes to a config file, such as "source.strike=45".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The traces of `[output]`, in SI units. Each trace's `stats.estimated_error` is its receiver's estimated relative
+        L2 error, interpolation included.
+
+    Example:
+        >>> library = synthseis.greens("quake.toml", overrides=["time.fmax=0.5"])
+        >>> vertical = synthseis.synth("quake.toml", library, overrides=["time.fmax=0.5"])[0]
+        >>> print(f"{vertical.id}: peak {abs(vertical.data).max():.1e} m/s")
+        SY.ST01..BXZ: peak 8.4e-05 m/s
     """
     experiment = as_experiment(config, overrides)
     experiment.require_geometry()
     if not isinstance(greens_set, GreensSet):
         greens_set = read_greens(greens_set)
-    experiment = replace(experiment, time=experiment.time or greens_set.layout.time)
-    records, errors = synthesize(experiment, greens_set, threads, progress)
-    if greens_set.layout.method == "modes":
-        from synthseis.api.completeness import warn_of_records
-
-        warn_of_records(experiment, records, greens_set.layout, threads)
-    warn_of_sampling(experiment)
-    warn_of_sphere(experiment)
-    warn_of_gravity(experiment, records)
-    return to_stream(experiment, records, errors)
+    return FromSet(experiment, threads, greens_set=greens_set).compute(progress)

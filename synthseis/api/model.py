@@ -72,7 +72,7 @@ def model(
         given, overrides = _read(source, overrides), []
     else:
         given = Experiment(source) if isinstance(source, Model) else source
-    experiment = as_experiment(given, overrides, takes_borehole=True, takes_acoustic=True)
+    experiment = as_experiment(given, overrides, takes=None)
     if isinstance(experiment.model, Section) and output_format:
         raise InputError(f"the model is a 2-D section, which the {layout.name} layout cannot hold")
     if plot is not None:

@@ -1,154 +1,142 @@
-"""Love and Rayleigh modes: tables, mode sets, seismograms and Green's function sets.
-
-Each function takes an experiment, or a config file with `overrides` such as "modes.wave=love". Given a `mode_set`, in
-memory or in a file ("-" is stdin), it takes the modes from there and does not search.
-"""
+"""Love and Rayleigh modes: tables, mode sets, seismograms and Green's function sets."""
 
 import os
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synthseis.api.inputs import as_experiment
-from synthseis.experiment import Experiment
+from synthseis.api.inputs import Config
+from synthseis.api.solving import keep_set, prepare, write_result
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.earth.cutting import cut_deepest
-from synthseis.formats.destination import open_output, require_space
-from synthseis.formats.input_file import input_name, open_input
-from synthseis.parallel import Progress, require_memory
-from synthseis.solvers.modes import tables
-from synthseis.solvers.modes.sets import find_set, select
-from synthseis.solvers.modes.table_warnings import warn_of_set
-from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
-from synthseis.synthesis.sets.mode_set import ModeSet
-from synthseis.synthesis.validity.gravity import warn_of_gravity, with_gravity_warning
+from synthseis.parallel import Progress
 
 if TYPE_CHECKING:
     from obspy import Stream
 
     from synthseis.synthesis.sets.greens_set import GreensSet
-
-TABLES = ("dispersion", "eigenfunctions", "kernels")
-
-
-def read_modes(path: str | os.PathLike) -> ModeSet:
-    """The mode set in a file, or on stdin for "-"."""
-    from synthseis.formats.stored.mode_set import read_mode_set
-
-    with open_input(path) as file:
-        return read_mode_set(file, input_name(path))
-
-
-def as_mode_set(mode_set: ModeSet | str | os.PathLike | None) -> ModeSet | None:
-    return mode_set if mode_set is None or isinstance(mode_set, ModeSet) else read_modes(mode_set)
+    from synthseis.synthesis.sets.mode_set import ModeSet
 
 
 def mode_table(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     *,
     emit: str = "dispersion",
-    mode_set: ModeSet | str | os.PathLike | None = None,
+    mode_set: "ModeSet | str | os.PathLike | None" = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> dict[str, np.ndarray]:
-    """The columns of the "dispersion", "eigenfunctions" or "kernels" table. NaN marks a value with no meaning."""
-    require_choice("emit", emit, TABLES)
-    experiment = as_experiment(config, overrides)
-    model, options, given = experiment.layers, experiment.modes, as_mode_set(mode_set)
-    if given is None:
-        found = find_set(cut_deepest(model), tables.table_frequencies(experiment), options, threads, progress)
-    else:
-        found = select(given, model, options, tables.listed_frequencies(experiment))
-    warn_of_set(found, experiment.dwn.tolerance)
-    if emit == "eigenfunctions":
-        return tables.eigenfunction_table(found, options.depths)
-    return tables.kernel_table(found) if emit == "kernels" else tables.dispersion_table(found)
+    """Tabulate the trapped modes at the frequencies of `[modes]`, or else at those of `[time]`.
+
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        emit: Which table: "dispersion", "eigenfunctions" or "kernels".
+        mode_set: A set from `find_modes`, or its file ("-" is stdin), which saves the search for the modes.
+        overrides: Changes to a config file, such as "modes.wave=love".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        Columns by name, as the manual lists them: frequencies in Hz, speeds in km/s and depths in km. NaN marks a value
+        with no meaning.
+
+    Example:
+        >>> table = synthseis.mode_table("quake.toml", overrides=["modes.periods=20", "modes.max_modes=1"])
+        >>> dict(zip(table["wave"].tolist(), table["phase_velocity"].round(2).tolist()))
+        {'love': 3.85, 'rayleigh': 3.58}
+    """
+    require_choice("emit", emit, ("dispersion", "eigenfunctions", "kernels"))
+    return prepare("modes", emit, config, overrides, threads, mode_set=mode_set).compute(progress)
 
 
 def find_modes(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     *,
     output: str | os.PathLike | None = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
-) -> ModeSet:
-    """The mode set for the seismograms of `[time]`, or without that table for the frequencies that `[modes]` lists.
+) -> "ModeSet":
+    """Find the modes for the seismograms of `[time]`, or without that table at the frequencies of `[modes]`.
 
-    It is also written to `output` ("-" is stdout), if that is given.
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        output: A file ending in .npz, or "-" for stdout, to which the set is also written.
+        overrides: Changes to a config file, such as "modes.wave=love".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The set, with its frequencies in Hz and wavenumbers in 1/km.
+
+    Example:
+        >>> found = synthseis.find_modes("quake.toml", overrides=["time=", "modes.frequencies=0.2"])
+        >>> found.waves["love"].number.tolist()
+        [0, 1, 2]
     """
-    from synthseis.formats.stored.archive import check_archive_destination
-    from synthseis.formats.stored.mode_set import write_mode_set
-    from synthseis.solvers.modes.sampling import Span, hertz
-
-    experiment = as_experiment(config, overrides)
-    if output is not None:
-        check_archive_destination(output)
-    frequencies = hertz(Span.of(experiment).grid()) if experiment.time else tables.table_frequencies(experiment)
-    found = find_set(experiment.layers, frequencies, experiment.modes, threads, progress)
-    if experiment.time:
-        note_reference_frequency_in_band(experiment)
-    else:
-        warn_of_set(found, experiment.dwn.tolerance)
-    if output is not None:
-        with open_output(output, binary=True) as file:
-            write_mode_set(file, found)
-    return found
+    solver = prepare("modes", "modes", config, overrides, threads)
+    return solver.compute(progress) if output is None else write_result(solver, output, progress)
 
 
 def sum_modes(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     *,
-    mode_set: ModeSet | str | os.PathLike | None = None,
+    mode_set: "ModeSet | str | os.PathLike | None" = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> "Stream":
-    """The traces of the trapped modes, in SI units. An `AccuracyWarning` names receivers whose signal they lack."""
-    from synthseis.api.completeness import measure_misfits
-    from synthseis.solvers.modes.seismograms import mode_records
-    from synthseis.synthesis.accuracy_warnings import warn_of_sampling
-    from synthseis.synthesis.stream import to_stream
-    from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
+    """Compute seismograms as a sum of the trapped modes, after Panza (1985).
 
-    experiment = as_experiment(config, overrides)
-    records = mode_records(
-        experiment, as_mode_set(mode_set), threads, progress, partial(measure_misfits, threads=threads)
-    )
-    warn_of_sampling(experiment)
-    warn_of_sphere(experiment, has_body_waves=False)
-    warn_of_gravity(experiment, records)
-    return to_stream(experiment, records)
+    An `AccuracyWarning` names the receivers whose signal the modes lack.
+
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        mode_set: A set from `find_modes`, or its file ("-" is stdin), which saves the search for the modes.
+        overrides: Changes to a config file, such as "modes.wave=love".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The traces of `[output]`, in SI units.
+
+    Example:
+        >>> far = ["time.dt=0.5", "time.fmax=0.2", "time.duration=400", "receiver=", "receivers.distances=[1000]"]
+        >>> transverse = synthseis.sum_modes("quake.toml", overrides=[*far, "modes.wave=love"]).select(component="T")[0]
+        >>> print(f"Love waves peak at {transverse.times()[abs(transverse.data).argmax()]:.0f} s")
+        Love waves peak at 311 s
+    """
+    return prepare("modes", "traces", config, overrides, threads, mode_set=mode_set).compute(progress)
 
 
 def mode_greens(
-    config: Experiment | str | os.PathLike,
+    config: Config,
     *,
-    mode_set: ModeSet | str | os.PathLike | None = None,
+    mode_set: "ModeSet | str | os.PathLike | None" = None,
     output: str | os.PathLike | None = None,
     overrides: Sequence[str] = (),
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> "GreensSet | None":
-    """A Green's function set of the trapped modes, for `synth`. With `output` it is written, and not returned."""
-    from synthseis.api.completeness import with_lack_warning
-    from synthseis.formats.stored.archive import check_archive_destination
-    from synthseis.formats.stored.greens_set import write_greens_set
-    from synthseis.solvers.modes.library import ModeLibrary
-    from synthseis.synthesis.sets.greens_set import GreensSet
+    """Compute a Green's function set of the trapped modes, for `synth`.
 
-    library = ModeLibrary(experiment := as_experiment(config, overrides), as_mode_set(mode_set))
-    note_reference_frequency_in_band(experiment)
-    blocks = with_gravity_warning(library.blocks(threads, progress), library.layout, experiment)
-    blocks = with_lack_warning(blocks, library.layout, experiment, threads)
-    if output is None:
-        require_memory(library.layout.nbytes + 1e9, "give an output, so that the set need not be held")
-        return GreensSet.gather(library.layout, blocks)
-    check_archive_destination(output)
-    require_space(output, library.layout.nbytes)
-    with open_output(output, binary=True) as file:
-        write_greens_set(file, library.layout, blocks)
-    return None
+    Args:
+        config: An `Experiment`, or the path of a config file; "-" is stdin.
+        mode_set: A set from `find_modes`, or its file ("-" is stdin), which saves the search for the modes.
+        output: A file ending in .npz, or "-" for stdout. The set is then written as it comes, and need not fit in
+            memory.
+        overrides: Changes to a config file, such as "modes.wave=love".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The set of band-limited step responses, in SI units; or None if it went to `output`.
+
+    Example:
+        >>> far = ["time.dt=0.5", "time.fmax=0.2", "time.duration=400", "receiver=", "receivers.distances=[1000]"]
+        >>> library = synthseis.mode_greens("quake.toml", overrides=[*far, "modes.wave=love"])
+        >>> library.layout.method, library.layout.distances.round().tolist()
+        ('modes', [1000.0])
+    """
+    return keep_set(prepare("modes", "greens", config, overrides, threads, mode_set=mode_set), output, progress)

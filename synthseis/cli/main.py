@@ -19,6 +19,7 @@ from synthseis._version import __version__
 from synthseis.cli import commands
 from synthseis.cli.mpi import run_on_ranks
 from synthseis.errors import InputError, SynthseisWarning
+from synthseis.solvers.table import METHODS
 
 FAILED, BAD_INPUT = 1, 2
 _SIGNALLED = 128  # a shell's status for a process that a signal ended is this plus the signal's number
@@ -27,11 +28,15 @@ _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", 
 _OBJECTS_PER_COLLECTION = 200_000  # imports make many objects and little garbage
 
 
+def _modules() -> set[str]:
+    return {module.name for module in pkgutil.iter_modules(commands.__path__) if module.name[0] != "_"}
+
+
 class _Commands(click.Group):
-    """The modules of `cli.commands`, imported when asked for."""
+    """The modules of `cli.commands`, imported when asked for, and a plain command for each method without one."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__) if module.name[0] != "_")
+        return sorted({*_modules(), *METHODS})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         names = self.list_commands(ctx)
@@ -41,6 +46,10 @@ class _Commands(click.Group):
             close = difflib.get_close_matches(cmd_name.lower(), names, n=1)
             advice = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"
             raise click.UsageError(f"there is no command {cmd_name!r}; {advice}", ctx)
+        if cmd_name not in _modules():
+            from synthseis.cli.solver_command import plain_command
+
+            return plain_command(cmd_name)
         return importlib.import_module(f"{commands.__name__}.{cmd_name}").command
 
 

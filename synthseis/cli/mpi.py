@@ -8,17 +8,11 @@ import time
 from collections.abc import Callable, Sequence
 
 from synthseis.errors import InputError
+from synthseis.solvers.table import METHODS
 
-COMMANDS = {
-    "dwn": "synthseis.api.dwn",
-    "greens": "synthseis.solvers.wavenumber.cylindrical.library",
-    "modes": "synthseis.api.modes",
-    "beams": "synthseis.api.beams",
-    "fd2d": "synthseis.api.fd2d",
-    "synth": "synthseis.api.catalogue",
-    "merge": "synthseis.parallel",
-}
+COMMANDS = {name: method.module for name, method in METHODS.items() if method.uses_ranks}
 """The commands that use all ranks, each with what the others import while the first reads the config."""
+COMMANDS |= {"synth": "synthseis.api.catalogue", "merge": "synthseis.parallel"}
 
 _RANK_AND_SIZE = (
     ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),

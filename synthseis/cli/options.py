@@ -26,11 +26,6 @@ threads_option = click.option(
     "--threads", type=click.IntRange(min=1), metavar="N", help="Threads.  [default: the CPUs this process may use]"
 )
 
-# dry_run: bool
-dry_run_option = click.option(
-    "--dry-run", is_flag=True, help="Show the sampling chosen and the time and memory expected; compute nothing."
-)
-
 
 def output_option_for(what: str) -> Callable:
     """output: str | None, with `what` as the help. It stays text, because a final slash means a folder."""

@@ -1,18 +1,18 @@
-"""The options that send a solver's command to a cluster."""
+"""What the command of every solver has: its config, its output, and the options for a dry run and for a cluster."""
 
-import functools
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import click
 
-from synthseis.cli.solver_run import LateCheckpoint, Run
-from synthseis.errors import SynthseisWarning
+from synthseis.cli.options import config_argument, format_option, output_option, set_option, threads_option
+from synthseis.cli.solver_run import Choice, Run, SolverCommand
+from synthseis.solvers.table import METHODS
 
 _SIZE = re.compile(r"(\d+(?:\.\d+)?) *([kmgt])(i?)b?", re.IGNORECASE)
 _MOST_SHARDS = 10**6
+_DRY_RUN = "Check the job and show its size, or the sampling, time and memory expected; compute nothing."
 
 
 def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -32,30 +32,47 @@ def _bytes(context: click.Context, parameter: click.Parameter, text: str | None)
     return float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2].lower()) + 1)
 
 
-def cluster_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds --shard, --checkpoint and --max-memory, which the command never sees. It goes right above the function.
+def solver_command(
+    name: str, output: Callable = output_option, format: Callable = format_option
+) -> Callable[[Callable[..., Choice]], SolverCommand]:
+    """Make the command of a method in `METHODS` from a function, whose docstring is the help.
 
-    The command takes `config`, `overrides`, `threads`, `output` and `format`. Any other argument is a file.
+    The function gets the command's own arguments and options, with `config` and `format`. It refuses those that do not
+    go together, and returns the product and the options for its solver. An argument is a file.
     """
 
-    @click.option("--shard", metavar="I/N", callback=_shard, help="Do share I of N, and write a part for `merge`.")
-    @click.option("--checkpoint", metavar="DIR", help="Keep finished work in DIR, and go on from what is there.")
-    @click.option("--max-memory", metavar="SIZE", callback=_bytes, help="Memory for each process, such as 4G.")
-    @functools.wraps(command)
-    def wrapped(shard: tuple[int, int] | None, checkpoint: str | None, **parameters: Any) -> None:
-        from synthseis.formats.config.capture import Capture
+    def make(choose: Callable[..., Choice]) -> SolverCommand:
+        @click.command(name, cls=SolverCommand, help=choose.__doc__, short_help=METHODS[name].summary)
+        @config_argument
+        @set_option
+        @threads_option
+        @click.option("--dry-run", is_flag=True, help=_DRY_RUN)
+        @output
+        @format
+        @click.option("--shard", metavar="I/N", callback=_shard, help="Do share I of N, and write a part for `merge`.")
+        @click.option("--checkpoint", metavar="DIR", help="Keep finished work in DIR, and go on from what is there.")
+        @click.option("--max-memory", metavar="SIZE", callback=_bytes, help="Memory for each process, such as 4G.")
+        def command(**parameters: Any) -> None:
+            Run(command, parameters).execute()
 
-        run = Run(click.get_current_context().command, parameters, Capture())
-        if parameters.get("dry_run"):
-            run.execute()
-        elif shard:
-            run.write_part(shard, checkpoint)
-        elif checkpoint is None:
-            run.write_result(None)
-        else:
-            run.write_result(store := LateCheckpoint(run, checkpoint))
-            if not store.is_open:
-                message = "this job is one piece of work, so --checkpoint kept nothing"
-                warnings.warn(message, SynthseisWarning, stacklevel=1)
+        command.choose, command.own = choose, click.command()(choose).params
+        command.params[1:1] = command.own
+        return command
 
-    return wrapped
+    return make
+
+
+def emit_option(name: str, text: str) -> Callable:
+    """emit: str, one of the method's products."""
+    products = list(METHODS[name].products)
+    return click.option("--emit", type=click.Choice(products), default=products[0], show_default=True, help=text)
+
+
+def plain_command(name: str) -> SolverCommand:
+    """The command of a method that has no module in `cli/commands`."""
+
+    def choose(emit: str, **_: Any) -> Choice:
+        return Choice(emit)
+
+    choose.__doc__ = METHODS[name].summary
+    return solver_command(name)(emit_option(name, "What to compute.")(choose))

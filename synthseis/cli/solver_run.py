@@ -1,162 +1,220 @@
-"""One run of a solver's command: its record, and its checkpoint or part."""
+"""One run of a solver's command, from its arguments to its result, part or checkpoint."""
 
 import contextlib
 import functools
 import os
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from synthseis.cli.mpi import find_launch
-from synthseis.errors import InputError
+from synthseis.cli.progress import progress_bar
+from synthseis.errors import InputError, SynthseisWarning
+from synthseis.solvers.table import METHODS
 
 if TYPE_CHECKING:
+    from synthseis.experiment import Experiment
     from synthseis.formats.config.capture import Capture
     from synthseis.formats.stored.checkpoint import Checkpoint
     from synthseis.formats.stored.run_record import Record
     from synthseis.parallel.sharing import Store
+    from synthseis.solvers.protocol import Solver
 
-INCIDENTAL = ("config", "threads", "dry_run", "output", "format")
+INCIDENTAL = ("config", "threads", "dry_run", "output", "format", "shard", "checkpoint")
 """Parameters that do not change the numbers."""
-_RUN = "synthseis.run"
 
 
-def from_stdin(name: str, is_piped: Callable[[], bool]) -> str | None:
-    """The value of an absent argument that may come down a pipe unannounced, if `is_piped` finds one.
+class Choice(NamedTuple):
+    """What a command's own options come to: a product of its method, and the options of that solver.
 
-    A launcher's stdin is a pipe whether or not anything comes, and a merge has all its inputs, so neither looks.
+    `piped` names the argument that stdin brings unannounced for this experiment, if any.
     """
-    run = click.get_current_context().meta[_RUN]
-    return None if run.is_replay or find_launch()[1] > 1 or not is_piped() else run.take_argument(name, "-")
+
+    product: str
+    options: Mapping[str, Any] = {}
+    piped: Callable[["Experiment"], str | None] | None = None
 
 
-def file_arguments(command: click.Command) -> list[str]:
-    return [str(each.name) for each in command.params if isinstance(each, click.Argument) and each.name != "config"]
+class SolverCommand(click.Command):
+    """Made by `solver_command`. The parameters that are its `own` go to `choose`."""
+
+    own: list[click.Parameter]
+    choose: Callable[..., Choice]
+
+    @property
+    def file_arguments(self) -> list[str]:
+        return [str(each.name) for each in self.own if isinstance(each, click.Argument)]
 
 
 class Run:
-    """One call of a command that has `cluster_options`. `parameters` are its own, and `max_memory`."""
+    """A merge gives the `replay` of the config's files, and the `parts` that hold the finished tasks."""
 
-    def __init__(self, command: click.Command, parameters: dict[str, Any], capture: "Capture") -> None:
-        self._command, self._parameters, self._capture = command, parameters, capture
-        self.is_replay = capture.is_replay
-        self._record: Record | None = None
-        self._copies: contextlib.ExitStack | None = None
+    def __init__(
+        self,
+        command: SolverCommand,
+        parameters: dict[str, Any],
+        replay: "Capture | None" = None,
+        parts: "Store | None" = None,
+    ) -> None:
+        from synthseis.formats.config.capture import Capture
 
-    def _arguments(self) -> dict[str, Path]:
-        given = {name: self._parameters[name] for name in file_arguments(self._command)}
-        return {name: Path(os.devnull if value == "-" else value) for name, value in given.items() if value is not None}
+        self._command, self._name, self._given = command, str(command.name), parameters
+        self._capture, self._parts, self._stack = replay or Capture(), parts, contextlib.ExitStack()
 
-    def record(self, must_repeat: bool = False) -> "Record":
-        """Known once the command has read its config. With `must_repeat`, an input that was a pipe is refused."""
-        from synthseis.formats.stored.run_record import make_record
+    def execute(self) -> None:
+        """Arguments, experiment, solver, result, file."""
+        given, method = self._given, METHODS[self._name]
+        own = {str(each.name): given[str(each.name)] for each in self._command.own}
+        choice = self._command.choose(config=given["config"], format=given["format"], **own)
 
-        if self._record is None:
-            skipped = *INCIDENTAL, *file_arguments(self._command)
-            options = {name: value for name, value in self._parameters.items() if name not in skipped}
-            inputs = self._capture.text or "", self._capture.files, self._arguments()
-            self._record = make_record(str(self._command.name), options, *inputs)
-        for name, digest in self._record["files"].items():
-            if must_repeat and digest is None:
-                raise InputError(f"{name} is not a plain file, which --shard and --checkpoint need")
-        return self._record
-
-    def execute(self, **means: Any) -> None:
-        """Call the command, with a `store` or a `shard` for its shared maps."""
+        from synthseis.api.inputs import as_experiment
+        from synthseis.api.solving import make_solver
         from synthseis.formats.config.capture import capturing
-        from synthseis.formats.stored.run_record import recording
         from synthseis.parallel.resources import memory_held_to
-        from synthseis.parallel.sharing import Sharing, current_sharing, sharing_by
 
-        click.get_current_context().meta[_RUN] = self
-        parameters = dict(self._parameters)
-        sharing = replace(current_sharing() or Sharing(), **means)
-        memory = memory_held_to(parameters.pop("max_memory"))
-        with memory, capturing(self._capture), recording(self.record), sharing_by(sharing):
-            self._command.callback.__wrapped__(**parameters)  # type: ignore[union-attr]
-
-    def write_result(self, store: "Store | None") -> None:
-        from synthseis.formats.stored.run_record import attach_record
-
-        with self._arguments_in_files() if store else contextlib.nullcontext():
-            self.execute(store=store)
-            attach_record(self._parameters["output"], self.record())
-
-    def write_part(self, shard: tuple[int, int], checkpoint: str | None) -> None:
-        from synthseis.cli.progress import progress_bar
-        from synthseis.formats.destination import open_output
-        from synthseis.formats.stored.archive import check_archive_destination
-        from synthseis.formats.stored.parts import Inputs, write_part
-        from synthseis.parallel.sharing import ONE_TASK, Shard, Withheld
-
-        parameters, output = self._parameters, self._parameters["output"]
-        if parameters["format"] not in (None, "npz"):
-            raise click.UsageError("a part is npz; give --format to merge")
-        check_archive_destination(output)
-        is_table = parameters.get("frequency") is not None or parameters.get("emit") not in (None, "traces")
-        parameters.update(output=os.devnull, format=None if is_table else "npz")  # which takes any receiver's name
-        with contextlib.ExitStack() as stack:
-            stack.enter_context(self._arguments_in_files())
-
-            @functools.cache
-            def open_part() -> Callable[[str, Any], None]:
-                capture, record = self._capture, self.record(must_repeat=True)
-                inputs = Inputs(capture.text or "", parameters["overrides"], capture.files, self._arguments())
-                file = stack.enter_context(open_output(output, binary=True))
-                return stack.enter_context(write_part(file, shard, record, inputs))
-
-            progress = stack.enter_context(progress_bar("shard {}/{}".format(*shard)))
-            store = None if checkpoint is None else LateCheckpoint(self, checkpoint, shard)
-            try:
-                self.execute(store=store, shard=Shard(*shard, lambda *task: open_part()(*task), progress))
-            except Withheld:
-                open_part()
+        kind = method.solver(choice.product)
+        with self._stack, memory_held_to(given["max_memory"]):
+            with capturing(self._capture):
+                config, overrides = given["config"], given["overrides"]
+                experiment = as_experiment(config, overrides, takes=method.takes, is_steady=kind.is_steady)
+            if not given["dry_run"]:
+                self._check_destination(kind, experiment)
+            files = self._take_arguments(choice, experiment)
+            start = functools.partial(make_solver, kind, experiment, given["threads"], **choice.options, **files)
+            if given["dry_run"]:
+                click.echo(start().plan())
+            elif given["shard"]:
+                self._write_part(start)
             else:
-                raise InputError(ONE_TASK)
+                self._write_result(start)
 
-    @contextlib.contextmanager
-    def _arguments_in_files(self) -> Iterator[None]:
-        """Meanwhile an argument that is a pipe is copied to a file, to be read more than once."""
-        with contextlib.ExitStack() as self._copies:
-            for name in self._arguments():
-                if not self._parameters[name] == self._parameters["config"] == "-":
-                    self.take_argument(name, self._parameters[name])
-            yield
+    def _check_destination(self, kind: type["Solver"], experiment: "Experiment") -> None:
+        from synthseis.api.solving import RESULTS
+        from synthseis.formats.destination import check_folder
+        from synthseis.formats.stored.archive import check_archive_destination
 
-    def take_argument(self, name: str, value: str) -> str:
-        """Note the file that an argument names, and return where to read it."""
+        output, format, result = self._given["output"], self._given["format"], RESULTS[kind.result]
+        if self._given["checkpoint"] is not None:
+            check_folder(self._given["checkpoint"])
+        if self._given["shard"]:
+            if format not in (None, "npz"):
+                raise click.UsageError("a part is npz; give --format to merge")
+            check_archive_destination(output)
+            return
+        result.check(experiment, output, format)
+        if format and result.format not in (None, format):
+            raise click.UsageError(f"this result is written as {result.format}, not {format}")
+
+    def _take_arguments(self, choice: Choice, experiment: "Experiment") -> dict[str, str]:
+        """Where to read the files that the arguments name. For a part or a checkpoint, a pipe is copied to a file.
+
+        A launcher's stdin is a pipe whether or not anything comes, and a merge has all its inputs, so neither waits.
+        """
         import shutil
         import tempfile
 
         from synthseis.formats.input_file import open_input
 
-        if self._copies and (value == "-" or not Path(value).is_file()):
-            copy = Path(self._copies.enter_context(tempfile.TemporaryDirectory()), "stdin")
-            with open_input(value) as source, copy.open("wb") as target:
-                shutil.copyfileobj(source, target)
-            value = str(copy)
-        self._parameters[name] = value
-        return value
+        given = self._given
+        if choice.piped and not self._parts and find_launch()[1] == 1 and (name := choice.piped(experiment)):
+            given[name] = "-"
+        for name, path in self._arguments().items():
+            if (given["shard"] or given["checkpoint"] is not None) and not path.is_file():
+                copy = Path(self._stack.enter_context(tempfile.TemporaryDirectory()), "stdin")
+                with open_input(given[name]) as source, copy.open("wb") as target:
+                    shutil.copyfileobj(source, target)
+                given[name] = str(copy)
+        return {name: given[name] for name in self._arguments()}
+
+    def _arguments(self) -> dict[str, Path]:
+        given = {name: self._given[name] for name in self._command.file_arguments}
+        return {name: Path(os.devnull if value == "-" else value) for name, value in given.items() if value is not None}
+
+    @functools.cached_property
+    def _record(self) -> "Record":
+        from synthseis.formats.stored.run_record import make_record
+
+        skipped = *INCIDENTAL, *self._command.file_arguments
+        options = {name: value for name, value in self._given.items() if name not in skipped}
+        return make_record(self._name, options, self._capture.text or "", self._capture.files, self._arguments())
+
+    def _repeatable_record(self) -> "Record":
+        for name, digest in self._record["files"].items():
+            if digest is None:
+                raise InputError(f"{name} is not a plain file, which --shard and --checkpoint need")
+        return self._record
+
+    def _share(self, **means: Any) -> "LateCheckpoint | None":
+        """From here on the shared maps use the ranks, the checkpoint or the parts, and these `means`."""
+        from synthseis.parallel.sharing import Sharing, current_sharing, sharing_by
+
+        folder, shard = self._given["checkpoint"], self._given["shard"]
+        checkpoint = None if folder is None else LateCheckpoint(folder, self._repeatable_record, shard)
+        sharing = replace(current_sharing() or Sharing(), store=checkpoint or self._parts, **means)
+        self._stack.enter_context(sharing_by(sharing))
+        return checkpoint
+
+    def _write_result(self, start: Callable[[], "Solver"]) -> None:
+        from synthseis.api.solving import RESULTS
+        from synthseis.formats.stored.run_record import attach_record, recording
+
+        checkpoint, output = self._share(), self._given["output"]
+        with recording(lambda: self._record), contextlib.ExitStack() as bar:
+            progress, solver = bar.enter_context(progress_bar(self._name)), start()
+            result, kind = solver.compute(progress), RESULTS[solver.result]
+            if not kind.is_streamed:
+                bar.close()
+            kind.write(result, output, self._given["format"])
+        attach_record(output, self._record)
+        if checkpoint and not checkpoint.is_open:
+            warnings.warn("this job is one piece of work, so --checkpoint kept nothing", SynthseisWarning, stacklevel=1)
+
+    def _write_part(self, start: Callable[[], "Solver"]) -> None:
+        from synthseis.api.solving import RESULTS
+        from synthseis.formats.destination import open_output
+        from synthseis.formats.stored.parts import Inputs, write_part
+        from synthseis.parallel.sharing import ONE_TASK, Shard, Withheld
+
+        given, stack = self._given, self._stack
+
+        @functools.cache
+        def open_part() -> Callable[[str, Any], None]:
+            """Not before the first task is done, so that a job that is refused writes nothing to a pipe."""
+            capture, record = self._capture, self._repeatable_record()
+            inputs = Inputs(capture.text or "", given["overrides"], capture.files, self._arguments())
+            file = stack.enter_context(open_output(given["output"], binary=True))
+            return stack.enter_context(write_part(file, given["shard"], record, inputs))
+
+        index, count = given["shard"]
+        own_progress = stack.enter_context(progress_bar(f"shard {index}/{count}"))
+        self._share(shard=Shard(index, count, lambda *task: open_part()(*task), own_progress))
+        try:
+            with progress_bar(self._name) as progress:
+                result = (solver := start()).compute(progress)
+                if (kind := RESULTS[solver.result]).is_streamed:
+                    kind.write(result, os.devnull, None)
+        except Withheld:
+            open_part()
+        else:
+            raise InputError(ONE_TASK)
 
 
 class LateCheckpoint:
-    """A checkpoint that is opened at the first shared map, when the inputs are known."""
+    """A checkpoint that is opened at the first shared map, so that a job that is refused leaves no folder."""
 
-    def __init__(self, run: Run, folder: str, shard: tuple[int, int] | None = None) -> None:
-        from synthseis.formats.destination import check_folder
-
-        check_folder(folder)
-        self._run, self._folder, self._shard = run, folder, shard
+    def __init__(self, folder: str, record: Callable[[], "Record"], shard: tuple[int, int] | None) -> None:
+        self._folder, self._record, self._shard = folder, record, shard
         self.is_open = False
 
     @functools.cached_property
     def _checkpoint(self) -> "Checkpoint":
         from synthseis.formats.stored.checkpoint import Checkpoint
 
-        self.is_open, record = True, self._run.record(must_repeat=True)
+        self.is_open, record = True, self._record()
         # A job that ran out of memory may go on with less: batches of another size have other keys.
         return Checkpoint(self._folder, record | {"options": record["options"] | {"max_memory": None}}, self._shard)
 

@@ -119,5 +119,5 @@ def test_the_samples_reach_all_compiled_code():
 
 def test_compile_names_its_solvers(synthseis, refused):
     status, out, _ = synthseis("compile", "dwn")
-    assert status == 0 and list(Path(out.decode().strip()).glob("wavenumber-sweep-*/*.bin"))
+    assert status == 0 and list(Path(out.decode().strip()).glob("layers-sweep-*/*.bin"))
     assert "choose from" in refused("compile", "axitra")

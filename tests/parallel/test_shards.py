@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from synthseis.api import inputs
+from synthseis.api import solving
 from synthseis.formats.stored import parts
 from synthseis.formats.stored.archive import Archive, write_archive
 from synthseis.formats.stored.results import read_task, write_task
@@ -57,7 +57,7 @@ def test_merge_does_the_retry_that_the_shards_could_not_foresee(synthseis, alone
 def test_parts_from_flat_shells_are_not_mixed_with_curved_ones(synthseis, monkeypatch):
     words = ["dwn", QUAKE, "--set", "model.flatten=true"]
     with monkeypatch.context() as released:
-        released.setattr(inputs, "revise_keys", lambda _: None)
+        released.setattr(solving, "revise_keys", lambda _: None)
         released.setattr(column, "shell_table", lambda model, flat, levels: np.zeros((2, len(levels), 4)))
         names = shard(synthseis, words, 2)
     assert synthseis("merge", *names, "-o", "merged.npz").status == synthseis(*words, "-o", "alone.npz").status == 0

@@ -105,13 +105,13 @@ def test_checkpoints_resume(synthseis, monkeypatch, job):
 def test_beams_open_and_are_computed_again_with_their_errors(synthseis):
     """The release's beams had no estimate of their error, without which a run cannot say whether it is right."""
     parts = sorted((STORED / "beams" / "parts").iterdir())
-    with Parts(parts) as store:
-        keys = [key for path in parts for key in json.loads(str(np.load(path)["outlines"]))]
-        assert keys
-        assert all(np.abs(store.load(key).spectra).max() > 0 for key in keys)
     shutil.unpack_archive(STORED / "beams" / "checkpoint.zip", "kept")
     assert synthseis(*SHARED["beams"][0], "-o", "new.npz").status == 0
     assert synthseis(*SHARED["beams"][0], "--checkpoint", "kept", "-o", "resumed.npz").status == 0
     assert synthseis("merge", *parts, "-o", "merged.npz").status == 0
     assert_close("resumed.npz", "new.npz", 1e-6)
     assert_close("merged.npz", "new.npz", 1e-6)
+    with Parts(parts) as store:
+        keys = [key for path in parts for key in json.loads(str(np.load(path)["outlines"]))]
+        assert keys
+        assert all(np.abs(store.load(key).spectra).max() > 0 for key in keys)

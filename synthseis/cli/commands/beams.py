@@ -5,15 +5,18 @@ import os
 import select
 import stat
 import sys
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
-from synthseis.cli.cluster import cluster_options
-from synthseis.cli.options import config_argument, format_option, output_option_for, set_option, threads_option
-from synthseis.cli.progress import progress_bar
-from synthseis.cli.solver_run import from_stdin
+from synthseis.cli.options import TRACE_ENDINGS, output_option_for
+from synthseis.cli.solver_command import solver_command
+from synthseis.cli.solver_run import Choice
 
+if TYPE_CHECKING:
+    from synthseis.experiment import Experiment
+
+_OUTPUT = f"For traces, DIR/ or a {TRACE_ENDINGS} file; .csv for a table."
 _PATIENCE = 5.0  # s
 
 
@@ -28,26 +31,15 @@ def _is_piped() -> bool:
         return False
 
 
-@click.command("beams", short_help="Gaussian beams: sound in a section, or surface waves over a map.")
-@config_argument
+def _piped(experiment: "Experiment") -> str | None:
+    return "mode_set" if "acoustic" not in experiment.source_kinds and _is_piped() else None
+
+
+@solver_command("beams", output_option_for(_OUTPUT))
 @click.argument("mode_set", metavar="[MODESET]", required=False)
 @click.option("--frequency", type=float, metavar="F", help="Tabulate the sources' field at F Hz.")
 @click.option("--emit", type=click.Choice(["rays"]), help="With --frequency: a fan of rays and the speed map.")
-@set_option
-@threads_option
-@output_option_for("For traces, DIR/ or a .mseed, .sac, .csv, .npz or .tar file; .csv for a table.")
-@format_option
-@cluster_options
-def command(
-    config: str,
-    mode_set: str | None,
-    frequency: float | None,
-    emit: str | None,
-    overrides: tuple[str, ...],
-    threads: int | None,
-    output: str | None,
-    format: str | None,
-) -> None:
+def command(mode_set: str | None, frequency: float | None, emit: str | None, config: str, format: str | None) -> Choice:
     """Sum Gaussian beams through a smooth medium. They stay finite at caustics and reach into shadows.
 
     Surface waves take the reference model's modes from MODESET or a pipe, or else find them.
@@ -65,34 +57,5 @@ def command(
         raise click.UsageError(f"--frequency writes csv, not {format}")
     if config == mode_set == "-":
         raise click.UsageError("the config and the mode set cannot both come from stdin")
-
-    from synthseis.api.inputs import as_experiment
-    from synthseis.experiment.sources.acoustic import AcousticSource
-
-    experiment = as_experiment(config, overrides, takes_acoustic=True)
-    if frequency is None:
-        from synthseis.formats.traces.output import check_destination, write_traces
-
-        check_destination(output, format, (receiver.code for receiver in experiment.receivers))
-    else:
-        from synthseis.formats.text.table import check_table_destination, write_table
-
-        check_table_destination(output)
-
-    from synthseis.api import beams
-
-    has_modes = not any(isinstance(source, AcousticSource) for source in experiment.sources)
-    if mode_set is None and config != "-" and has_modes:
-        mode_set = from_stdin("mode_set", _is_piped)
-    inputs: dict[str, Any] = {"mode_set": mode_set, "threads": threads}
-    with progress_bar("beams") as progress:
-        if frequency is None:
-            stream = beams.sum_beams(experiment, progress=progress, **inputs)
-        elif emit:
-            table = beams.beam_rays(experiment, frequency, **inputs)
-        else:
-            table = beams.beam_field(experiment, frequency, progress=progress, **inputs)
-    if frequency is None:
-        write_traces(stream, output, format)
-    else:
-        write_table(table, output)
+    product = emit or ("traces" if frequency is None else "field")
+    return Choice(product, {"frequency": frequency}, _piped if mode_set is None and config != "-" else None)

@@ -2,30 +2,13 @@
 
 from typing import Any
 
-import click
-
-from synthseis.cli.cluster import cluster_options
-from synthseis.cli.options import (
-    config_argument,
-    dry_run_option,
-    format_option,
-    output_option,
-    set_option,
-    threads_option,
-)
-from synthseis.cli.waves import Solver, emit_option
+from synthseis.cli.solver_command import emit_option, solver_command
+from synthseis.cli.solver_run import Choice
 
 
-@click.command("dwn", short_help="Complete seismograms in flat layers or a borehole.")
-@config_argument
-@emit_option("maps of the motion at dwn.snapshot_times")
-@set_option
-@threads_option
-@dry_run_option
-@output_option
-@format_option
-@cluster_options
-def command(config: str, overrides: tuple[str, ...], **options: Any) -> None:
+@solver_command("dwn")
+@emit_option("dwn", "Snapshots are maps of the motion at dwn.snapshot_times, as an .npz that plot draws.")
+def command(emit: str, **_: Any) -> Choice:
     """Compute every wave, from the static offset to fmax, by discrete wavenumber summation.
 
     dwn.tolerance (default 1e-3) is the only accuracy setting; a run that misses it says so.
@@ -36,7 +19,4 @@ def command(config: str, overrides: tuple[str, ...], **options: Any) -> None:
       synthseis dwn quake.toml | synthseis filter --bandpass 0.05 0.5 | synthseis plot -o section.png
       synthseis dwn quake.toml --emit snapshots | synthseis plot -o waves.png
     """
-    from synthseis.api.dwn import dwn, dwn_snapshots, plan_dwn
-    from synthseis.api.inputs import as_experiment
-
-    Solver(dwn, dwn_snapshots, plan_dwn).run(as_experiment(config, overrides, takes_borehole=True), **options)
+    return Choice(emit)

@@ -2,30 +2,13 @@
 
 from typing import Any
 
-import click
-
-from synthseis.cli.cluster import cluster_options
-from synthseis.cli.options import (
-    config_argument,
-    dry_run_option,
-    format_option,
-    output_option,
-    set_option,
-    threads_option,
-)
-from synthseis.cli.waves import Solver, emit_option
+from synthseis.cli.solver_command import emit_option, solver_command
+from synthseis.cli.solver_run import Choice
 
 
-@click.command("fd2d", short_help="Seismograms by finite differences in a 2-D section.")
-@config_argument
-@emit_option("the wavefield at fd2d.snapshot_times")
-@set_option
-@threads_option
-@dry_run_option
-@output_option
-@format_option
-@cluster_options
-def command(config: str, overrides: tuple[str, ...], **options: Any) -> None:
+@solver_command("fd2d")
+@emit_option("fd2d", "Snapshots are the wavefield at fd2d.snapshot_times, as an .npz that plot draws.")
+def command(emit: str, **_: Any) -> Choice:
     """Compute the waves of line sources along east, in a section or in flat layers.
 
     With fd2d.spreading = "point" a sum of many runs gives the exact waves of point sources instead.
@@ -35,7 +18,4 @@ def command(config: str, overrides: tuple[str, ...], **options: Any) -> None:
       synthseis fd2d basin.toml --set fd2d.spreading=point -o exact/
       synthseis fd2d basin.toml --emit snapshots | synthseis plot -o waves.png
     """
-    from synthseis.api.fd2d import fd2d, fd2d_snapshots, plan_fd2d
-    from synthseis.api.inputs import as_experiment
-
-    Solver(fd2d, fd2d_snapshots, plan_fd2d).run(as_experiment(config, overrides), **options)
+    return Choice(emit)

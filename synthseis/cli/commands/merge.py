@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from synthseis.cli.options import format_option, output_option_for, threads_option
-from synthseis.cli.solver_run import INCIDENTAL, Run, file_arguments
+from synthseis.cli.solver_run import INCIDENTAL, Run, SolverCommand
 from synthseis.errors import InputError
 
 
@@ -33,21 +33,18 @@ def command(parts: tuple[str, ...], threads: int | None, output: str | None, for
         solver, inputs = _solver(store.record["command"]), store.unpack(Path(folder))
         config = Path(folder, ".config of the parts")
         config.write_text(inputs.text, encoding="utf-8")
-        own = {"config": str(config), "threads": threads, "dry_run": False, "output": output, "format": format}
-        names = {each.name for each in solver.params} - {"shard", "checkpoint"}
-        parameters = {name: value for name, value in store.record["options"].items() if name not in INCIDENTAL}
-        parameters |= {name: own[name] for name in INCIDENTAL if name in names} | {"overrides": inputs.overrides}
-        for name in file_arguments(solver):
-            parameters[name] = str(inputs.arguments[name]) if name in inputs.arguments else None
-        if set(parameters) != names:
+        parameters = solver.make_context(solver.name, [str(config)]).params  # an option newer than the parts is unset
+        stored = {name: value for name, value in store.record["options"].items() if name not in INCIDENTAL}
+        stored |= {name: str(path) for name, path in inputs.arguments.items()}
+        if not stored.keys() <= parameters.keys():
             raise InputError(f"{parts[0]}: its options are not those of this version's {solver.name}")
-        Run(solver, parameters, Capture(files=dict(inputs.files), is_replay=True)).write_result(store)
+        parameters |= stored | {"overrides": inputs.overrides, "threads": threads, "output": output, "format": format}
+        Run(solver, parameters, Capture(files=dict(inputs.files), is_replay=True), store).execute()
 
 
-def _solver(name: str) -> click.Command:
+def _solver(name: str) -> SolverCommand:
     context = click.get_current_context().find_root()
     assert isinstance(context.command, click.Group)
-    solver = context.command.get_command(context, name)
-    if solver is None or not any(each.name == "shard" for each in solver.params):
+    if not isinstance(solver := context.command.get_command(context, name), SolverCommand):
         raise InputError(f"the parts name the command {name!r}, which makes none")
     return solver

@@ -1,23 +1,17 @@
 """`synthseis rays`."""
 
-import click
+from typing import Any
 
-from synthseis.cli.options import config_argument, output_option_for, set_option, threads_option
+from synthseis.cli.options import format_option_for, output_option_for
+from synthseis.cli.solver_command import emit_option, solver_command
+from synthseis.cli.solver_run import Choice
 
 
-@click.command("rays")
-@config_argument
-@click.option(
-    "--emit",
-    type=click.Choice(("arrivals", "paths", "fan")),
-    default="arrivals",
-    show_default=True,
-    help="A row for each ray, the points along these rays, or the points of rays that leave at even angles.",
+@solver_command("rays", output_option_for("A .csv file."), format_option_for("csv"))
+@emit_option(
+    "rays", "A row for each ray, the points along these rays, or the points of rays that leave at even angles."
 )
-@output_option_for("A .csv file.")
-@set_option
-@threads_option
-def command(config: str, emit: str, output: str | None, overrides: tuple[str, ...], threads: int | None) -> None:
+def command(emit: str, **_: Any) -> Choice:
     """Trace rays from the source to each receiver.
 
     The table has each ray's time (s), length (km), take-off angle from straight down, and sigma, the integral of speed
@@ -29,8 +23,4 @@ def command(config: str, emit: str, output: str | None, overrides: tuple[str, ..
       synthseis rays lens.toml --set rays.all_arrivals=true -o arrivals.csv
       synthseis rays lens.toml --emit paths | synthseis plot --model lens.toml -o rays.png
     """
-    from synthseis.api.rays import trace_rays
-    from synthseis.formats.text.table import check_table_destination, write_table
-
-    check_table_destination(output)
-    write_table(trace_rays(config, emit=emit, overrides=overrides, threads=threads), output)
+    return Choice(emit)

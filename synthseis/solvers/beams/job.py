@@ -7,11 +7,13 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from synthseis.experiment import Experiment
-from synthseis.parallel import Progress, parallel_map, require_memory
+from synthseis.parallel import Progress, in_every_shard, parallel_map, require_memory
 from synthseis.parallel.records import stored_as
 from synthseis.solvers.beams.correction import Correction
 from synthseis.solvers.beams.fan import NEVER_LATE
 from synthseis.solvers.beams.reliability import Doubts
+from synthseis.solvers.modes.sets import find_set, select
+from synthseis.synthesis.sets.mode_set import ModeSet
 
 Task = TypeVar("Task")
 
@@ -83,3 +85,12 @@ class Job:
         total = total if is_whole else np.where(total > 0, np.inf, 0.0)
         doubts.warn(receivers, total, self.experiment.beams)
         return Result(spectra, doubts.errors(total))
+
+
+def reference_modes(
+    experiment: Experiment, frequencies: np.ndarray, mode_set: ModeSet | None, threads: int | None
+) -> ModeSet:
+    if mode_set is None:
+        with in_every_shard():
+            return find_set(experiment.layers, frequencies, experiment.modes, threads)
+    return select(mode_set, experiment.layers, experiment.modes, frequencies)

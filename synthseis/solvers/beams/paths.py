@@ -8,8 +8,8 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.solvers.beams.acoustic import AcousticSection, places_of
+from synthseis.solvers.beams.job import reference_modes
 from synthseis.solvers.beams.medium import Medium
-from synthseis.solvers.beams.solver import check_frequency, reference_modes
 from synthseis.solvers.beams.surface.lateral import Earth
 from synthseis.solvers.beams.surface.waves import Wave
 from synthseis.solvers.rays.equations import Q2, TIME, X, Z
@@ -24,7 +24,6 @@ _RAYS, _POINTS, _NODES = 180, 200, 121
 
 
 def fan_table(experiment: Experiment, frequency: float, mode_set: ModeSet | None, threads: int | None) -> Table:
-    check_frequency(frequency)
     count = experiment.beams.count or _RAYS
     is_acoustic, parts, rows = experiment.beams.wave == "acoustic", [], 0
     fans = (

@@ -7,6 +7,7 @@ from synthseis.parallel import default_threads
 from synthseis.solvers.fd2d.out_of_plane import Task
 from synthseis.solvers.fd2d.scheme.stepping import useful_threads
 from synthseis.solvers.fd2d.simulation import Simulation
+from synthseis.solvers.protocol import cost_lines, plan_text
 
 # Seconds on one core of a current server.
 _START_UP = 1.0
@@ -41,10 +42,8 @@ class GridPlan:
             "Q mechanisms": f"{self.mechanisms}",
             "runs": f"{self.runs}",
             "expected error": f"{min(self.error, 1):.1%}",
-            "expected time": f"{self.seconds:.3g} s on {self.threads} thread{'s' * (self.threads > 1)}",
-            "expected memory": f"{self.memory / 1e6:.0f} MB",
         }
-        return "\n".join(f"{name:16} {text}" for name, text in lines.items())
+        return plan_text(lines | cost_lines(self.seconds, self.threads, self.memory))
 
 
 def plan_of(simulation: Simulation, tasks: Sequence[Task]) -> GridPlan:

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synthseis.parallel.records import stored_as
 
+
+@stored_as("ray")
 class Arrival(NamedTuple):
     """One ray from the source to the receiver with index `receiver`.
 

@@ -73,7 +73,7 @@ class Search:
             found = [arrival for family, fan in fans for arrival in self._hits(family, fan, block, with_paths)]
             return [arrival._replace(receiver=first + arrival.receiver) for arrival in found]
 
-        for arrivals in parallel_map(find, range(0, len(receivers), _RECEIVERS_AT_ONCE), threads):
+        for arrivals in parallel_map(find, range(0, len(receivers), _RECEIVERS_AT_ONCE), threads, shared=True):
             yield from arrivals
 
     def spread(self, count: int) -> Iterator[np.ndarray]:

@@ -1,17 +1,16 @@
-"""Two-point rays."""
+"""`rays`: the rays of `[rays] phases` from the first source, as tables."""
 
 import logging
 import math
-import os
 import warnings
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from synthseis.api.inputs import as_experiment
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Model, Place
-from synthseis.experiment.checks import require_choice
+from synthseis.parallel import Progress
+from synthseis.solvers.protocol import Columns, Solver
 from synthseis.solvers.rays.arrival import Arrival
 from synthseis.solvers.rays.layered import NO_SHEAR
 from synthseis.solvers.rays.two_point import spread_rays, survey_rays
@@ -21,43 +20,65 @@ _FAN_RAYS = 120
 _MOST_NAMED = 6
 
 
-def trace_rays(
-    config: Experiment | str | os.PathLike,
-    *,
-    emit: str = "arrivals",
-    overrides: Sequence[str] = (),
-    threads: int | None = None,
-) -> dict[str, np.ndarray]:
-    """The rays of `[rays] phases` from the first source, as named columns.
+@dataclass
+class Fan(Solver):
+    """The points of rays that leave at even angles, whatever the receivers."""
 
-    "arrivals" has a row for each ray: `receiver`, `phase`, `time` (s), `length` (km), `takeoff` (degrees from down),
-    `sigma` (∫v ds, km²/s), `incidence` (degrees from down) and `spreading` (km per radian). "paths" has a row for each
-    point of these rays: `receiver`, `phase`, `ray`, `north`, `east`, `depth` and `time`. "fan" has the same for rays
-    that leave at even angles, whatever the receivers.
-    """
-    require_choice("emit", emit, ("arrivals", "paths", "fan"))
-    experiment = as_experiment(config, overrides)
-    if emit != "fan" or not experiment.sources:
+    def __post_init__(self) -> None:
+        sources = self.experiment.sources
+        if not sources:
+            self.experiment.require_geometry()
+        self._source = sources[0].place
+        if any(other.place != self._source for other in sources):
+            warnings.warn("the rays are those of the first source only", SynthseisWarning, stacklevel=2)
+
+    def sizes(self) -> dict[str, object]:
+        return {"receivers": len(self.experiment.receivers), "phases": ", ".join(self.experiment.rays.phases)}
+
+    def compute(self, progress: Progress | None) -> Columns:
+        model, options = self.experiment.model, self.experiment.rays
+        places = [receiver.place for receiver in self.experiment.receivers]
+        found = list(spread_rays(model, self._source, options.phases, _FAN_RAYS, places, options.gradients))
+        paths = [np.insert(path, 1, self._source.east, axis=1) for _, path in found]
+        return _path_table([""] * len(found), [phase for phase, _ in found], paths)
+
+
+class Arrivals(Fan):
+    """A row for each ray that reaches a receiver."""
+
+    def __post_init__(self) -> None:
+        experiment = self.experiment
         experiment.require_geometry()
-    source, options = experiment.sources[0], experiment.rays
-    if any(other.place != source.place for other in experiment.sources):
-        warnings.warn("the rays are those of the first source only", SynthseisWarning, stacklevel=2)
-    if emit == "fan":
-        return _fan(experiment, source.place)
-    places = [receiver.place for receiver in experiment.receivers]
-    if source.line:
-        places = [Place(place.north, source.place.east, place.depth) for place in places]
-    elif not isinstance(experiment.model, Model):
-        _check_in_plane(experiment, source.place)
-    settings = {"all_arrivals": options.all_arrivals, "gradients": options.gradients, "with_paths": emit == "paths"}
-    found, missing = survey_rays(experiment.model, source.place, places, options.phases, **settings, threads=threads)
-    names = [experiment.receivers[ray.receiver].name for _, ray in found]
-    _report_missing(experiment, missing)
-    phases = [phase for phase, _ in found]
-    if emit == "paths":
-        return _path_table(names, phases, [_in_space(experiment, places[ray.receiver], ray) for _, ray in found])
-    numbers = {key: np.array([getattr(ray, key) for _, ray in found], float) for key in _NUMBERS}
-    return {"receiver": np.array(names, str), "phase": np.array(phases, str), **numbers}
+        super().__post_init__()
+        self._places = [receiver.place for receiver in experiment.receivers]
+        if experiment.sources[0].line:
+            self._places = [Place(place.north, self._source.east, place.depth) for place in self._places]
+        elif not isinstance(experiment.model, Model):
+            _check_in_plane(experiment, self._source)
+
+    def _survey(self, with_paths: bool) -> tuple[list[str], list[str], list[Arrival]]:
+        """Each ray's receiver, its phase, and itself."""
+        experiment, options = self.experiment, self.experiment.rays
+        settings = {"all_arrivals": options.all_arrivals, "gradients": options.gradients, "with_paths": with_paths}
+        found, missing = survey_rays(
+            experiment.model, self._source, self._places, options.phases, **settings, threads=self.threads
+        )
+        _report_missing(experiment, missing)
+        rays = [ray for _, ray in found]
+        return [experiment.receivers[ray.receiver].name for ray in rays], [phase for phase, _ in found], rays
+
+    def compute(self, progress: Progress | None) -> Columns:
+        names, phases, rays = self._survey(with_paths=False)
+        numbers = {key: np.array([getattr(ray, key) for ray in rays], float) for key in _NUMBERS}
+        return {"receiver": np.array(names, str), "phase": np.array(phases, str), **numbers}
+
+
+class RayPaths(Arrivals):
+    """A row for each point of those rays."""
+
+    def compute(self, progress: Progress | None) -> Columns:
+        names, phases, rays = self._survey(with_paths=True)
+        return _path_table(names, phases, [_in_space(self.experiment, self._places[ray.receiver], ray) for ray in rays])
 
 
 def _report_missing(experiment: Experiment, missing: dict[tuple[str, int], str]) -> None:
@@ -98,14 +119,7 @@ def _in_space(experiment: Experiment, receiver: Place, ray: Arrival) -> np.ndarr
     return np.column_stack([north, east, ray.path[:, 1:]])
 
 
-def _fan(experiment: Experiment, source: Place) -> dict[str, np.ndarray]:
-    options, places = experiment.rays, [receiver.place for receiver in experiment.receivers]
-    found = list(spread_rays(experiment.model, source, options.phases, _FAN_RAYS, places, options.gradients))
-    paths = [np.insert(path, 1, source.east, axis=1) for _, path in found]
-    return _path_table([""] * len(found), [phase for phase, _ in found], paths)
-
-
-def _path_table(receivers: list[str], phases: list[str], paths: list[np.ndarray]) -> dict[str, np.ndarray]:
+def _path_table(receivers: list[str], phases: list[str], paths: list[np.ndarray]) -> Columns:
     paths = [path[np.append(True, np.diff(path[:, 3]) > 1e-12 * path[-1, 3])] for path in paths]  # corners come twice
     labels = {"receiver": np.array(receivers, str), "phase": np.array(phases, str), "ray": np.arange(1, len(paths) + 1)}
     points = np.vstack([np.empty((0, 4)), *paths])

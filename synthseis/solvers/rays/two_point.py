@@ -11,6 +11,7 @@ from synthseis.errors import SynthseisWarning
 from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, Section
 from synthseis.experiment.earth.section_built import section_around
 from synthseis.experiment.options.rays import Phase, parse_phase
+from synthseis.parallel import Withheld
 from synthseis.solvers.rays.arrival import Arrival
 from synthseis.solvers.rays.layered import NO_SHEAR, LayeredRays
 
@@ -61,6 +62,7 @@ def survey_rays(
     missing: dict[tuple[str, int], str] = {}
     layers = LayeredRays(model, wanted, gradients) if isinstance(model, Model) else None
     searches = {} if isinstance(model, Model) else _searches(model, wanted, source)
+    is_withheld = False
     for phase in wanted:
         which = np.arange(len(depth)) if phase.events else apart
         if not phase.events:
@@ -73,11 +75,18 @@ def survey_rays(
             arrivals, reasons = layers.arrivals(phase, source.depth, offsets[which], depth[which], with_paths)
         else:
             assert isinstance(model, Section)
-            arrivals = list(searches[phase.name].arrivals(np.column_stack([north, depth])[which], with_paths, threads))
+            ends = np.column_stack([north, depth])[which]
+            try:
+                arrivals = list(searches[phase.name].arrivals(ends, with_paths, threads))
+            except Withheld:  # a shard goes on to its share of the other phases
+                is_withheld = True
+                continue
             unreached = sorted(set(range(len(which))) - {arrival.receiver for arrival in arrivals})
             reasons = {i: _section_reason(model, phase, source, receivers[which[i]]) for i in unreached}
         found += [(phase.name, arrival._replace(receiver=int(which[arrival.receiver]))) for arrival in arrivals]
         missing |= {(phase.name, int(which[i])): reason for i, reason in sorted(reasons.items())}
+    if is_withheld:
+        raise Withheld
     named = {phase.name: phase for phase in wanted}
 
     def order(row: tuple[str, Arrival]) -> tuple:

@@ -9,6 +9,7 @@ import numpy as np
 
 from synthseis.parallel import default_threads
 from synthseis.parallel.resources import PROCESS_BYTES
+from synthseis.solvers.protocol import cost_lines, plan_text
 from synthseis.solvers.wavenumber.control import Job
 from synthseis.solvers.wavenumber.hankel import HankelSum
 from synthseis.solvers.wavenumber.sampling import Precision, Sampling, choose_sampling
@@ -79,12 +80,11 @@ class Plan:
             "ring spacing": f"{self.ring_spacing:.4g} km",
             "wavenumbers": f"up to {self.wavenumbers}, {2 * np.pi / self.ring_spacing:.3g} /km apart",
             "points": f"{self.points:.3g} in {self.batches} batch{'es' * (self.batches > 1)}",
-            "expected time": f"{self.seconds:.3g} s on {self.threads} thread{'s' * (self.threads > 1)}",
-            "expected memory": f"{self.memory / 1e6:.0f} MB",
+            **cost_lines(self.seconds, self.threads, self.memory),
         }
         if self.output_size:
             lines["size of the set"] = f"{self.output_size / 1e6:.3g} MB"
-        return "\n".join(f"{name:16} {text}" for name, text in lines.items())
+        return plan_text(lines)
 
 
 def pairs_worth_a_sweep(layers: int, rows: int, distances: float) -> float:

@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from synthseis.api.dwn import dwn
-from synthseis.api.greens import greens, read_greens, synth
+from synthseis.api.greens import greens, synth
 from synthseis.api.info import info
+from synthseis.api.inputs import read_greens
 from synthseis.errors import InputError
 from synthseis.formats.stored import greens_set
 from synthseis.formats.stored.greens_set import read_greens_set, write_greens_set

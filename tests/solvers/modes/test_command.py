@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from synthseis.api.modes import read_modes
+from synthseis.api.inputs import read_modes
 from synthseis.formats.config import read_config
 from synthseis.formats.stored.mode_set import VERSION
 from synthseis.formats.text.table import parse_table

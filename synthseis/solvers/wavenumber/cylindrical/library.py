@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment.sources.time_functions import Dirac
 from synthseis.numerics.band_filter import band_filter
 from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
+from synthseis.solvers.protocol import SetSolver
 from synthseis.solvers.wavenumber.control import Job, Reduction, run_job, share_of
 from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Plan, pairs_worth_a_sweep, plan_jobs
 from synthseis.solvers.wavenumber.geometry import POINT
@@ -173,3 +174,19 @@ class LibraryRun:
                 AccuracyWarning,
                 stacklevel=2,
             )
+
+
+@dataclass
+class Library(SetSolver):
+    """`greens`: the set on the nodes of `[greens]`."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.layout = Layout.of(self.experiment, "wavenumber")
+        self._run = LibraryRun(self.layout)
+
+    def plan(self) -> Plan:
+        return replace(self._run.plan(self.threads), output_size=self.layout.nbytes)
+
+    def blocks(self, progress: Progress | None) -> Iterator[Block]:
+        return self._run.blocks(self.threads, progress)

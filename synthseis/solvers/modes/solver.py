@@ -1,0 +1,150 @@
+"""`modes`: tables and sets of Love and Rayleigh modes, and their sums, after Panza (1985).
+
+Given a `mode_set`, each solver takes the modes from there and does not search.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from synthseis.experiment import Experiment
+from synthseis.experiment.earth.cutting import cut_deepest
+from synthseis.parallel import Progress
+from synthseis.solvers.modes import tables
+from synthseis.solvers.modes.sampling import Span, hertz, needed_part
+from synthseis.solvers.modes.sets import count_roots, find_set, select
+from synthseis.solvers.modes.table_warnings import warn_of_set
+from synthseis.solvers.protocol import Columns, Records, SeismogramSolver, SetBlocks, SetSolver, Solver
+from synthseis.synthesis.accuracy_warnings import warn_of_sampling
+from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
+from synthseis.synthesis.sets.mode_set import ModeSet
+from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
+
+if TYPE_CHECKING:
+    from synthseis.synthesis.sets.greens_set import Block
+
+
+def search_sizes(experiment: Experiment, frequencies: np.ndarray, given: ModeSet | None = None) -> dict[str, object]:
+    """The lines of a plan for the modes at `frequencies` (Hz). A `given` set that lacks them is refused."""
+    model, options = experiment.layers, experiment.modes
+    if given is None:
+        counts = [f"about {each.sum():.0f} {wave}" for wave, each in count_roots(model, frequencies, options).items()]
+    else:
+        waves = select(given, model, options, frequencies).waves
+        counts = [f"{len(modes.number)} {wave}" for wave, modes in waves.items()]
+    return {"frequencies": f"{len(frequencies)}, up to {frequencies[-1]:.4g} Hz", "roots": " and ".join(counts)}
+
+
+@dataclass
+class _ModeTable(Solver):
+    mode_set: ModeSet | None = None
+
+    @abstractmethod
+    def table(self, found: ModeSet) -> Columns: ...
+
+    def _chosen(self, given: ModeSet) -> ModeSet:
+        return select(given, self.experiment.layers, self.experiment.modes, tables.listed_frequencies(self.experiment))
+
+    def sizes(self) -> dict[str, object]:
+        experiment, given = self.experiment, self.mode_set
+        frequencies = self._chosen(given).frequencies if given else tables.table_frequencies(experiment)
+        return search_sizes(experiment, frequencies, given)
+
+    def compute(self, progress: Progress | None) -> Columns:
+        experiment = self.experiment
+        if self.mode_set is None:
+            model, frequencies = cut_deepest(experiment.layers), tables.table_frequencies(experiment)
+            found = find_set(model, frequencies, experiment.modes, self.threads, progress)
+        else:
+            found = self._chosen(self.mode_set)
+        warn_of_set(found, experiment.dwn.tolerance)
+        return self.table(found)
+
+
+class Dispersion(_ModeTable):
+    def table(self, found: ModeSet) -> Columns:
+        return tables.dispersion_table(found)
+
+
+class Eigenfunctions(_ModeTable):
+    def table(self, found: ModeSet) -> Columns:
+        return tables.eigenfunction_table(found, self.experiment.modes.depths)
+
+
+class Kernels(_ModeTable):
+    def table(self, found: ModeSet) -> Columns:
+        return tables.kernel_table(found)
+
+
+@dataclass
+class ModeSearch(Solver):
+    """The set for the seismograms of `[time]`, or without that table for the frequencies that `[modes]` lists."""
+
+    result = "modes"
+
+    def __post_init__(self) -> None:
+        experiment = self.experiment
+        self._hertz = hertz(Span.of(experiment).grid()) if experiment.time else tables.table_frequencies(experiment)
+
+    def sizes(self) -> dict[str, object]:
+        return search_sizes(self.experiment, self._hertz)
+
+    def compute(self, progress: Progress | None) -> ModeSet:
+        experiment = self.experiment
+        found = find_set(experiment.layers, self._hertz, experiment.modes, self.threads, progress)
+        if experiment.time:
+            note_reference_frequency_in_band(experiment)
+        else:
+            warn_of_set(found, experiment.dwn.tolerance)
+        return found
+
+
+@dataclass
+class Seismograms(SeismogramSolver):
+    """The sum of the trapped modes, with a measure of what it lacks."""
+
+    mode_set: ModeSet | None = None
+    warns_first = False
+
+    def warn_of_setup(self) -> None:
+        warn_of_sampling(self.experiment)
+        warn_of_sphere(self.experiment, has_body_waves=False)
+
+    def sizes(self) -> dict[str, object]:
+        span, given = Span.of(self.experiment), self.mode_set
+        grid = needed_part(span.grid_of(given.frequencies) if given else span.grid(), self.experiment)
+        return super().sizes() | search_sizes(self.experiment, hertz(grid), given)
+
+    def records(self, progress: Progress | None) -> Records:
+        from synthseis.solvers.modes.comparison import measure_misfits
+        from synthseis.solvers.modes.seismograms import mode_records
+
+        measure = partial(measure_misfits, threads=self.threads)
+        return mode_records(self.experiment, self.mode_set, self.threads, progress, measure), None
+
+
+@dataclass
+class Library(SetSolver):
+    """A Green's function set of the trapped modes."""
+
+    mode_set: ModeSet | None = None
+
+    def __post_init__(self) -> None:
+        from synthseis.solvers.modes.library import ModeLibrary
+
+        self._library = ModeLibrary(self.experiment, self.mode_set)
+        self.layout = self._library.layout
+        super().__post_init__()
+
+    def blocks(self, progress: Progress | None) -> Iterator["Block"]:
+        return self._library.blocks(self.threads, progress)
+
+    def compute(self, progress: Progress | None) -> SetBlocks:
+        from synthseis.solvers.modes.comparison import with_lack_warning
+
+        layout, blocks = super().compute(progress)
+        return SetBlocks(layout, with_lack_warning(blocks, layout, self.experiment, self.threads))
