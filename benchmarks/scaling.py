@@ -65,11 +65,11 @@ def efficiency():
     def sweep_seconds(model):
         kernels, k = bare_kernels(model, 24), np.linspace(0.01, 7, 256)
         seconds = best_of(50, kernels.fill, kernels.buffer(256), k, np.array([256]))
-        return seconds / (24 * 256), kernels.column.slabs.shape[1]
+        return seconds / (24 * 256), kernels.column.sublayers.shape[1]
 
     model = synthseis.read_config(REGIONAL).model
-    (few, slabs), (many, more_slabs) = sweep_seconds(model), sweep_seconds(finer(model, 3))
-    per_layer = (many - few) / (more_slabs - slabs)
+    (few, sublayers), (many, more_sublayers) = sweep_seconds(model), sweep_seconds(finer(model, 3))
+    per_layer = (many - few) / (more_sublayers - sublayers)
     share = SWEEP_OPERATIONS / per_layer / (peak / 2)
     report(
         "  the sweep, for a wavenumber and layer",

@@ -21,7 +21,7 @@ from synthseis.synthesis.paths import path_weights
 _TILE_WIDTH = 256  # shells in one sweep
 _TILE_BYTES = 16e6
 _MOST_FREQUENCIES = 12  # in one band
-_PER_SLAB, _PER_ROW = 18e-9, 1.5e-9  # seconds, for one frequency and shell
+_PER_SUBLAYER, _PER_ROW = 18e-9, 1.5e-9  # seconds, for one frequency and shell
 
 
 class Ring(NamedTuple):
@@ -94,7 +94,7 @@ def plan_bands(column: Column, omega: np.ndarray, checks: int, cutoff: float, ne
 
 def sweep_seconds(column: Column) -> float:
     """What one frequency and shell costs."""
-    return _PER_SLAB * column.slabs.shape[1] + _PER_ROW * len(column.expansion.orders) * len(column.pairs)
+    return _PER_SUBLAYER * column.sublayers.shape[1] + _PER_ROW * len(column.expansion.orders) * len(column.pairs)
 
 
 def band_rows(kernels: Kernels, band: Band, k: np.ndarray) -> Iterator[tuple[int, slice, np.ndarray]]:

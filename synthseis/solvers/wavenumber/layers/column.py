@@ -10,7 +10,8 @@ from synthseis.experiment.earth.flattening import flat_depth, flat_model
 from synthseis.numerics.lanes import LANES
 from synthseis.solvers.wavenumber.layers.curvature import CURVATURE, shell_table
 from synthseis.solvers.wavenumber.layers.integrands import TRACTION_U, TRACTION_V, TRACTION_W, Expansion, Medium
-from synthseis.solvers.wavenumber.layers.sweep import VACUUM, sweep
+from synthseis.solvers.wavenumber.layers.media import VACUUM, kinds_of, materials_of
+from synthseis.solvers.wavenumber.layers.sweep import DOWNWARD, UPWARD, sweep
 from synthseis.synthesis.paths import DepthPair
 
 _MIRROR_SIGNS = np.array([1, -1, -1, 1, 1, -1])  # of U, V, τU, τV, W, τW when z is turned over
@@ -22,24 +23,27 @@ class Column:
     def __init__(self, model: Model, pairs: Sequence[DepthPair], expansion: Expansion) -> None:
         self.expansion = expansion
         self.model = flat = flat_model(model)
-        self.is_fluid = flat.is_fluid
+        self.kinds = kinds_of(flat)
         self.source_depths = flat.snap(flat_depth(model, np.array([pair.source_depth for pair in pairs], float)))
         self.receiver_depths = flat.snap(flat_depth(model, np.array([pair.receiver_depth for pair in pairs], float)))
         self.scales = np.array([expansion.basis.flattening_factors(model, *pair[:2]) for pair in pairs])
 
         levels = np.array(sorted({*flat.tops, *self.source_depths, *self.receiver_depths}))
         below, gaps = flat.layer_at(levels), np.diff(levels)
-        self.slabs = np.array([below, [*below[-2::-1], VACUUM if flat.top == "free" else 0]])
+        self.sublayers = np.array([below, [*below[-2::-1], VACUUM if flat.top == "free" else 0]])
+        self.slabs = self.sublayers
         self.thickness = np.array([[*gaps, 0.0], [*gaps[::-1], 0.0]])
         self.shells = shell_table(model, flat, levels)
 
         source, receiver = np.searchsorted(levels, self.source_depths), np.searchsorted(levels, self.receiver_depths)
         self.source_layers, self.receiver_layers = below[source], below[receiver]
-        self.curvatures = self.shells[0, source, CURVATURE], self.shells[0, receiver, CURVATURE]
+        self.curvatures = self.shells[DOWNWARD, source, CURVATURE], self.shells[DOWNWARD, receiver, CURVATURE]
         self.is_mirrored = receiver < source
         in_fluid = flat.is_fluid[self.source_layers]
-        above = self.slabs[1, len(levels) - 1 - source]
+        above = self.sublayers[UPWARD, len(levels) - 1 - source]
         under_solid = (above != VACUUM) & ~flat.is_fluid[above]
+
+        # The table of pairs, whose columns `sweep` names, in an order that lets each extend the last one's transfer.
         source, receiver = (np.where(self.is_mirrored, len(levels) - 1 - at, at) for at in (source, receiver))
         anchor = source if len(set(self.source_depths)) < len(set(self.receiver_depths)) else receiver
         table = [np.arange(len(pairs)), self.is_mirrored, source, receiver, in_fluid & ~under_solid, in_fluid]
@@ -49,16 +53,13 @@ class Column:
 class Kernels:
     """The rows of a column at some frequencies (rad/s), as functions of wavenumber.
 
-    Slabs whose echo is weaker than exp(−`cutoff`) are left out.
+    Sublayers whose echo is weaker than exp(−`cutoff`) are left out.
     """
 
     def __init__(self, column: Column, omega: np.ndarray, cutoff: float) -> None:
         self.column, self.cutoff = column, float(cutoff)
         model = column.model
-        vp, vs = model.speeds(omega)
-        squared = omega[:, None] ** 2
-        slowest, modulus = np.where(model.is_fluid, vp, vs), model.rho * np.where(model.is_fluid, squared, vs**2)
-        self._materials = np.stack([squared / vp**2, squared / slowest**2, modulus], axis=-1)
+        self._materials = materials_of(model, column.kinds, omega)
         terms = column.expansion.terms(
             Medium.of(model, column.source_layers, omega, column.curvatures[0]),
             Medium.of(model, column.receiver_layers, omega, column.curvatures[1]),
@@ -90,10 +91,10 @@ class Kernels:
         sweep(
             np.ascontiguousarray(wavenumbers),
             counts,
-            column.slabs,
+            column.sublayers,
             column.thickness,
             column.shells,
-            column.is_fluid,
+            column.kinds,
             self._materials,
             column.pairs,
             self._terms,

@@ -1,7 +1,7 @@
 """From the response of the layers at one wavenumber to the integrands of the Green's functions.
 
-With Y = J_m(kr) c(φ) and z down, motion is u = U ∇Y/k − V Y ẑ plus a rotational part of amplitude W (Hisada's V1, V2
-and H1). The tractions on a horizontal plane have the same form, with amplitudes
+With Y = J_m(kr) c(φ) and z down, motion is u = U ∇Y/k − V Y ẑ plus a rotational part of amplitude W (V1, V2 and H1 of
+Hisada (1994) eq 11). The tractions on a horizontal plane have the same form (his eq 12), with amplitudes
 
     τU = μ (U' − kV)        τV = (λ + 2μ) V' + λkU        τW = μ W'
 
@@ -153,7 +153,10 @@ def _amplitudes(field: str, medium: Medium) -> dict[str, tuple[_Sum, _Sum]]:
 
 
 def _jump(source: str, medium: Medium) -> _Sum:
-    """State below minus state above a unit elementary source, apart from the factor 1/2π."""
+    """State below minus state above a unit elementary source, apart from the factor 1/2π.
+
+    For a force in a solid this is Hisada (1994) eqs A24 and A25, whose factor k is in the integral here.
+    """
     u, v, traction_u, traction_v, w, traction_w = _STATE
     solid, stiffness = ~medium.is_fluid, medium.lame + 2 * medium.rigidity
     spreading = traction_u.times_k - 2 * medium.curved(traction_v)

@@ -1,8 +1,9 @@
-"""The hot loop: sweep the layers from both ends, then excite every pair of depths and form its rows.
+"""The hot loop: sweep the layers from both ends, then find the response of every pair of depths and form its rows.
 
-The column is cut at every interface, source and receiver. There are two *views* of it: view 0 counts the levels
-downward, and view 1 is its mirror image. One code serves both, and a pair uses the view in which its receiver is at
-or beyond its source. Slab n of a view lies beyond level n; the last slab is a half-space, or a vacuum.
+The column is cut into *sublayers* at every interface, source and receiver. It is laid out in two *directions*: DOWNWARD
+counts the levels from the top, and UPWARD is its mirror image. So one code serves for Hisada (1994) eqs A21 and A22.
+A pair takes the direction in which its receiver is at or beyond its source. Sublayer n lies beyond level n, and the
+last one is a half-space or a vacuum.
 """
 
 import math
@@ -11,38 +12,23 @@ import numpy as np
 
 from synthseis.numerics.compiler import compiled, internal
 from synthseis.numerics.lanes import LANES, ROW
-from synthseis.solvers.wavenumber.layers.curvature import (
-    CURVATURE,
-    NEAR,
-    add_springs,
-    cross_fluid_shell,
-    cross_solid_shell,
-    fluid_inertia,
-)
+from synthseis.solvers.wavenumber.layers import media
 from synthseis.solvers.wavenumber.layers.impedance import (
-    KB2,
     LEVEL_ROWS,
-    MODULUS,
-    TRANSFER,
-    TRANSFER_SH,
-    WAVE_ROWS,
-    add_tractions,
-    chain,
+    chain_transfers,
     clear,
-    cross_fluid,
-    cross_solid,
-    describe_decay,
-    describe_waves,
-    excite,
-    start_fluid,
-    start_half_space,
+    displacement_response,
+    put_identity,
+    traction_response,
 )
 from synthseis.solvers.wavenumber.layers.integrands import RESPONSE_SIZE
+from synthseis.solvers.wavenumber.layers.media import SLOWEST_K2, VACUUM, WAVE_ROWS
 
-VACUUM = -1
-# Columns of the table of pairs, and of the table of terms.
-SLOT, VIEW, SOURCE, RECEIVER, IDLE_U, IDLE_W = range(6)
+DOWNWARD, UPWARD = range(2)
+# Columns of the table of pairs, and of the table of terms. INDEX is a pair's place in the job's own order.
+INDEX, DIRECTION, SOURCE, RECEIVER, NO_SHEAR_U, NO_SHEAR_W = range(6)
 TERM_ROW, TERM_RESPONSE, TERM_POWER = range(3)
+_IDENTITY = 2  # the transfer that follows the two which are worked in by turns
 _POWERS = 4
 
 
@@ -50,10 +36,10 @@ _POWERS = 4
 def sweep(
     wavenumbers: np.ndarray,
     counts: np.ndarray,
-    slabs: np.ndarray,
+    sublayers: np.ndarray,
     thickness: np.ndarray,
     shells: np.ndarray,
-    is_fluid: np.ndarray,
+    kinds: np.ndarray,
     materials: np.ndarray,
     pairs: np.ndarray,
     terms: np.ndarray,
@@ -62,26 +48,24 @@ def sweep(
     cutoff: float,
     rows: np.ndarray,
 ) -> None:
-    """Fill `rows` [slot, row, frequency, real or imaginary, wavenumber], for each slot up to `counts[slot]`.
+    """Fill `rows` [pair, row, frequency, real or imaginary, wavenumber], for each pair up to `counts[pair]`.
 
     wavenumbers   rising, 1/km, a whole number of blocks
-    slabs         [view, slab]: the model's layer, or VACUUM; `thickness` likewise, km
-    shells        [view, slab, entry], from `shell_table`
-    materials     [frequency, layer, KA2 | KB2 | MODULUS]
-    coefficients  [frequency, slot, term]
-    cutoff        slabs whose echo is weaker than exp(−cutoff) are not swept
+    sublayers     [direction, sublayer]: the model's layer, or VACUUM; `thickness` likewise, km
+    shells        [direction, sublayer, entry], from `shell_table`
+    kinds         [layer], from `media.kinds_of`
+    materials     [frequency, layer, entry], from `media.materials_of`
+    coefficients  [frequency, pair, term]
+    cutoff        sublayers whose echo is weaker than exp(−cutoff) are not swept
     """
-    last = slabs.shape[1] - 1
+    last = sublayers.shape[1] - 1
     levels = np.empty((2, last + 1, LEVEL_ROWS * ROW))
     waves = np.empty(WAVE_ROWS * ROW)
-    transfers = np.empty((3, LEVEL_ROWS * ROW))  # two to work in by turns, and the identity
-    spare = np.empty(LEVEL_ROWS * ROW)
+    transfers = np.empty((_IDENTITY + 1, LEVEL_ROWS * ROW))
+    scratch = np.empty(LEVEL_ROWS * ROW)
     response = np.empty(RESPONSE_SIZE * ROW)
     powers = np.empty((_POWERS, LANES))
-    clear(transfers[2])
-    for i in range(LANES):
-        transfers[2, TRANSFER * ROW + i] = transfers[2, (TRANSFER + 3) * ROW + i] = 1.0
-        transfers[2, TRANSFER_SH * ROW + i] = 1.0
+    put_identity(transfers[_IDENTITY])
 
     for offset in range(0, len(wavenumbers), LANES):
         k = wavenumbers[offset : offset + LANES]
@@ -91,44 +75,48 @@ def sweep(
         if top > bottom:
             continue
         for frequency in range(len(materials)):
-            for view in range(2):
-                near, far = (top_source, bottom) if view == 0 else (last - bottom_source, last - top)
-                _sweep_view(
+            # The impedance and the transfer at each level, looking down and looking up.
+            for direction in range(2):
+                near, far = (top_source, bottom) if direction == DOWNWARD else (last - bottom_source, last - top)
+                _sweep_direction(
                     k,
-                    slabs[view],
-                    thickness[view],
-                    shells[view],
-                    is_fluid,
+                    sublayers[direction],
+                    thickness[direction],
+                    shells[direction],
+                    kinds,
                     materials[frequency],
                     near,
                     far,
                     cutoff,
                     waves,
-                    spare,
-                    levels[view],
+                    scratch,
+                    levels[direction],
                 )
-            view, near, far, current = -1, 0, 0, 2
+            direction, near, far, current = -1, 0, 0, _IDENTITY
             for pair in pairs:
-                slot, source, receiver = pair[SLOT], pair[SOURCE], pair[RECEIVER]
-                if counts[slot] <= offset:
+                index, source, receiver = pair[INDEX], pair[SOURCE], pair[RECEIVER]
+                if counts[index] <= offset:
                     continue
-                if pair[VIEW] != view or source > near or receiver < far:
-                    view, near, far, current = pair[VIEW], source, source, 2
-                ahead = levels[view]
-                while far < receiver or near > source:  # pairs come nested, so the last transfer is only extended
+                if pair[DIRECTION] != direction or source > near or receiver < far:
+                    direction, near, far, current = pair[DIRECTION], source, source, _IDENTITY
+                ahead = levels[direction]
+                # The transfer from the source to the receiver. Pairs come nested, so the last one is only extended.
+                while far < receiver or near > source:
                     target = 1 if current == 0 else 0
                     if far < receiver:
-                        chain(ahead[far], transfers[current], transfers[target])
+                        chain_transfers(ahead[far], transfers[current], transfers[target])
                         far += 1
                     else:
                         near -= 1
-                        chain(transfers[current], ahead[near], transfers[target])
+                        chain_transfers(transfers[current], ahead[near], transfers[target])
                     current = target
-                behind = levels[1 - view, last - source]
-                excite(ahead[source], behind, transfers[current], float(pair[IDLE_U]), float(pair[IDLE_W]), response)
+                # The state at the receiver for a unit jump in each entry of the state at the source.
+                behind = levels[1 - direction, last - source]
+                no_shear_u, no_shear_w = float(pair[NO_SHEAR_U]), float(pair[NO_SHEAR_W])
+                displacement_response(ahead[source], behind, transfers[current], no_shear_u, no_shear_w, response)
                 if has_tractions:
-                    add_tractions(ahead[receiver], response)
-                _form_rows(response, powers, terms, coefficients[frequency, slot], rows[slot], frequency, offset)
+                    traction_response(ahead[receiver], response)
+                _form_rows(response, powers, terms, coefficients[frequency, index], rows[index], frequency, offset)
 
 
 @internal
@@ -136,27 +124,27 @@ def _extent(pairs: np.ndarray, counts: np.ndarray, offset: int, last: int) -> tu
     """The highest and lowest source level, then the highest and lowest level of all, among the pairs still at work."""
     top_source, bottom_source, top, bottom = last + 1, -1, last + 1, -1
     for pair in pairs:
-        if counts[pair[SLOT]] > offset:
-            source = last - pair[SOURCE] if pair[VIEW] else pair[SOURCE]
-            receiver = last - pair[RECEIVER] if pair[VIEW] else pair[RECEIVER]
+        if counts[pair[INDEX]] > offset:
+            source = last - pair[SOURCE] if pair[DIRECTION] == UPWARD else pair[SOURCE]
+            receiver = last - pair[RECEIVER] if pair[DIRECTION] == UPWARD else pair[RECEIVER]
             top_source, bottom_source = min(top_source, source), max(bottom_source, source)
             top, bottom = min(top, min(source, receiver)), max(bottom, max(source, receiver))
     return top_source, bottom_source, top, bottom
 
 
 @internal
-def _sweep_view(
+def _sweep_direction(
     k: np.ndarray,
-    slabs: np.ndarray,
+    sublayers: np.ndarray,
     thickness: np.ndarray,
     shells: np.ndarray,
-    is_fluid: np.ndarray,
+    kinds: np.ndarray,
     materials: np.ndarray,
     near: int,
     far: int,
     cutoff: float,
     waves: np.ndarray,
-    spare: np.ndarray,
+    scratch: np.ndarray,
     levels: np.ndarray,
 ) -> None:
     """Impedance and transfer at the levels from `near` to `far`, starting where waves from `far` no longer reach.
@@ -164,40 +152,30 @@ def _sweep_view(
     Both P and S decay with depth at a rate of at least √(k² − |kb²|). The real part of kb² would not do: at a damped
     frequency it can be negative, and P, which is faster and so less damped, then gets much further than S.
     """
+    # The first sublayer whose echo is too weak to count is taken as the half-space.
     start, loss = far, 0.0
-    while start < len(slabs) - 1:
-        kb2 = materials[slabs[start], KB2]
+    while start < len(sublayers) - 1:
+        kb2 = materials[sublayers[start], SLOWEST_K2]
         loss += 2 * thickness[start] * math.sqrt(max(k[0] * k[0] - math.sqrt(kb2.real**2 + kb2.imag**2), 0.0))
         if loss > cutoff:
             break
         start += 1
-    for slab in range(start, near - 1, -1):
-        layer = slabs[slab]
+    for at in range(start, near - 1, -1):
+        layer = sublayers[at]
         if layer == VACUUM:
-            clear(levels[slab])
+            # A free surface bears no traction, so Z = 0. This stands for the first line of Hisada (1994) eq A18.
+            clear(levels[at])
             continue
-        material, is_shell = materials[layer], shells[slab, CURVATURE] != 0
-        if slab == start or layer != slabs[slab + 1]:
-            describe_waves(k, material, waves)
-        if slab == start:
-            if is_fluid[layer]:
-                start_fluid(fluid_inertia(material, shells[slab], NEAR), waves, levels[slab])
-            else:
-                start_half_space(k, material[MODULUS], waves, levels[slab])
-                if is_shell:
-                    add_springs(k, material, shells[slab], NEAR, levels[slab])
-            continue
-        describe_decay(k, material, thickness[slab], waves)
-        if is_fluid[layer]:
-            is_on_solid = slabs[slab + 1] != VACUUM and not is_fluid[slabs[slab + 1]]
-            if is_shell:
-                cross_fluid_shell(material, shells[slab], is_on_solid, waves, levels[slab + 1], levels[slab])
-            else:
-                cross_fluid(material[MODULUS], is_on_solid, waves, levels[slab + 1], levels[slab])
-        elif is_shell:
-            cross_solid_shell(k, material, shells[slab], waves, levels[slab + 1], spare, levels[slab])
+        kind, material = kinds[layer], materials[layer]
+        if at == start or layer != sublayers[at + 1]:
+            media.vertical_wavenumbers(kind, k, material, waves)
+        if at == start:
+            media.half_space(kind, k, material, shells[at], waves, levels[at])
         else:
-            cross_solid(k, material[MODULUS], waves, levels[slab + 1], levels[slab])
+            beyond = VACUUM if sublayers[at + 1] == VACUUM else kinds[sublayers[at + 1]]
+            media.cross(
+                kind, beyond, k, material, thickness[at], shells[at], waves, levels[at + 1], scratch, levels[at]
+            )
 
 
 @internal
@@ -210,6 +188,7 @@ def _form_rows(
     frequency: int,
     offset: int,
 ) -> None:
+    """row = Σ coefficient × k^power × an entry of the response: the integrands of Hisada (1994) eqs 11 and 12."""
     term = 0
     for row in range(len(rows)):
         real, imag = rows[row, frequency, 0, offset:], rows[row, frequency, 1, offset:]
