@@ -104,11 +104,12 @@ def filter_traces(
 
 
 def _recorded(traces: list, path: str | os.PathLike, channels: str | None) -> list:
+    from synthseis.formats.input_file import input_name
     from synthseis.formats.stations.stationxml import parse_inventory
-    from synthseis.formats.text.decoding import blame, display_name, read_text
+    from synthseis.formats.text.decoding import blame, read_text
     from synthseis.processing.response import apply_response
 
-    text, name = read_text(path), display_name(path)
+    text, name = read_text(path), input_name(path)
     with blame(name):
         inventory = parse_inventory(text, name)
     return apply_response(traces, inventory, name, channels)

@@ -24,8 +24,9 @@ from synthseis.formats.config.source_table import STF_KEYS
 from synthseis.formats.config.sources import on_one_clock, read_sources, source_keys
 from synthseis.formats.config.table import Table, keys_of
 from synthseis.formats.config.time import TIME_KEYS, read_time
+from synthseis.formats.input_file import input_name
 from synthseis.formats.stations.placing import Site, check_count
-from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt, read_text
 from synthseis.formats.text.document import apply_overrides, parse_document
 from synthseis.synthesis.nodes import set_distances
 
@@ -67,7 +68,7 @@ def parse_config(
     text: str, path: str | os.PathLike, overrides: Sequence[str] = (), *, is_steady: bool = False
 ) -> Experiment:
     """The experiment in the text of the file `path`. One that `is_steady`, static or harmonic, has no time axis."""
-    name = display_name(path)
+    name = input_name(path)
     is_stream = name == "stdin" or name.startswith("/dev/fd/") or name == "/dev/stdin" or not Path(path).is_file()
     with blame(name):
         document = parse_document(text)

@@ -12,10 +12,10 @@ import numpy as np
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.earth.maps import CHANGES, ColumnMap, MapGrid
-from synthseis.formats.input_file import open_input
+from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.models.grid import LARGEST_ARRAY
 from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt, read_text
 
 MOST_NODES, MOST_LAYERS = 2**22, 1000
 _PAIRS = ("north", "east"), ("latitude", "longitude")
@@ -33,7 +33,7 @@ _ROUNDING = 0.02  # of a step, in a printed coordinate
 
 def read_column_map(path: str | os.PathLike) -> ColumnMap:
     """A table with a row for each node, or for each node and `layer`; or an .npz file with the same names."""
-    name = display_name(path)
+    name = input_name(path)
     if _is_archive(path):
         with blame(name):
             return ColumnMap(*_read_archive(path, CHANGES))
@@ -69,7 +69,7 @@ def read_phase_values(path: str | os.PathLike) -> tuple[MapGrid, np.ndarray]:
 
     Points that do not fill an even grid are interpolated onto one, with a warning.
     """
-    name = display_name(path)
+    name = input_name(path)
     if _is_archive(path):
         with blame(name):
             grid, arrays = _read_archive(path, ("value",))

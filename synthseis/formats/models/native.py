@@ -10,8 +10,9 @@ from synthseis.experiment import Attenuation, LayerError, Model
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS
 from synthseis.experiment.earth.model import EARTH_RADIUS
+from synthseis.formats.input_file import input_name
 from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt, read_text
 
 LAYOUT = "thickness vp vs rho [qp qs]"
 _ALIASES = {
@@ -35,7 +36,7 @@ def read_model(
 ) -> Model:
     """The model in a file, or on stdin for "-". The options are those of `Model`."""
     return parse_model(
-        read_text(path), display_name(path), attenuation=attenuation, top=top, flatten=flatten, radius=radius
+        read_text(path), input_name(path), attenuation=attenuation, top=top, flatten=flatten, radius=radius
     )
 
 

@@ -11,9 +11,10 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.formats.file_format import SourceFormat
+from synthseis.formats.input_file import input_name
 from synthseis.formats.registry import formats_of
 from synthseis.formats.sources.event import SourceEvent
-from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt, read_text
 
 _SAME_TIME, _SAME_PLACE = 120.0, 500.0  # s and km within which entries are parts of one earthquake
 _MOST_LISTED = 5
@@ -21,7 +22,7 @@ _MOST_LISTED = 5
 
 def read_events(path: str | os.PathLike) -> list[SourceEvent]:
     """The separate events of a source file, in its order."""
-    return parse_events(read_text(path), display_name(path))
+    return parse_events(read_text(path), input_name(path))
 
 
 def parse_events(text: str, name: str) -> list[SourceEvent]:

@@ -7,8 +7,9 @@ from itertools import pairwise
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment.checks import require_choice
 from synthseis.experiment.sources.time_functions import History, Sampled
+from synthseis.formats.input_file import input_name
 from synthseis.formats.text.columns import NOTES, Column, parse_sheet
-from synthseis.formats.text.decoding import blame, display_name, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt, read_text
 
 _TIME = Column("s", ("t",))
 _HEADINGS = {"rate": ("moment_rate", "force_rate", "slip_rate"), "history": ("force", "moment", "slip")}
@@ -18,7 +19,7 @@ _NEUTRAL_HEADINGS = "amplitude", "value", "stf"
 def read_time_function(path: str | os.PathLike, holds: str = "rate") -> Sampled | History:
     """Straight lines between the file's points. A "rate" is scaled to unit area, and a "history" is used as it is."""
     require_choice("holds", holds, _HEADINGS)
-    text, name = read_text(path), display_name(path)
+    text, name = read_text(path), input_name(path)
     (other,) = set(_HEADINGS) - {holds}
     columns = {"time": _TIME, holds: Column(None, _HEADINGS[holds] + _NEUTRAL_HEADINGS)}
     with blame(name):

@@ -8,12 +8,13 @@ from synthseis.errors import InputError
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_choice
 from synthseis.formats.file_format import StationFormat
+from synthseis.formats.input_file import input_name
 from synthseis.formats.registry import formats_of
 from synthseis.formats.stations import recordings, specfem
 from synthseis.formats.stations.epochs import sites_of
 from synthseis.formats.stations.native import parse_sites
 from synthseis.formats.stations.placing import Site
-from synthseis.formats.text.decoding import blame, display_name, read_text
+from synthseis.formats.text.decoding import blame, read_text
 
 
 def read_stations(
@@ -37,7 +38,7 @@ def read_stations(
         raise InputError('surface goes with format = "specfem2d"')
     if format == "sac" or (format is None and recordings.holds_recordings(path)):
         return _at_depth(recordings.read_recordings(path, origin), depth)
-    text, name = read_text(path), display_name(path)
+    text, name = read_text(path), input_name(path)
     format = format or next((each.name for each in formats.values() if each.recognizes(text, name)), "csv")
     if format == "csv":
         return parse_sites(text, name, origin, depth)

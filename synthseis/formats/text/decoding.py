@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from synthseis.errors import InputError, SynthseisWarning
+from synthseis.formats.input_file import input_name
 
 LARGEST_FILE = 128 * 2**20  # bytes
 
@@ -25,9 +26,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity|nan)")
 
 
-def display_name(path: str | os.PathLike) -> str:
-    """What messages call a file."""
-    return "stdin" if os.fspath(path) == "-" else os.fspath(path)
+display_name = input_name
 
 
 @contextmanager
@@ -47,7 +46,7 @@ def excerpt(value: object) -> str:
 
 def read_text(path: str | os.PathLike) -> str:
     """The characters of a file, or of stdin for "-", with every line ending in "\\n"."""
-    name = display_name(path)
+    name = input_name(path)
     with blame(name):
         return decode_text(_read_bytes(path), name)
 
