@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_positive
-from synthseis.experiment.earth.medium import BASIC_COLUMNS
 from synthseis.experiment.earth.model import LayerError, Model
 from synthseis.experiment.earth.section import Section
 from synthseis.experiment.place import Place
@@ -129,10 +129,12 @@ class Borehole:
             >>> Borehole(radius=1e-4, vp=1.5, rho=1.0).unrolled(Model(0, 4.0, 2.3, 2.3)).vp
             array([1.5, 4. ])
         """
-        inside = {name: [getattr(shell, name) for shell in self.shells] for name in BASIC_COLUMNS[1:]}
-        columns = {name: [*values, getattr(formation, name)[0]] for name, values in inside.items()}
-        thickness = [*np.diff(self.radii, prepend=0.0), 0.0]
-        return Model(thickness, *columns.values(), attenuation=formation.attenuation)
+        columns: dict[str, Any] = {
+            name: [*(getattr(shell, name) for shell in self.shells), values[0]]
+            for name, values in formation.columns.items()
+            if name != "thickness"
+        }
+        return Model([*np.diff(self.radii, prepend=0.0), 0.0], **columns, attenuation=formation.attenuation)
 
     def check(self, model: Model | Section, sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> None:
         """Refuse an experiment that this hole cannot be part of. An `Experiment` does so when it is made.

@@ -78,8 +78,7 @@ def _as_section(model: Model, north: ArrayLike, depth: np.ndarray) -> Section:
     """Layers that are too many for a line between each two become a grid."""
     if len(model) <= _MOST_LINES:
         return section_around(model, north, depth)
-    top = Model([0], model.vp[0], model.vs[0], model.rho[0], top=model.top)
-    frame = section_around(top, north, np.append(depth, model.tops[-1]))
+    frame = section_around(model.take([0]).without_q(), north, np.append(depth, model.tops[-1]))
     levels = np.linspace(*frame.depth_range, _PIXELS)
     layers = model.layer_at(np.column_stack([levels, levels]))
     names = PROPERTIES[: 3 if model.is_elastic else 5]

@@ -3,7 +3,7 @@
 import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +12,6 @@ from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice
 from synthseis.experiment.earth.attenuation import Attenuation
 from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS, KINDS, layer_problem
-
-if TYPE_CHECKING:
-    from synthseis.experiment.earth.cutting import Cut
 
 EARTH_RADIUS = 6371.0  # km
 CORE_DEPTH = 0.1  # of the radius; a deeper fluid is a planet's core, and a shallower one an ocean
@@ -187,7 +184,7 @@ class Model:
         return vars(self).get("_speed_profile")
 
     @property
-    def cut(self) -> "Cut | None":
+    def cut(self) -> object | None:
         """How the layers were cut from gradients, or None. The model only carries this record, for `cutting.cut_of`."""
         return vars(self).get("_cut")
 

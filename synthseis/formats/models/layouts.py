@@ -3,12 +3,11 @@
 import os
 import warnings
 from pathlib import Path
-from typing import Any
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model
 from synthseis.experiment.checks import require_choice
-from synthseis.experiment.earth.model import COLUMNS
+from synthseis.experiment.earth.medium import BASIC_COLUMNS
 from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.file_format import ModelFormat
 from synthseis.formats.models.layers import NO_LOSS
@@ -77,12 +76,8 @@ def format_any(model: Model, format: str) -> str:
         losses.append(f"an elastic model (Q = {NO_LOSS:g} is written)")
     if layout.losses:
         losses += layout.function(layout.losses)(model)
+    if format not in _OURS:
+        losses += [name for name in model.columns if name not in BASIC_COLUMNS]
     if losses:
         warnings.warn(f"the {format} layout cannot hold {', '.join(losses)}", SynthseisWarning, stacklevel=2)
     return layout.writer(model)
-
-
-def with_options(model: Model, **options: Any) -> Model:
-    """The same layers with another `attenuation`, `top`, `flatten` or `radius`."""
-    settings = {name: getattr(model, name) for name in ("attenuation", "top", "flatten", "radius")} | options
-    return Model(*(getattr(model, name) for name in COLUMNS), **settings)

@@ -13,6 +13,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model
+from synthseis.experiment.earth.cutting import cut_of
 from synthseis.experiment.earth.model import CORE_DEPTH
 from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.models.layers import build_model, quality_columns, table_text
@@ -80,8 +81,8 @@ def _as_written(profile: Profile, text: str) -> Profile:
 
 
 def taup_losses(model: Model) -> list[str]:
-    if model.flatten and model.cut and model.cut.depth < model.cut.profile.deepest:
-        return [f"an end at max_depth = {model.cut.depth:g} km (the last layer is taken to the centre)"]
+    if model.flatten and (cut := cut_of(model)) and cut.depth < cut.profile.deepest:
+        return [f"an end at max_depth = {cut.depth:g} km (the last layer is taken to the centre)"]
     return []
 
 

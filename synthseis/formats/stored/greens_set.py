@@ -8,7 +8,7 @@ from typing import IO
 import numpy as np
 
 from synthseis.experiment import Model, TimeAxis
-from synthseis.experiment.earth.model import COLUMNS
+from synthseis.experiment.earth.medium import COLUMNS
 from synthseis.formats.description import Description
 from synthseis.formats.stored.archive import Archive, archive_kind, write_archive
 from synthseis.synthesis.basis import Basis
@@ -104,7 +104,7 @@ def describe_greens_sets(sets: Sequence[GreensSet]) -> Description:
             lines["empty nodes"] = f"{layout.is_singular.sum()}, where the receiver is at the source"
         facts |= {f"{number}: " * (len(sets) > 1) + name: text for name, text in lines.items()}
     model = sets[0].layout.model.as_dict()
-    return Description(facts, {name: model[name] for name in COLUMNS} if len(sets) == 1 else {})
+    return Description(facts, {name: model[name] for name in COLUMNS if name in model} if len(sets) == 1 else {})
 
 
 def _describe_axis(values: np.ndarray) -> str:

@@ -16,7 +16,7 @@ from synthseis.solvers.wavenumber.sampling import Precision, Sampling, choose_sa
 
 # Seconds on one core of a current server.
 _START_UP = 0.6
-_PER_SLAB = 18e-9  # for one frequency and wavenumber
+_PER_SUBLAYER = 18e-9  # for one frequency and wavenumber
 _PER_ROW = 1.5e-9
 _PER_PRODUCT = 0.12e-9  # for one row and distance
 _PER_BESSEL = 90e-9
@@ -89,7 +89,7 @@ class Plan:
 
 def pairs_worth_a_sweep(layers: int, rows: int, distances: float) -> float:
     """The number of depth pairs that cost as much as the sweep through the layers which they share."""
-    return _PER_SLAB * layers / (2 * _PER_SLAB + rows * (_PER_ROW + _PER_PRODUCT * distances))
+    return _PER_SUBLAYER * layers / (2 * _PER_SUBLAYER + rows * (_PER_ROW + _PER_PRODUCT * distances))
 
 
 def plan_jobs(jobs: Iterable[Job], tolerance: float, threads: int | None, kept_bytes: float) -> Plan:
@@ -106,7 +106,7 @@ def _cost(job: Job, sampling: Sampling, hankel: HankelSum) -> Cost:
     channels, points = len(job.starts) * job.groups.shape[1], sum(task.points for task in hankel.tasks)
     distances = np.array([len(pair.distances) for pair in hankel.pairs])
     per_point = len(job.expansion.orders) * (_PER_ROW + _PER_PRODUCT * distances)
-    seconds = _PER_SLAB * hankel.column.slabs.shape[1] * points + _PER_BESSEL * hankel.table_size
+    seconds = _PER_SUBLAYER * hankel.column.sublayers.shape[1] * points + _PER_BESSEL * hankel.table_size
     seconds += sum(len(p.frequencies) * (p.head_counts + p.tail_counts) @ per_point for p in hankel.tasks)
     seconds += _PER_SAMPLE * channels * sampling.grid.size / job.sum_count(sampling)
     tables = 8 * len(job.expansion.order_slices) * hankel.table_size

@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pytest
 
+from synthseis.errors import SynthseisWarning
 from synthseis.experiment import LayerError, Model
 from synthseis.experiment.earth import cutting, flattening, medium
 from synthseis.experiment.earth.medium import Column
@@ -62,6 +63,8 @@ def test_files_and_stored_sets_keep_a_column_or_warn_of_its_loss(model):
     assert model.difference(Model.from_dict(json.loads(json.dumps(model.as_dict())))) is None
     for format in ("synthseis", "csv"):
         assert model.difference(parse_any(format_any(model, format), "model.txt")) is None
+    with pytest.warns(SynthseisWarning, match="cannot hold vsh, c66, eta"):
+        format_any(model, "pygrt")
 
 
 def test_a_column_is_compared_and_checked(model):

@@ -14,7 +14,7 @@ from synthseis.experiment.earth.flattening import flat_model
 from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.config import read_config
 from synthseis.formats.file_format import ModelFormat
-from synthseis.formats.models.layouts import format_any, parse_any, with_options
+from synthseis.formats.models.layouts import format_any, parse_any
 from synthseis.formats.registry import formats_of
 from tests.formats.samples import MODEL96_HEADER, MODELS, SAVINGS, damaged
 
@@ -79,7 +79,7 @@ def test_model96_sets_the_law_and_the_sphere_unless_the_config_does(tmp_path):
 
 def test_axitra_in_km_with_counts():
     text = "&INPUT nc=2, freesurface=F &END\n2.5 4.4 2.5 2.4d12 200 100\n1 8.1 4.5 3.35d12 1000 500\n1 9 5 4d12 9 9\n"
-    assert layers(text).difference(with_options(expected("axitra"), top="halfspace")) is None
+    assert layers(text).difference(expected("axitra").replace(top="halfspace")) is None
 
 
 def test_one_of_several_geopsy_models():

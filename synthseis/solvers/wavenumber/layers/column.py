@@ -31,7 +31,6 @@ class Column:
         levels = np.array(sorted({*flat.tops, *self.source_depths, *self.receiver_depths}))
         below, gaps = flat.layer_at(levels), np.diff(levels)
         self.sublayers = np.array([below, [*below[-2::-1], VACUUM if flat.top == "free" else 0]])
-        self.slabs = self.sublayers
         self.thickness = np.array([[*gaps, 0.0], [*gaps[::-1], 0.0]])
         self.shells = shell_table(model, flat, levels)
 
