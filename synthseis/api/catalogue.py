@@ -40,11 +40,27 @@ def synth_catalogue(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Iterator[tuple[str, Stream]]:
-    """Yield the name and the traces of each event, as `synth` gives them.
+    """Apply many events to one Green's function set, as `synth` applies one.
 
-    The events are the `configs`, named by their file names; or those of the CMTSOLUTION or QuakeML file `events`, each
-    in place of the one config's sources. An event that cannot be done gives a warning, the others go on, and an
-    `InputError` ends the iteration.
+    Args:
+        configs: Config files, each an event that is named by its file; or with `events`, one config.
+        greens_set: A set from `greens` or `mode_greens`, or its file; "-" is stdin.
+        events: A CMTSOLUTION or QuakeML file, each of whose events in turn replaces the config's sources.
+        overrides: Changes to every config, such as "output.quantity=velocity".
+        threads: How many threads to use; by default, one for each CPU that this process may use.
+        progress: Called after each event with the share of the events that is done, from 0 to 1.
+
+    Returns:
+        An iterator over the name of each event and its traces, in SI units.
+
+    Raises:
+        InputError: At the end, if an event could not be done. Such an event gives a warning, and the others go on.
+
+    Example:
+        >>> band = ["time.fmax=0.5"]
+        >>> library = synthseis.greens("quake.toml", overrides=band)
+        >>> [(name, len(traces)) for name, traces in synthseis.synth_catalogue(["quake.toml"], library, overrides=band)]
+        [('quake', 18)]
     """
     paths = [configs] if isinstance(configs, str | os.PathLike) else list(configs)
     listed = _from_configs(paths, overrides) if events is None else _from_catalogue(paths, events, overrides)

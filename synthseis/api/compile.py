@@ -1,4 +1,8 @@
-"""Filling the compile cache before a job, so that no rank waits for the compiler."""
+"""Filling the compile cache before a job, so that no rank waits for the compiler.
+
+Code is compiled for the types that it is called with, so each solver is run on tiny samples:
+`templates/samples/SOLVER-FUNCTION-CASE.toml` is given to FUNCTION in `api/SOLVER.py`.
+"""
 
 import importlib
 import logging
@@ -14,10 +18,17 @@ _OPTIONS = {"beam_rays": {"frequency": 0.3}}
 
 
 def compile_solvers(*solvers: str) -> Path:
-    """Compile the named solvers, or all, for this processor, and return the folder that holds the code.
+    """Compile solvers for this processor now, and not at their first use.
 
-    Code is compiled for the types that it is called with, so this runs each solver on tiny samples:
-    `templates/samples/SOLVER-FUNCTION-CASE.toml` is given to FUNCTION in `api/SOLVER.py`.
+    Args:
+        *solvers: Names such as "dwn" and "modes"; none means all.
+
+    Returns:
+        The folder that holds the compiled code.
+
+    Example:
+        >>> any(synthseis.compile_solvers("rays").glob("rays-*"))
+        True
     """
     from synthseis.numerics.cache import writable_folder
 

@@ -126,6 +126,7 @@ def test_every_route_says_it():
     assert stated_change(synthseis.synth, ON_ICE, greens_set) == stated_change(synthseis.harmonic, ON_ICE, 0.02) == 1
     assert stated_change(synthseis.mode_table, replace(ON_ICE, modes=ModesOptions(frequencies=(0.2,)))) > 0.02
     assert 0.02 < stated_change(synthseis.sum_modes, on_mud) < 0.1
+    assert 0.02 < stated_change(synthseis.sum_beams, on_mud) < 0.1
     assert stated_change(synthseis.harmonic, replace(on_mud, dwn=DwnOptions(tolerance=0.1)), 0.2) == 0
 
 
