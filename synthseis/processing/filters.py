@@ -26,7 +26,7 @@ _FADE = 4.5  # half the bridge, in widths of the taper across it
 _WRAP_AROUND = 1e-14  # what is left of a filter's response when it comes round
 _PADDING = 6  # record lengths; undoing the damping then magnifies rounding errors about 200 times
 # Below both sizes, in samples times passes, an FFT filters a job in less time than scipy.signal takes to import.
-_SMALL_JOB, _SHORT_TRACE = 3_000_000, 500_000
+_SMALL_JOB, _SHORT_TRACE = 12_000_000, 500_000
 
 
 def butterworth(
@@ -77,6 +77,7 @@ def _butterworth_by_recursion(delta: float, low: float | None, high: float | Non
     return functools.partial(sosfilt, butter(corners, band, kind, fs=1 / delta, output="sos"))
 
 
+@functools.lru_cache(maxsize=1)
 def _butterworth_by_fft(count: int, delta: float, low: float | None, high: float | None, corners: int) -> _Filter:
     """The same filter without scipy.signal, whose import takes 0.7 s, twice as long as a whole `filter` command.
 

@@ -39,12 +39,14 @@ def test_the_filter_of_small_jobs_equals_scipys(low, ratio, corners):
         )
 
 
-@pytest.mark.parametrize(("rows", "count"), [(1, 500_000), (30, 100_000)], ids=["long", "many"])
+@pytest.mark.parametrize(("rows", "count"), [(1, 250_000), (30, 200_000)], ids=["long", "many"])
 def test_large_jobs_go_to_scipy_although_it_is_not_imported(monkeypatch, rows, count):
     monkeypatch.setattr(filters, "sys", SimpleNamespace(modules={}))
     monkeypatch.delattr(filters, "_butterworth_by_fft")
-    filtered = filter_traces([make_trace(np.ones(count), station=f"S{n}") for n in range(rows)], lowpass=1.0)
-    assert filtered[-1].data[-1] == pytest.approx(1)
+    filtered = filter_traces(
+        [make_trace(np.ones(count), station=f"S{n}") for n in range(rows)], lowpass=1.0, zerophase=True
+    )
+    assert filtered[-1].data[count // 2] == pytest.approx(1)
 
 
 @pytest.mark.parametrize("centre", [8.0, 19.9], ids=["offset", "cut off by the window"])
