@@ -1,13 +1,14 @@
 """What a record of a file format holds. There is a class for each subject, and `registry` has the records.
 
-A record names its functions in text, and each is imported at its first use, so the table costs no start-up time.
+A record names its functions in text, and each is imported at its first use, so the table is quick to load.
+These are plain classes because building them as dataclasses slows every `--help` by a tenth.
 """
 
 import functools
 import importlib
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from types import MappingProxyType
 from typing import Any, BinaryIO
 
 TEXT_HEAD = 1 << 16  # bytes or characters in which a text format shows itself
@@ -20,7 +21,6 @@ def load(reference: str, package: str = "synthseis.formats") -> Callable[..., An
     return getattr(importlib.import_module(f"{package}.{module}"), function)
 
 
-@dataclass(eq=False)
 class Format:
     """One file format. A function is named alone if it is in `module`, or else as "module:function".
 
@@ -34,14 +34,16 @@ class Format:
         keywords: Further arguments of `read` and `write`, where a module serves several formats.
     """
 
-    name: str
-    module: str = ""
-    suffixes: tuple[str, ...] = ()
-    _: KW_ONLY
     recognize: str = ""
     read: str = ""
     write: str = ""
-    keywords: Mapping[str, Any] = field(default_factory=dict)
+    keywords: Mapping[str, Any] = MappingProxyType({})
+
+    def __init__(self, name: str, module: str = "", suffixes: tuple[str, ...] = (), **fields: Any) -> None:
+        if unknown := [key for key in fields if not hasattr(self, key)]:
+            raise TypeError(f"a {type(self).__name__} has no field {unknown[0]!r}")
+        self.name, self.module, self.suffixes = name, module, suffixes
+        vars(self).update(fields)
 
     def function(self, reference: str) -> Callable[..., Any]:
         return load(reference if ":" in reference else f"{self.module}:{reference}")
@@ -56,7 +58,6 @@ class Format:
         return self.function(self.write)(*content, **self.keywords, **keywords)
 
 
-@dataclass(eq=False, kw_only=True)
 class InputFormat(Format):
     """A format that `info` and `plot` take. `recognize(file, name)` and `read(file, name)` get a file that can seek.
 
@@ -67,12 +68,11 @@ class InputFormat(Format):
             "module:function" within `plot`, and only `api` loads it.
     """
 
-    holds: str
-    describe: str
+    holds: str = ""
+    describe: str = ""
     draw: str = ""
 
 
-@dataclass(eq=False, kw_only=True)
 class TableFormat(InputFormat):
     """One of our CSV tables, which is known by having these `columns`."""
 
@@ -85,7 +85,6 @@ class TableFormat(InputFormat):
         return bool(headings) and set(self.columns.split()) <= set(headings)
 
 
-@dataclass(eq=False, kw_only=True)
 class TraceFormat(InputFormat):
     """Seismograms. `recognize(content)` and `read(content, name)` get a file's bytes, and `read` gives traces.
 
@@ -118,7 +117,6 @@ class TraceFormat(InputFormat):
         return name.lower().removesuffix(".gz").endswith(self.suffixes)
 
 
-@dataclass(eq=False, kw_only=True)
 class SourceFormat(InputFormat):
     """Earthquake sources. `read(text, name)` gives a list of events.
 
@@ -127,7 +125,7 @@ class SourceFormat(InputFormat):
         is_catalogue: Whether a file may hold many events, which are then parsed only once and named in messages.
     """
 
-    sign: str
+    sign: str = ""
     is_catalogue: bool = False
     holds: str = "a source file"
     describe: str = "sources.description:describe_events"
@@ -137,7 +135,6 @@ class SourceFormat(InputFormat):
         return bool(re.search(self.sign, text[:TEXT_HEAD], re.MULTILINE | re.IGNORECASE))
 
 
-@dataclass(eq=False, kw_only=True)
 class ModelFormat(Format):
     """Layers. `recognize(text)`; `read(text, name)` gives a `Model` or a `Profile`; `write(model)` gives text.
 
@@ -162,7 +159,6 @@ class StationFormat(Format):
     """A list of stations. `recognize(text, name)`; `read(text, name)` gives their epochs, by latitude and longitude."""
 
 
-@dataclass(eq=False, kw_only=True)
 class ExportFormat(Format):
     """A Green's function set as another program's folder. `write(sampler, folder)` also gets `name` if it takes one.
 
