@@ -17,7 +17,8 @@ from synthseis.api.inputs import read_greens
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.formats.config.reader import parse_config
 from synthseis.formats.destination import PathName, is_stream
-from synthseis.formats.text.decoding import display_name, read_text
+from synthseis.formats.input_file import input_name
+from synthseis.formats.text.decoding import read_text
 from synthseis.parallel import Progress, batch_map
 from synthseis.synthesis.sets.greens_set import GreensSet
 
@@ -90,7 +91,7 @@ def synth_catalogue(
 def _from_configs(paths: Sequence[PathName], overrides: Sequence[str]) -> list[_Event]:
     by_name: dict[str, _Event] = {}
     for path in paths:
-        event = _Event(Path(display_name(path)).stem, path, read_text(path), overrides)
+        event = _Event(Path(input_name(path)).stem, path, read_text(path), overrides)
         if (other := by_name.setdefault(event.name.lower(), event)) is not event:
             raise InputError(f"{other.config} and {path} would both be the event {event.name!r}; rename one")
     return list(by_name.values())
@@ -103,7 +104,7 @@ def _from_catalogue(paths: Sequence[PathName], catalogue: PathName, overrides: S
     if len(paths) != 1:
         raise InputError(f"a catalogue goes with one config, not {len(paths)}")
     if is_stream(catalogue):
-        raise InputError(f"the catalogue must be a plain file, not {display_name(catalogue)}")
+        raise InputError(f"the catalogue must be a plain file, not {input_name(catalogue)}")
     text, names = read_text(paths[0]), [event.name for event in read_events(catalogue)]
     file = json.dumps(os.fspath(Path(catalogue).absolute()), ensure_ascii=False)
     counts, events = Counter(name.lower() for name in names), []

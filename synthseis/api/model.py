@@ -14,8 +14,9 @@ from synthseis.formats.config.reader import parse_config
 from synthseis.formats.config.table import Table
 from synthseis.formats.destination import check_output, is_standard, open_output
 from synthseis.formats.experiment_input import describe_model
+from synthseis.formats.input_file import input_name
 from synthseis.formats.models.layouts import format_any, layout_by_ending, layout_named
-from synthseis.formats.text.decoding import display_name, read_text
+from synthseis.formats.text.decoding import read_text
 from synthseis.formats.text.document import apply_overrides
 from synthseis.plot.figure import check_figure_destination, save_figure
 from synthseis.plot.model import draw_model
@@ -102,8 +103,8 @@ def _read(source: str | os.PathLike, overrides: Sequence[str]) -> Experiment:
     apply_overrides(document, overrides)
     table = Table(document.pop("model", {}))
     if document:
-        raise InputError(f"{display_name(source)} is a model file, so --set takes only keys of [model]")
+        raise InputError(f"{input_name(source)} is a model file, so --set takes only keys of [model]")
     table.allow([key for key in (*FILE_KEYS, *OPTION_KEYS) if key != "name"])
     if standard:
         return Experiment(ModelFile.standard(os.fspath(source), standard, table).model())
-    return Experiment(ModelFile.parsed(text, display_name(source), table).model())
+    return Experiment(ModelFile.parsed(text, input_name(source), table).model())

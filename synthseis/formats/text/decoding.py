@@ -26,9 +26,6 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity|nan)")
 
 
-display_name = input_name
-
-
 @contextmanager
 def blame(where: str) -> Iterator[None]:
     """Put `where` in front of the message of any InputError."""
