@@ -27,9 +27,12 @@ _LENGTH = 0.55  # of a supergrid, over the way that the fastest wave goes in the
 _LEAST_LENGTH = 300.0  # steps
 _HIGHEST_COURANT = 0.6  # up to which the friction is stable
 
+DECAY, GAIN, SQUEEZE, FRICTION = range(4)  # a border's coefficients at one place; the squeeze is 1/κ
+COEFFICIENTS = 4
+
 
 class Absorber(NamedTuple):
-    """(decay, gain, 1/κ, friction), as [whole | half, coefficient, column] and [row, whole | half, coefficient]."""
+    """The coefficients, as [whole | half, coefficient, column] and [row, whole | half, coefficient]."""
 
     across: np.ndarray
     down: np.ndarray

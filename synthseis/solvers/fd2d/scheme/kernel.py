@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from synthseis.numerics.compiler import compiled, inline
+from synthseis.solvers.fd2d.scheme.absorber import COEFFICIENTS, DECAY, FRICTION, GAIN, SQUEEZE
 from synthseis.solvers.fd2d.scheme.grid import CLOSURE_REACH, CLOSURE_ROWS, FAR, HALO, LANES, NEAR
 from synthseis.solvers.fd2d.scheme.vectors import Pointer, Vector, load, pointer, spread, store
 
@@ -25,6 +26,13 @@ LAG = 3  # rows between one half step and the next: the reach of the surface's d
 TAP_WIDTH = 8
 _ROWS_TOGETHER = 4  # in one half step, so that the nearest cache serves the differences in depth
 _RATIO = FAR / NEAR
+
+# The order of storage in a coupled run. An SH run lacks the P-SV entries, those before VY, XY, BY and C66.
+VX, VZ, SXX, SZZ, SXZ, VY, SXY, SYZ, SYY = range(9)  # fields
+XX, ZZ, XZ, XY, YZ, YY = range(6)  # strain rates, stresses, and memory variables ξ
+BX, BZ, BY = range(3)  # buoyancies, 1/ρ at each velocity
+C11, C13, C33, C55, C66, C44, C12, C22, C23 = range(9)  # moduli
+WHOLE, HALF = 0, 1  # where a derivative is taken: at the nodes, or half a step beyond them
 
 
 class State(NamedTuple):
@@ -92,6 +100,7 @@ class _Spot(NamedTuple):
 
 @inline
 def _stretch(spot: Any, slot: int, slope: Vector, decay: Vector, gain: Vector, squeeze: Vector) -> Vector:
+    """A derivative in a perfectly matched layer: ∂/κ + ψ, after ψ ← decay ψ + gain ∂."""
     at = spot.memory + slot * LANES
     memory = decay * load(spot.run.absorbed, at) + gain * slope
     store(spot.run.absorbed, at, memory)
@@ -100,25 +109,28 @@ def _stretch(spot: Any, slot: int, slope: Vector, decay: Vector, gain: Vector, s
 
 @inline
 def _difference(fields: Pointer, at: int, step: int) -> Vector:
+    """The staggered difference of fourth order, (f₊½ − f₋½) − (FAR/NEAR) (f₊₃⁄₂ − f₋₃⁄₂)."""
     near = load(fields, at) - load(fields, at - step)
     return near - _RATIO * (load(fields, at + step) - load(fields, at - 2 * step))
 
 
 @inline
 def _dx(spot: Any, field: int, half: int, slot: int) -> Vector:
-    """∂x of a field, at whole (0) or half (1) columns. `slot` is its place in the border's memory."""
+    """∂x of a field, at WHOLE or HALF columns. `slot` numbers the half step's derivatives, for the border's ψ."""
     slope = _difference(spot.run.fields, spot.at + field * spot.run.width + half, 1)
     if spot.is_side:
         table, step = spot.run.across, spot.run.blocks * LANES
-        at = 4 * half * step + spot.column
+        at = COEFFICIENTS * half * step + spot.column
+        squeeze = load(table, at + SQUEEZE * step)
         if spot.run.is_supergrid:
-            return load(table, at + 2 * step) * slope
-        return _stretch(spot, slot, slope, load(table, at), load(table, at + step), load(table, at + 2 * step))
+            return squeeze * slope
+        return _stretch(spot, slot, slope, load(table, at + DECAY * step), load(table, at + GAIN * step), squeeze)
     return slope
 
 
 @inline
 def _dz(spot: Any, field: int, half: int, slot: int) -> Vector:
+    """Likewise ∂z. Next to a free surface it has the one-sided weights of `grid.surface_closure`."""
     at = spot.at + field * spot.run.width
     if spot.is_closure:
         slope = spread(0.0)
@@ -128,8 +140,9 @@ def _dz(spot: Any, field: int, half: int, slot: int) -> Vector:
         return slope
     slope = _difference(spot.run.fields, at + half * spot.run.pitch, spot.run.pitch)
     if spot.is_end:
-        at, table = 8 * spot.row + 4 * half, spot.run.down
-        return _stretch(spot, slot, slope, spread(table[at]), spread(table[at + 1]), spread(table[at + 2]))
+        at, table = (2 * spot.row + half) * COEFFICIENTS, spot.run.down
+        decay, gain, squeeze = spread(table[at + DECAY]), spread(table[at + GAIN]), spread(table[at + SQUEEZE])
+        return _stretch(spot, slot, slope, decay, gain, squeeze)
     return slope
 
 
@@ -145,59 +158,63 @@ def _add(spot: Any, field: int, change: Vector) -> None:
 
 @inline
 def _velocity(spot: Any, medium: Pointer, at: int, k: Vector, in_plane: int, anti_plane: int) -> None:
-    vx, vz, sxx, szz, sxz, vy = 0, 1, 2, 3, 4, 5 * in_plane
-    sxy, syz, syy = vy + 1, vy + 2, vy + 3
+    absent = VY * (1 - in_plane)
     if in_plane:
-        north = _dx(spot, sxx, 1, 0) + _dz(spot, sxz, 0, 1)
-        down = _dx(spot, sxz, 0, 2) + _dz(spot, szz, 1, 3)
+        # ρ v̇x = ∂x σxx + ∂z σxz + k σxy and ρ v̇z = ∂x σxz + ∂z σzz + k σyz.
+        north = _dx(spot, SXX, HALF, 0) + _dz(spot, SXZ, WHOLE, 1)
+        down = _dx(spot, SXZ, WHOLE, 2) + _dz(spot, SZZ, HALF, 3)
         if anti_plane:
-            north, down = north + k * _value(spot, sxy), down + k * _value(spot, syz)
-        _add(spot, vx, load(medium, at) * north)
-        _add(spot, vz, load(medium, at + LANES) * down)
+            north, down = north + k * _value(spot, SXY), down + k * _value(spot, SYZ)
+        _add(spot, VX, load(medium, at + BX * LANES) * north)
+        _add(spot, VZ, load(medium, at + BZ * LANES) * down)
     if anti_plane:
-        east = _dx(spot, sxy, 0, 4 * in_plane) + _dz(spot, syz, 0, 4 * in_plane + 1)
+        # ρ v̇y = ∂x σxy + ∂z σyz − k σyy.
+        east = _dx(spot, SXY - absent, WHOLE, 4 * in_plane) + _dz(spot, SYZ - absent, WHOLE, 4 * in_plane + 1)
         if in_plane:
-            east = east - k * _value(spot, syy)
-        _add(spot, vy, load(medium, at + 2 * in_plane * LANES) * east)
+            east = east - k * _value(spot, SYY)
+        _add(spot, VY - absent, load(medium, at + BY * in_plane * LANES) * east)
 
 
 @inline
 def _strain_rates(spot: Any, k: Vector, in_plane: int, anti_plane: int) -> tuple:
-    vx, vz, vy = 0, 1, 5 * in_plane
+    vy = VY * in_plane
     xx = zz = xz = xy = yz = yy = spread(0.0)
     if in_plane:
-        xx, zz = _dx(spot, vx, 0, 0), _dz(spot, vz, 0, 1)
-        xz = _dx(spot, vz, 1, 2) + _dz(spot, vx, 1, 3)
+        # ėxx = ∂x vx, ėzz = ∂z vz and 2ėxz = ∂x vz + ∂z vx.
+        xx, zz = _dx(spot, VX, WHOLE, 0), _dz(spot, VZ, WHOLE, 1)
+        xz = _dx(spot, VZ, HALF, 2) + _dz(spot, VX, HALF, 3)
     if anti_plane:
-        xy, yz = _dx(spot, vy, 1, 4 * in_plane), _dz(spot, vy, 1, 4 * in_plane + 1)
+        # 2ėxy = ∂x vy − k vx, 2ėyz = ∂z vy − k vz and ėyy = k vy.
+        xy, yz = _dx(spot, vy, HALF, 4 * in_plane), _dz(spot, vy, HALF, 4 * in_plane + 1)
         if in_plane:
-            xy, yz, yy = xy - k * _value(spot, vx), yz - k * _value(spot, vz), k * _value(spot, vy)
+            xy, yz, yy = xy - k * _value(spot, VX), yz - k * _value(spot, VZ), k * _value(spot, vy)
     return xx, zz, xz, xy, yz, yy
 
 
 @inline
 def _hooke(stress: tuple, strain: tuple, medium: Pointer, at: int, in_plane: int, anti_plane: int) -> tuple:
-    """`stress` plus moduli times `strain`. The moduli are c11 c13 c33 c55 | c66 c44 | c12 c22 c23."""
+    """`stress` plus moduli times `strain`, for an orthorhombic solid."""
     sxx, szz, sxz, sxy, syz, syy = stress
     xx, zz, xz, xy, yz, yy = strain
     if in_plane:
-        c13 = load(medium, at + LANES)
-        sxx = sxx + load(medium, at) * xx + c13 * zz
-        szz = szz + c13 * xx + load(medium, at + 2 * LANES) * zz
-        sxz = sxz + load(medium, at + 3 * LANES) * xz
+        c13 = load(medium, at + C13 * LANES)
+        sxx = sxx + load(medium, at + C11 * LANES) * xx + c13 * zz
+        szz = szz + c13 * xx + load(medium, at + C33 * LANES) * zz
+        sxz = sxz + load(medium, at + C55 * LANES) * xz
     if anti_plane:
-        sxy = sxy + load(medium, at + 4 * in_plane * LANES) * xy
-        syz = syz + load(medium, at + (4 * in_plane + 1) * LANES) * yz
+        at -= C66 * (1 - in_plane) * LANES
+        sxy = sxy + load(medium, at + C66 * LANES) * xy
+        syz = syz + load(medium, at + C44 * LANES) * yz
         if in_plane:
-            c12, c23 = load(medium, at + 6 * LANES), load(medium, at + 8 * LANES)
+            c12, c23 = load(medium, at + C12 * LANES), load(medium, at + C23 * LANES)
             sxx, szz = sxx + c12 * yy, szz + c23 * yy
-            syy = syy + c12 * xx + load(medium, at + 7 * LANES) * yy + c23 * zz
+            syy = syy + c12 * xx + load(medium, at + C22 * LANES) * yy + c23 * zz
     return sxx, szz, sxz, sxy, syz, syy
 
 
 @inline
 def _relax(relaxing: Pointer, at: int, gain: Vector, rate: Vector) -> Vector:
-    """Move ξ on by the trapezoid rule, and return its mean over the step."""
+    """Move ξ on by the trapezoid rule for ξ̇ = ω_l (ė − ξ), and return its mean over the step."""
     before = load(relaxing, at)
     change = gain * (rate - before)
     store(relaxing, at, before + 2.0 * change)
@@ -208,27 +225,28 @@ def _relax(relaxing: Pointer, at: int, gain: Vector, rate: Vector) -> Vector:
 def _relax_all(relaxing: Pointer, at: int, gain: Vector, rates: tuple, in_plane: int, anti_plane: int) -> tuple:
     xx, zz, xz, xy, yz, yy = rates
     if in_plane:
-        xx, zz = _relax(relaxing, at, gain, xx), _relax(relaxing, at + LANES, gain, zz)
-        xz = _relax(relaxing, at + 2 * LANES, gain, xz)
+        xx, zz = _relax(relaxing, at + XX * LANES, gain, xx), _relax(relaxing, at + ZZ * LANES, gain, zz)
+        xz = _relax(relaxing, at + XZ * LANES, gain, xz)
     if anti_plane:
-        xy = _relax(relaxing, at + 3 * in_plane * LANES, gain, xy)
-        yz = _relax(relaxing, at + (3 * in_plane + 1) * LANES, gain, yz)
+        at -= XY * (1 - in_plane) * LANES
+        xy, yz = _relax(relaxing, at + XY * LANES, gain, xy), _relax(relaxing, at + YZ * LANES, gain, yz)
         if in_plane:
-            yy = _relax(relaxing, at + 5 * LANES, gain, yy)
+            yy = _relax(relaxing, at + YY * LANES, gain, yy)
     return xx, zz, xz, xy, yz, yy
 
 
 @inline
 def _add_stress(spot: Any, change: tuple, in_plane: int, anti_plane: int) -> None:
     if in_plane:
-        _add(spot, 2, change[0])
-        _add(spot, 3, change[1])
-        _add(spot, 4, change[2])
+        _add(spot, SXX, change[XX])
+        _add(spot, SZZ, change[ZZ])
+        _add(spot, SXZ, change[XZ])
     if anti_plane:
-        _add(spot, 5 * in_plane + 1, change[3])
-        _add(spot, 5 * in_plane + 2, change[4])
+        absent = VY * (1 - in_plane)
+        _add(spot, SXY - absent, change[XY])
+        _add(spot, SYZ - absent, change[YZ])
         if in_plane:
-            _add(spot, 8, change[5])
+            _add(spot, SYY, change[YY])
 
 
 @inline
@@ -238,30 +256,31 @@ def _third_difference(values: Pointer, at: int, step: int) -> Vector:
 
 
 @inline
-def _rub(run: Any, row: int, side: int, scratch: Pointer, in_plane: int, count: int) -> None:
+def _damp_sides(run: Any, row: int, side: int, scratch: Pointer, in_plane: int, count: int) -> None:
     """The friction on a row of the `count` velocities, in `side` blocks at each end: v −= D₃ᵀ(friction D₃ v)/κ."""
     fields, across, columns, at = run.fields, run.across, run.blocks * LANES, (row + HALO) * run.pitch + LANES
     for is_second_pass in range(2):
         for number in range(count):
-            field, half = (number + 3 * (number // 2)) * in_plane, in_plane * (number == 0)
+            field, half = (number + (VY - 2) * (number // 2)) * in_plane, in_plane * (number == VX)  # VX, VZ, VY
             for block in range(2 * side):
                 column = block * LANES + (block >= side) * (columns - 2 * side * LANES)
-                here, table = at + field * run.width + column, 4 * half * columns + column
+                here, table = at + field * run.width + column, COEFFICIENTS * half * columns + column
                 kept = (2 * side * number + block + 1) * LANES
                 if is_second_pass:
-                    change = load(across, table + 2 * columns) * _third_difference(scratch, kept - 1, 1)
+                    change = load(across, table + SQUEEZE * columns) * _third_difference(scratch, kept - 1, 1)
                     store(fields, here, load(fields, here) + change)
                 else:
-                    store(scratch, kept, load(across, table + 3 * columns) * _third_difference(fields, here, 1))
+                    store(scratch, kept, load(across, table + FRICTION * columns) * _third_difference(fields, here, 1))
 
 
 @inline
-def _rub_down(run: Any, row: int, is_stress: int, in_plane: int, count: int) -> None:
+def _damp_ends(run: Any, row: int, is_stress: int, in_plane: int, count: int) -> None:
     """Likewise in depth. The rows below are a half step behind, so the two differences take a half step each."""
     fields, pitch = run.fields, run.pitch
     for number in range(count):
-        field, half = (number + 3 * (number // 2)) * in_plane, in_plane * (number == 1)
-        squeeze, friction = run.down[8 * row + 4 * half + 2], run.down[8 * row + 4 * half + 3]
+        field, half = (number + (VY - 2) * (number // 2)) * in_plane, in_plane * (number == VZ)
+        at = (2 * row + half) * COEFFICIENTS
+        squeeze, friction = run.down[at + SQUEEZE], run.down[at + FRICTION]
         for column in range(LANES, run.width, LANES):
             here = (row + HALO) * pitch + field * run.width + column
             kept = (row + HALO + 1) * pitch + (number - count) * run.width + column
@@ -301,6 +320,7 @@ def _update(run: Any, row: int, block: int, is_stress: int, edge: tuple, in_plan
         return
     here += (2 * in_plane + anti_plane) * LANES
     strains, moduli = 3 * in_plane + 2 * anti_plane + both, 4 * in_plane + 2 * anti_plane + 3 * both
+    # σ̇ = C ė − Σ Y_l ξ_l, with a memory variable ξ_l for each mechanism of relaxation.
     rates = _strain_rates(spot, run.k, in_plane, anti_plane)
     change = _hooke((zero, zero, zero, zero, zero, zero), rates, run.medium, here, in_plane, anti_plane)
     for mechanism in range(run.mechanisms):
@@ -330,7 +350,8 @@ def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: Any,
         for stage in range(2 * (last_step - first_step)):
             step, is_stress, first_row = first_step + stage // 2, stage % 2, front - LAG * stage
             for row in range(max(first_row, 0), min(first_row + together, rows)):
-                is_end, is_closure = min(run.down[8 * row + 2], run.down[8 * row + 6]) < 1, row < state.closure.shape[1]
+                at = 2 * row * COEFFICIENTS + SQUEEZE
+                is_end, is_closure = min(run.down[at], run.down[at + COEFFICIENTS]) < 1, row < state.closure.shape[1]
                 plain = 0 if is_end or is_closure else blocks - 2 * side
                 for block in range(side, side + plain):  # with no branches left, this is the fast path
                     _update(run, row, block, is_stress, (zero, no, no, no), in_plane, anti_plane)
@@ -341,9 +362,9 @@ def _sweep(state: Any, sources: Any, receivers: Any, span: tuple, in_plane: Any,
                     _update(run, row, block, is_stress, (memory, is_side, is_end, is_closure), in_plane, anti_plane)
                     memory += 2 * slots * (is_side | is_end)
                 if is_end and state.has_supergrid_ends:
-                    _rub_down(run, row, is_stress, in_plane, 2 * in_plane + anti_plane)
+                    _damp_ends(run, row, is_stress, in_plane, 2 * in_plane + anti_plane)
                 if run.is_supergrid and not is_stress:
-                    _rub(run, row, side, pointer(scratch), in_plane, 2 * in_plane + anti_plane)
+                    _damp_sides(run, row, side, pointer(scratch), in_plane, 2 * in_plane + anti_plane)
                 _inject(run.fields, sources, 2 * row + is_stress, step)
                 _record(run.fields, receivers, 2 * row + is_stress, step)
 

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from synthseis.solvers.fd2d.scheme import kernel
-from synthseis.solvers.fd2d.scheme.absorber import Absorber
+from synthseis.solvers.fd2d.scheme.absorber import SQUEEZE, Absorber
 from synthseis.solvers.fd2d.scheme.grid import (
     ANTI_PLANE,
     COUPLED,
@@ -63,7 +63,7 @@ class Wavefield:
         self._taps = sources, receivers
         blocks, speeds = grid.columns // LANES, len(velocities_of(system))
         side_blocks = (grid.side + 1) // LANES
-        absorbing = np.where((absorber.down[:, :, 2] < 1).any(axis=1), blocks, min(blocks, 2 * side_blocks))
+        absorbing = np.where((absorber.down[:, :, SQUEEZE] < 1).any(axis=1), blocks, min(blocks, 2 * side_blocks))
         self.state = State(
             fields=aligned_zeros(*grid.field_shape(system)),
             medium=medium,
