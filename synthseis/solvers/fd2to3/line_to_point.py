@@ -2,6 +2,9 @@
 
     u3(ω) = √(iω / 2πσ) u2(ω)   for exp(+iωt),   σ = ∫v ds along the ray
 
+This is Feskova et al. eqs 9 to 12, with σ in place of their c r, and without their Δx, which turns a point source on
+each node into a strength per metre.
+
 It holds in the far field. The half derivative √(iω) is common to all phases, and removes the long tail that each has
 in 2-D. The gain 1/√(2πσ) comes after it, so that it may change from one phase to the next.
 """
@@ -16,7 +19,10 @@ _CONTINUED = 64  # samples
 
 
 def half_derivative(samples: np.ndarray, dt: float) -> np.ndarray:
-    """√(iω) times a trace that was constant before its first sample. Nothing wraps round, and no end is tapered."""
+    """√(iω) times a trace that was constant before its first sample. Nothing wraps round, and no end is tapered.
+
+    This is the operator d/dt [H(t)/√t ∗ ·] of Feskova et al. eqs 10 and 12, over √π.
+    """
     count = len(samples)
     extra = min(_CONTINUED, count - 1)
     shifted = samples - samples[0]
@@ -39,15 +45,18 @@ def _response(size: int) -> np.ndarray:
 
 
 def gain_of(sigma: np.ndarray | float) -> np.ndarray:
-    """1/√(2πσ), for σ in m²/s."""
+    """1/√(2πσ), for σ in m²/s: the size of the inverse of Feskova et al. eq 9, without √ω, for σ = c r."""
     return 1 / np.sqrt(2 * np.pi * np.asarray(sigma))
 
 
 def path_gain(factor: str, *, time: float, sigma: float, length: float, distance: float) -> float:
     """The gain for a ray with a travel time (s), σ (m²/s) and length (m), between points `distance` m apart.
 
-    Feskova et al. have σ = r²/T, with r the "traced" or the "straight" length. Vidale and Helmberger's
-    r^(−1/2) d/dt [t^(−1/2) ∗ u2] is √(π/r) times the half derivative.
+    With r the "traced" or the "straight" length, σ = r²/T gives Feskova et al. eq 13, corrected: its factor is √T/(√2 π
+    r), as in eq 12. That overstates a wave whose speed changes along the ray, so the default is the true σ.
+
+    Vidale and Helmberger's r^(−1/2) d/dt [t^(−1/2) ∗ u2], which is Feskova et al. eq 1, is √(π/r) times the half
+    derivative.
     """
     if factor == "vidale-helmberger":
         return math.sqrt(np.pi / length)

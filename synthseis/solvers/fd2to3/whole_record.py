@@ -1,7 +1,7 @@
 """The gain of a whole record, surface waves included, from the waves that the config's layers carry.
 
 The wavenumber sum gives the layers' traces for the line and for the point. The line's are converted with the rays'
-gains, as the input is. What they still lack sets the gain of `conversion_bands`, which is then applied to the input.
+gains, as the input is. What they still lack sets the gain of `bands`, which is then applied to the input.
 """
 
 import math
