@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -29,13 +29,6 @@ class Rays(NamedTuple):
 
     found: list[tuple[str, Arrival]]
     missing: dict[tuple[str, int], str]
-
-
-def find_rays(
-    model: Model | Section, source: Place, receivers: Sequence[Place], phases: Sequence[str], **options: Any
-) -> list[tuple[str, Arrival]]:
-    """The rays that `survey_rays` finds."""
-    return survey_rays(model, source, receivers, phases, **options).found
 
 
 def survey_rays(

@@ -16,7 +16,8 @@ from synthseis.experiment import Model, Place
 from synthseis.formats.config import read_config
 from synthseis.formats.models.native import parse_model
 from synthseis.solvers.rays.gradients import has_gradient, speed_points
-from synthseis.solvers.rays.two_point import find_rays, survey_rays
+from synthseis.solvers.rays.two_point import survey_rays
+from tests.solvers.rays.samples import find_rays
 
 GEOMETRY = (
     '[[source]]\ntype = "explosion"\nmoment = 1\ndepth = 2\n[receivers]\ndistances = [10, 80, 120]\nazimuth = 0\n'

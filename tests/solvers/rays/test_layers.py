@@ -9,7 +9,7 @@ from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model, Place, RaysOptions
 from synthseis.experiment.earth.section_built import section_around
 from synthseis.experiment.options.rays import parse_phase
-from synthseis.solvers.rays.two_point import find_rays
+from tests.solvers.rays.samples import find_rays
 
 CRUST = Model([30, 0], [6, 8], [3.5, 4.6], [2.7, 3.3])
 CHANNEL = Model([5, 10, 15, 0], [4, 6, 5, 8], [2.3, 3.4, 2.9, 4.6], [2.5] * 4)

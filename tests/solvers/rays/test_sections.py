@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import BuiltSection, GriddedSection, Place
 from synthseis.experiment.earth.section_parts import Anomaly, Change, Interface, Layer, Lens
-from synthseis.solvers.rays.two_point import find_rays
+from tests.solvers.rays.samples import find_rays
 
 NORTH, DEPTH = np.linspace(-50, 110, 41), np.linspace(0, 60, 16)
 SLOPING = Layer(vp=4.0, gradient=Change(vp=0.06), north_gradient=Change(vp=0.01))

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from synthseis.experiment import Model, Place
 from synthseis.formats.config.reader import parse_config
-from synthseis.solvers.rays.two_point import find_rays, survey_rays
+from synthseis.solvers.rays.two_point import survey_rays
+from tests.solvers.rays.samples import find_rays
 
 DEGREE = 6371 * np.pi / 180  # km
 SLOW = pytest.mark.slow
