@@ -84,8 +84,9 @@ class Experiment:
         object.__setattr__(self, "sources", self._points())
         if self.borehole:
             self.borehole.check(self.model, self.sources, self.receivers)
-        for number, (_, points) in enumerate(by_whole(self.sources), 1):
-            for point in points:
+        is_section = isinstance(self.model, Section)
+        for number, (_, points) in enumerate(by_whole(self.sources), 1):  # a fault's many points have few depths
+            for point in {(p.place.depth, is_section and p.place.north, p.has_shear): p for p in points}.values():
                 self._check_source(f"source {number}", point)
         for receiver in self.receivers:
             self._check_place(f"receiver {receiver.name!r}", receiver.place)
