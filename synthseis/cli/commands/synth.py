@@ -8,6 +8,8 @@ import click
 
 from synthseis.cli.options import TRACE_ENDINGS, format_option, output_option_for, set_option, threads_option
 from synthseis.cli.progress import progress_bar
+from synthseis.formats.file_format import TraceFormat
+from synthseis.formats.registry import formats_of
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -88,7 +90,8 @@ def _pattern(output: str | None, format: str | None) -> str:
         return output
     if output is None or not is_folder(output):
         raise click.UsageError(f"each event needs its own output: give -o DIR/, or a name with {_EVENT} in it")
-    return os.path.join(output, _EVENT + ("/" if format in (None, "sac") else f".{format}"))  # noqa: PTH118 (keeps the slash)
+    ending = "/" if format is None or format == "sac" else "".join(formats_of(TraceFormat)[format].suffixes[:1])
+    return os.path.join(output, _EVENT + ending)  # noqa: PTH118 (keeps the slash)
 
 
 def _write(stream: "Stream", output: str | None, format: str | None, record: "Record") -> None:
