@@ -105,8 +105,8 @@ class Model:
         radius: float = EARTH_RADIUS,
         **columns: ArrayLike,
     ) -> None:
-        for name in columns.keys() - COLUMNS:
-            raise TypeError(f"Model.__init__() got an unexpected keyword argument {name!r}")
+        if unknown := [name for name in columns if name not in COLUMNS]:
+            raise TypeError(f"Model.__init__() got an unexpected keyword argument {unknown[0]!r}")
         require_choice("top", top, ("free", "halfspace"))
         require_between(*_RADII, radius=radius)
         if (qp is None) != (qs is None):
@@ -145,7 +145,8 @@ class Model:
             >>> list(synthseis.model("crust.txt").columns)
             ['thickness', 'vp', 'vs', 'rho', 'qp', 'qs']
         """
-        return {name: vars(self)[name] for name in COLUMNS if name in vars(self)}
+        held = vars(self)
+        return {name: held[name] for name in COLUMNS if name in held}
 
     @property
     def options(self) -> dict[str, Any]:
@@ -163,10 +164,10 @@ class Model:
         """Whether each layer is a fluid."""
         return self.vs == 0
 
-    @property
+    @cached_property
     def has_q(self) -> bool:
         """Whether any layer has a finite Q, whatever the law."""
-        return any(COLUMNS[name].is_quality and np.isfinite(values).any() for name, values in self.columns.items())
+        return any(COLUMNS[name].is_quality and values.min() < np.inf for name, values in self.columns.items())
 
     @property
     def is_elastic(self) -> bool:

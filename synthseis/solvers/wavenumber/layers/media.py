@@ -2,7 +2,7 @@
 
 A medium is a module of algebra, with an entry in `MEDIA` and a branch in each compiled function here. Its *material* is
 a few complex numbers for each layer and frequency. The first of them is ω²/v² of its slowest wave, and the rest are its
-own affair.
+own affair. Its compiled functions work in the blocks that they are given, and make no arrays.
 """
 
 import numpy as np

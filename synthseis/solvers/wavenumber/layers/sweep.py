@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from synthseis.numerics.compiler import compiled, internal
+from synthseis.numerics.compiler import borrowing, compiled, internal
 from synthseis.numerics.lanes import LANES, ROW
 from synthseis.solvers.wavenumber.layers import media
 from synthseis.solvers.wavenumber.layers.impedance import (
@@ -132,7 +132,7 @@ def _extent(pairs: np.ndarray, counts: np.ndarray, offset: int, last: int) -> tu
     return top_source, bottom_source, top, bottom
 
 
-@internal
+@borrowing
 def _sweep_direction(
     k: np.ndarray,
     sublayers: np.ndarray,
