@@ -1,4 +1,5 @@
 import io
+import os
 import re
 import sys
 from typing import NamedTuple
@@ -7,7 +8,12 @@ import pytest
 from hypothesis import settings
 from hypothesis.internal.conjecture import providers
 
-from synthseis.cli.main import run
+import synthseis as package
+from synthseis.cli.main import _BLAS_THREADS, run
+
+# As on the command line. BLAS's threads spin while they wait, so on busy cores a test could take ten times as long.
+for name in _BLAS_THREADS:
+    os.environ.setdefault(name, "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -16,6 +22,14 @@ settings.load_profile("seeded")
 providers._get_local_constants = lambda: providers._local_constants
 
 _COMPILING = re.compile(r"^compiling .*\n", re.MULTILINE)  # said by whichever test first needs a solver
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_side_by_side():
+    """Workers start from opposite ends of the solvers, so that with a cold cache one does not wait for the other."""
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        solvers = "dwn", "fd2d", "beams", "rays", "modes"
+        package.compile_solvers(*(solvers if int(worker.removeprefix("gw")) % 2 else reversed(solvers)))
 
 
 class Outcome(NamedTuple):

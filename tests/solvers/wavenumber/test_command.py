@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import obspy
@@ -126,7 +127,8 @@ def test_a_dry_run_writes_nothing(command, capsys, folder):
 def test_ctrl_c_ends_a_long_run_quietly(folder):
     synthseis.dwn("quake.toml")  # so that the compiler has nothing to say
     command = [*PROGRAM, "-q", "greens", "quake.toml", "--set", "time.npts=60000", "-o", "set.npz"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job inherits SIG_IGN
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         while process.poll() is None and len(list(folder.iterdir())) < 3:
             time.sleep(0.05)
         time.sleep(0.3)
