@@ -1,7 +1,6 @@
 """The model file: one layer a row, `thickness vp vs rho [qp qs]`."""
 
 import math
-import os
 import warnings
 from typing import Any
 
@@ -10,9 +9,8 @@ from synthseis.experiment import Attenuation, LayerError, Model
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS
 from synthseis.experiment.earth.model import EARTH_RADIUS
-from synthseis.formats.input_file import input_name
 from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.text.decoding import blame, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt
 
 LAYOUT = "thickness vp vs rho [qp qs]"
 _ALIASES = {
@@ -24,20 +22,6 @@ _ALIASES = {
     "qs": ("qbeta", "qb", "q_s"),
 }
 _PASSED_OVER = {"depth": Column(None, ("top", "z")), "layer": Column(None, ("name",)), "notes": NOTES}
-
-
-def read_model(
-    path: str | os.PathLike,
-    *,
-    attenuation: Attenuation | None = None,
-    top: str = "free",
-    flatten: bool = False,
-    radius: float = EARTH_RADIUS,
-) -> Model:
-    """The model in a file, or on stdin for "-". The options are those of `Model`."""
-    return parse_model(
-        read_text(path), input_name(path), attenuation=attenuation, top=top, flatten=flatten, radius=radius
-    )
 
 
 def parse_model(

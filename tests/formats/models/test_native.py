@@ -7,11 +7,16 @@ from hypothesis import strategies as st
 
 from synthseis.errors import InputError, SynthseisWarning
 from synthseis.experiment import Model
-from synthseis.formats.models.native import format_model, parse_model, read_model
+from synthseis.formats.models.native import format_model, parse_model
 from synthseis.formats.text import decoding as text_format
+from synthseis.formats.text.decoding import read_text
 from tests.formats.config.samples import HEADER, MODEL
 
 EXPECTED = Model([2.5, 0], [4.4, 8.1], [2.5, 4.6], [2.4, 3.35], [200, 1000], [100, 500])
+
+
+def read_model(path):
+    return parse_model(read_text(path), str(path))
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
