@@ -45,7 +45,7 @@ _SAME_ANGLE = 0.05  # degrees
 
 
 def relative_errors(samples: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
-    """The misfit and the peak error. Against a reference of zeros they are 0 or infinite.
+    """The misfit, and the peak error of Feskova et al. eq 14. Against a reference of zeros they are 0 or infinite.
 
     Example:
         >>> relative_errors(np.array([0.0, -2.0]), np.array([0.0, 2.0]))  # only the misfit sees a reversed sign

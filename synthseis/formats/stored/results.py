@@ -14,6 +14,7 @@ _LABELS_OF_VERSION_1 = {
     "synthseis.beams.job:Part": "beam spectra",
     "synthseis.synthesis.mode_set:Modes": "modes",
 }
+_FIELDS_OF_VERSION_1 = {"doubts": "reliability"}
 
 
 def write_task(archive: ArchiveWriter, name: str, result: Any) -> Any:
@@ -46,7 +47,8 @@ def read_task(archive: Archive, outline: Any) -> Any:
         label = outline.get("record") or _LABELS_OF_VERSION_1.get(outline["class"], outline["class"])
         if label not in RECORDS:
             raise ValueError(f"{label} is no kind of result")
-        return RECORDS[label](**{key: read_task(archive, value) for key, value in outline["fields"].items()})
+        fields = {_FIELDS_OF_VERSION_1.get(key, key): value for key, value in outline["fields"].items()}
+        return RECORDS[label](**{key: read_task(archive, value) for key, value in fields.items()})
     ((kind, content),) = outline.items()
     if kind in ("array", "scalar"):
         return archive.array(content) if kind == "array" else archive.array(content)[()]

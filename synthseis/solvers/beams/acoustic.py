@@ -1,4 +1,4 @@
-"""Pressure from line sources in a section: sections 1 to 5 of the notes.
+"""Pressure from line sources in a section: Lokchtanov (1990) sections 1 to 5.
 
 Pressure is zero on a free surface. The section is mirrored in it, and the field at each receiver's image is subtracted.
 """
@@ -18,7 +18,7 @@ from synthseis.solvers.beams.estimate import Estimate
 from synthseis.solvers.beams.fan import Fan, Sums, first_count, receiver_runs
 from synthseis.solvers.beams.job import Job, Part, Result
 from synthseis.solvers.beams.medium import Medium, fresnel_width
-from synthseis.solvers.beams.reliability import Doubts, flags_of, is_sparse
+from synthseis.solvers.beams.reliability import Reliability, flags_of, is_sparse
 from synthseis.solvers.rays.spline import fit_spline, spline_values
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.paths import refuse_receivers_at_sources
@@ -171,8 +171,8 @@ class Pressure:
             contrast = min(speed.std() / speed.mean(), 0.2)  # about the error of the uniform field
             field.errors = blend * field.errors + (1 - blend) * contrast * field.sizes
         flags = flags_of(direct, field, omega, phase[0], options, job.window)
-        doubts = Doubts.of(energy, omega, flags, field, strength)
-        return Part(run.start, np.arange(len(omega)), (spectra * strength)[:, None], doubts)
+        reliability = Reliability.of(energy, omega, flags, field, strength)
+        return Part(run.start, np.arange(len(omega)), (spectra * strength)[:, None], reliability)
 
     def _nearness(self, fan: Fan) -> np.ndarray | float:
         """[receiver, frequency]: within a radian of a free surface, a field and its error go as the depth."""
@@ -195,6 +195,7 @@ class Pressure:
 
 
 def _uniform(phase: np.ndarray) -> np.ndarray:
+    """−(i/4) H0⁽²⁾(kr). Its far field is the conjugate of Lokchtanov (1990) eq 34, corrected to +iπ/4, times −1."""
     from scipy.special import hankel2e
 
     return np.asarray(-0.25j * hankel2e(0, phase) * np.exp(-1j * phase))

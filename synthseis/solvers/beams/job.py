@@ -11,7 +11,7 @@ from synthseis.parallel import Progress, in_every_shard, parallel_map, require_m
 from synthseis.parallel.records import stored_as
 from synthseis.solvers.beams.correction import Correction
 from synthseis.solvers.beams.fan import NEVER_LATE
-from synthseis.solvers.beams.reliability import Doubts
+from synthseis.solvers.beams.reliability import Reliability
 from synthseis.solvers.modes.sets import find_set, select
 from synthseis.synthesis.sets.mode_set import ModeSet
 
@@ -35,7 +35,7 @@ class Part(NamedTuple):
     first: int
     frequencies: np.ndarray
     spectra: np.ndarray
-    doubts: Doubts
+    reliability: Reliability
 
 
 @dataclass(frozen=True)
@@ -72,19 +72,19 @@ class Job:
         receivers = self.experiment.receivers
         shape = len(receivers), components, len(self.omega)
         require_memory(32.0 * np.prod(shape, dtype=float), "lower time.npts or use fewer receivers")
-        spectra, doubts = np.zeros(shape, complex), Doubts.none(len(receivers))
+        spectra, reliability = np.zeros(shape, complex), Reliability.none(len(receivers))
         for done, part in enumerate(parallel_map(work, tasks, self.threads, shared=_TASKS), 1):
             run = slice(part.first, part.first + len(part.spectra))
             spectra[run, :, part.frequencies] += part.spectra
-            doubts.add(part.doubts, run)
+            reliability.add(part.reliability, run)
             if self.progress:
                 self.progress(done / len(tasks))
         if not np.isfinite(spectra).all():
             raise FloatingPointError("the result is not finite; nothing was written")
         total = np.array([np.vdot(spectrum, spectrum).real for spectrum in spectra])
         total = total if is_whole else np.where(total > 0, np.inf, 0.0)
-        doubts.warn(receivers, total, self.experiment.beams)
-        return Result(spectra, doubts.errors(total))
+        reliability.warn(receivers, total, self.experiment.beams)
+        return Result(spectra, reliability.errors(total))
 
 
 def reference_modes(

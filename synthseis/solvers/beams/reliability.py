@@ -90,7 +90,7 @@ def flags_of(
 
 @stored_as("beam reliability")
 @dataclass
-class Doubts:
+class Reliability:
     """For each receiver: the `energy` that a uniform medium would bring, and the parts of it that each reason touches.
 
     `bands` [reason, receiver, 2] holds the lowest and highest frequency (Hz) that is touched. `signal` is the energy
@@ -103,7 +103,7 @@ class Doubts:
     signal: np.ndarray | float = 0.0
 
     @classmethod
-    def none(cls, receivers: int) -> "Doubts":
+    def none(cls, receivers: int) -> "Reliability":
         shape = len(_REASONS), receivers
         return cls(np.zeros(receivers), np.zeros(shape), np.full((*shape, 2), [np.inf, 0.0]), np.zeros(receivers))
 
@@ -115,22 +115,22 @@ class Doubts:
         flags: dict[str, np.ndarray],
         field: Correction,
         strength: np.ndarray,
-    ) -> "Doubts":
+    ) -> "Reliability":
         """From arrays [receiver, frequency]. The `field` times the source's `strength` is what receivers get."""
-        doubts, hertz, strength = cls.none(len(energy)), omega / (2 * np.pi), np.abs(strength) * field.is_shown
-        doubts.energy, doubts.signal = energy.sum(axis=1), ((strength * field.sizes) ** 2).sum(axis=1)
+        reliability, hertz, strength = cls.none(len(energy)), omega / (2 * np.pi), np.abs(strength) * field.is_shown
+        reliability.energy, reliability.signal = energy.sum(axis=1), ((strength * field.sizes) ** 2).sum(axis=1)
         terms = {reason: (energy * share, share >= 1) for reason, share in flags.items() if share.any()}
         terms["unsettled"] = (
             (strength * field.errors) ** 2,
             strength * field.errors > strength * field.sizes * TOLERANCE / 2,
         )
         for reason, (touched, mask) in terms.items():
-            doubts.touched[_ROWS[reason]] = touched.sum(axis=1)
-            doubts.bands[_ROWS[reason], :, 0] = np.where(mask, hertz, np.inf).min(axis=1)
-            doubts.bands[_ROWS[reason], :, 1] = np.where(mask, hertz, 0.0).max(axis=1)
-        return doubts
+            reliability.touched[_ROWS[reason]] = touched.sum(axis=1)
+            reliability.bands[_ROWS[reason], :, 0] = np.where(mask, hertz, np.inf).min(axis=1)
+            reliability.bands[_ROWS[reason], :, 1] = np.where(mask, hertz, 0.0).max(axis=1)
+        return reliability
 
-    def add(self, other: "Doubts", receivers: slice) -> None:
+    def add(self, other: "Reliability", receivers: slice) -> None:
         assert isinstance(self.signal, np.ndarray)
         self.energy[receivers] += other.energy
         self.signal[receivers] += other.signal

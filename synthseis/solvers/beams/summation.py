@@ -1,6 +1,6 @@
 """The sum over beams, for the Green's function of ∇²G + (ω/c)² G = −δ.
 
-With Q = ε Q1 + Q2 and M = P/Q, the notes' eqs 30 and 36 become, for exp(−iωt),
+With Q = ε Q1 + Q2 and M = P/Q, Lokchtanov (1990) eqs 30 and 36 become, for exp(−iωt),
 
     G = (i/4π) ∫ √(c w) exp[iω (τ + M q²/2)] dγ        w = P2 − M Q2
 
@@ -77,6 +77,10 @@ def add_beams(
 
     `omega` rises, and rays are `spacing` radians apart. A term is weakened by exp(−`loss` [frequency] × its LOSS), and
     faded out as its group time goes through the range `late` (s). It is dropped if its mode was cut off on the way.
+
+    The sum is Lokchtanov (1990) eq 27, over the beams of eq 30 with the weight of eq 36, whose sign is turned for a
+    source −δ. With the `kind` NARROWEST, ε is that of eq 33. With SINGLE_RAYS a term is the paraxial ray of eq 26,
+    which on the ray is eq 20.
     """
     for index in range(len(feet)):
         foot = feet[index]
@@ -85,14 +89,17 @@ def add_beams(
         if not (speed > 0 and foot[SIGMA] > 0):
             continue
         if kind == SINGLE_RAYS:
+            # Eqs 24 to 26: M = P2/Q2, the spreading is Q2, and each caustic turns the phase by π/2.
             m, sampling = complex(foot[P2] / q2), math.inf
             size = math.sqrt(speed / (8 * math.pi * abs(q2)))
             amplitude = narrower = scaled(size, decay(complex(0.0, math.pi * (0.5 * caustics - 0.25))))
         else:
+            # M is fixed at the receiver, or else follows from eqs 33 and 31.
             m = scaled(1 / foot[SIGMA], complex(CURVATURE, TIGHTNESS))
             if kind == NARROWEST:
                 epsilon = complex(0.0, -abs(q2) / max(abs(foot[Q1]), 1e-12))
                 m = (epsilon * foot[P1] + foot[P2]) * inverse(epsilon * foot[Q1] + q2)
+            # Eqs 30 and 36: (i/4π) √(εc/c0 Q) Δγ, where ε/(c0 Q) = P2 − M Q2 by eq 32.
             w, factor = foot[P2] - m * q2, 1j * math.sqrt(speed) * spacing / (4 * math.pi)
             amplitude = factor * _branch_root(w, caustics)
             narrower = factor * _branch_root(w - 1j * m.imag * q2, caustics)
@@ -101,17 +108,20 @@ def add_beams(
         lateness = min(max((foot[GROUP_TIME] - late[0]) / (late[1] - late[0]), 0.0), 1.0)
         is_cut, strength = foot[CUT_OFF] > 0, _size(amplitude)
         fading = math.cos(0.5 * math.pi * lateness) ** 2 * (lateness < 1 and not is_cut)
+        # The wave's direction off the ray, t + c M q n, as in eq 40; and the same for the narrower beam.
         tilt, tx, tz = scaled(speed * q, m), foot[DIRECTION_X], foot[DIRECTION_Z]
         along_x, along_z = tx - scaled(tz, tilt), tz + scaled(tx, tilt)
         tilt = complex(tilt.real, 2 * tilt.imag)
         narrow_x, narrow_z = tx - scaled(tz, tilt), tz + scaled(tx, tilt)
         length = math.sqrt(foot[SIGMA] * foot[TIME])  # no less than the ray's length
         rippled = foot[RIPPLE] * foot[SIGMA] ** 2 / 240
+        # Eq 21: the complex travel time τ + M q²/2.
         sign, delay = 1.0 - 2.0 * (round(foot[ANGLE] / spacing) % 2), foot[TIME] + scaled(0.5 * q * q, m)
         for at in range(len(omega)):
             depth = -omega[at] * delay.imag
             if depth > FAINTEST:
                 break
+            # The exponential of eq 30, whose size is the beam's Gaussian exp(−q²/L²).
             wave = decay(complex(depth, omega[at] * delay.real))
             gaussian = _size(wave)
             if kind == SINGLE_RAYS:
@@ -128,6 +138,7 @@ def add_beams(
             total[NARROWER + ALONG_X] += narrow * narrow_x
             total[NARROWER + ALONG_Z] += narrow * narrow_z
             total[ALTERNATING] += scaled(sign * (kind != SINGLE_RAYS), term)
+            # The rest serves the estimate of the error.
             tally[NEAREST] = max(tally[NEAREST], gaussian)
             if gaussian > _NEAR_BEAM:
                 tally[EARLIEST] = max(tally[EARLIEST], 1 / foot[GROUP_TIME])

@@ -20,9 +20,10 @@ from synthseis.solvers.rays.equations import (
     X,
     Z,
     launch,
+    state_of,
     stepper,
 )
-from synthseis.solvers.rays.spline import Derivatives, Spline, evaluate
+from synthseis.solvers.rays.spline import VALUE, Derivatives, Spline, evaluate
 
 RATES = 5
 LOSS, GROUP_TIME, CUT_OFF, MISTIMING, RIPPLE, ROUGHNESS, CAUSTICS, RECEIVER, ANGLE, ORDINAL, OFFSET, SPEED = range(
@@ -61,7 +62,7 @@ def _advance(speed: Spline, state: State, step: float) -> State:
 
 @internal
 def _speed(speed: Spline, x: float, z: float) -> float:
-    return _continued(speed, x, z)[0]
+    return _continued(speed, x, z)[VALUE]
 
 
 @compiled
@@ -124,6 +125,7 @@ def _trace(
         down = min(max((z - top) * speed.z_density, 0.0), rows - 1 - 1e-9)
         column, row = int(across), int(down)
         u, w, elapsed = across - column, down - row, state[TIME] - path[before, TIME]
+        # Each rate, bilinear between nodes, is integrated over time by the trapezoid rule.
         for i in range(RATES):
             rate = (1 - w) * ((1 - u) * rates[i, row, column] + u * rates[i, row, column + 1])
             rate += w * ((1 - u) * rates[i, row + 1, column] + u * rates[i, row + 1, column + 1])
@@ -132,6 +134,7 @@ def _trace(
         here = rough[int(down + 0.5), int(across + 0.5)]
         path[count, ROUGHNESS] = max(here, path[before, ROUGHNESS]) if count else here
         path[count, CAUSTICS] = _caustics(path[before, CAUSTICS], state[Q2]) if count else 0.0
+        # Off the grid the ray goes on only while a receiver may lie ahead of it.
         if max(left - x, x - right, top - z, z - bottom) > rounding:
             tx, tz = state[DIRECTION_X], state[DIRECTION_Z]
             if max((box[0, 0] - x) * tx, (box[1, 0] - x) * tx) + max((box[0, 1] - z) * tz, (box[1, 1] - z) * tz) < 0:
@@ -170,8 +173,9 @@ def _corridor(path: np.ndarray, last: int) -> tuple[float, float, float, float]:
 def _fill_foot(
     speed: Spline, path: np.ndarray, k: int, share: float, step: float, x: float, z: float, foot: np.ndarray
 ) -> None:
+    """The ray's state a `share` of the way through step `k`, and the distance q of (x, z) from it."""
     p = path[k]
-    state = _advance(speed, (p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8], p[9]), share * step)
+    state = _advance(speed, state_of(p), share * step)
     for i in range(STATE_SIZE):
         foot[i] = state[i]
     for i in range(LOSS, CAUSTICS):
@@ -201,6 +205,8 @@ def find_feet(
 
     That may be more than `feet` holds. Rays leave along (cos, sin) of `angles`, and take up to `steps` steps. If there
     are `owners`, each ray serves only that receiver.
+
+    A foot gives the receiver's ray-centred coordinates (s, q), which Lokchtanov (1990) eq 21 needs.
     """
     path, found, start = np.zeros((steps + 1, _POINT_SIZE + RATES)), 0, _speed(speed, source[0], source[1])
     for ray in range(len(angles)):
@@ -223,6 +229,7 @@ def find_feet(
                     continue
                 beyond = _ahead(path, k + 1, x, z)
                 side = (z - path[k, Z]) * path[k, DIRECTION_X] - (x - path[k, X]) * path[k, DIRECTION_Z]
+                # The receiver's perpendicular meets this step, and the beam is not yet negligible there.
                 if ahead > 0 >= beyond and side * side < spread * path[k + 1, SIGMA]:
                     if found < len(feet):
                         _fill_foot(speed, path, k, ahead / (ahead - beyond), step, x, z, feet[found])

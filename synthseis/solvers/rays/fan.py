@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from synthseis.numerics.compiler import compiled
 from synthseis.solvers.rays.equations import STATE_SIZE, TIME, X, Z, launch, stepper
-from synthseis.solvers.rays.spline import Spline, evaluate
+from synthseis.solvers.rays.spline import VALUE, Spline, evaluate
 
 advance = stepper(evaluate)
 """For compiled callers: advance(spline, state, ds), which also takes a part of a step, or a step back."""
@@ -45,7 +45,7 @@ def _trace(
     rows, columns = speed.coefficients.shape
     half_width, half_height = (columns - 3) / speed.x_density / 2, (rows - 3) / speed.z_density / 2
     for ray in range(len(angles)):
-        state = launch(x, z, math.sin(angles[ray]), math.cos(angles[ray]), evaluate(speed, x, z)[0])
+        state = launch(x, z, math.sin(angles[ray]), math.cos(angles[ray]), evaluate(speed, x, z)[VALUE])
         for i in range(STATE_SIZE):
             states[ray, 0, i] = state[i]
         count = 1

@@ -18,6 +18,9 @@ from synthseis.solvers.rays.spline import Derivatives, Spline, evaluate, fit_spl
 
 OUTSIDE = -1
 SPEEDS = {"P": "vp", "S": "vs"}
+LEFT, RIGHT, TOP, BOTTOM = range(4)  # the `edges`
+_NORTH, _DEPTH, _XX, _XZ, _ZZ, _CHANGE = range(6)  # an ellipse: its centre, its quadratic form, and its change of vp
+_CONSTANT, _BY_NORTH, _BY_DEPTH = range(3)  # a plane of speed
 
 _MOST_COEFFICIENTS = 2**28
 _SUDDEN = 0.1  # a second difference of this share of the speed is a jump, which makes a spline ring
@@ -41,7 +44,7 @@ def medium_of(section: Section, waves: set[str]) -> Medium:
     """The medium for some of the `waves` "P" and "S"."""
     section.require(*(SPEEDS[wave] for wave in sorted(waves)), user="a ray of that wave")
     edges = (*section.north_range, *section.depth_range)
-    size = max(edges[1] - edges[0], edges[3] - edges[2])
+    size = max(edges[RIGHT] - edges[LEFT], edges[BOTTOM] - edges[TOP])
     lenses, planes, anomalies, splines = np.empty((0, 5)), np.empty((0, 0, 3)), np.empty((0, 7)), np.empty((0, 0, 0, 0))
     if isinstance(section, BuiltSection):
         bottoms = section.bottoms
@@ -121,16 +124,17 @@ def speed_at(field: tuple[Medium, int, int], x: float, z: float) -> Derivatives:
         rows, columns = medium.splines.shape[2:]
         densities = (columns - 3) / (right - left), (rows - 3) / (bottom - top)
         return evaluate(Spline(medium.splines[wave, region], left, top, densities[0], densities[1]), x, z)
-    v_x, v_z = medium.planes[wave, region, 1], medium.planes[wave, region, 2]
-    v, v_xx, v_xz, v_zz = medium.planes[wave, region, 0] + v_x * x + v_z * z, 0.0, 0.0, 0.0
+    v_x, v_z = medium.planes[wave, region, _BY_NORTH], medium.planes[wave, region, _BY_DEPTH]
+    v, v_xx, v_xz, v_zz = medium.planes[wave, region, _CONSTANT] + v_x * x + v_z * z, 0.0, 0.0, 0.0
+    # Each anomaly multiplies v by f = 1 + change × 2^(−r²), and the derivatives follow by the product rule.
     for k in range(len(medium.anomalies)):
         square, half_x, half_z = _ellipse(medium.anomalies, k, x, z)
         rate = -2 * math.log(2)
-        bump = medium.anomalies[k, 5 + wave] * math.exp(rate * square / 2)
+        bump = medium.anomalies[k, _CHANGE + wave] * math.exp(rate * square / 2)
         f, f_x, f_z = 1 + bump, bump * rate * half_x, bump * rate * half_z
-        v_xx = v_xx * f + 2 * v_x * f_x + v * rate * (bump * medium.anomalies[k, 2] + f_x * half_x)
-        v_xz = v_xz * f + v_x * f_z + v_z * f_x + v * rate * (bump * medium.anomalies[k, 3] + f_x * half_z)
-        v_zz = v_zz * f + 2 * v_z * f_z + v * rate * (bump * medium.anomalies[k, 4] + f_z * half_z)
+        v_xx = v_xx * f + 2 * v_x * f_x + v * rate * (bump * medium.anomalies[k, _XX] + f_x * half_x)
+        v_xz = v_xz * f + v_x * f_z + v_z * f_x + v * rate * (bump * medium.anomalies[k, _XZ] + f_x * half_z)
+        v_zz = v_zz * f + 2 * v_z * f_z + v * rate * (bump * medium.anomalies[k, _ZZ] + f_z * half_z)
         v, v_x, v_z = v * f, v_x * f + v * f_x, v_z * f + v * f_z
     return v, v_x, v_z, v_xx, v_xz, v_zz
 
@@ -138,8 +142,8 @@ def speed_at(field: tuple[Medium, int, int], x: float, z: float) -> Derivatives:
 @inline
 def _ellipse(table: np.ndarray, k: int, x: float, z: float) -> tuple[float, float, float]:
     """r², which is 1 on the outline, and half its gradient."""
-    x, z = x - table[k, 0], z - table[k, 1]
-    half_x, half_z = table[k, 2] * x + table[k, 3] * z, table[k, 3] * x + table[k, 4] * z
+    x, z = x - table[k, _NORTH], z - table[k, _DEPTH]
+    half_x, half_z = table[k, _XX] * x + table[k, _XZ] * z, table[k, _XZ] * x + table[k, _ZZ] * z
     return x * half_x + z * half_z, half_x, half_z
 
 
@@ -185,5 +189,6 @@ def shape_at(medium: Medium, interface: int, x: float, z: float) -> tuple[float,
     _, half_x, half_z = _ellipse(medium.lenses, lens, x, z)
     size = math.sqrt(half_x * half_x + half_z * half_z)
     nx, nz = half_x / size, half_z / size
-    bend = medium.lenses[lens, 2] * nz * nz - 2 * medium.lenses[lens, 3] * nx * nz + medium.lenses[lens, 4] * nx * nx
+    lenses = medium.lenses
+    bend = lenses[lens, _XX] * nz * nz - 2 * lenses[lens, _XZ] * nx * nz + lenses[lens, _ZZ] * nx * nx
     return nx, nz, -bend / size

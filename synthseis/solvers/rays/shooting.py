@@ -18,13 +18,15 @@ from synthseis.solvers.rays.equations import (
     across_interface,
     between,
     launch,
+    state_of,
     stepper,
 )
-from synthseis.solvers.rays.medium import OUTSIDE, Medium, bottom_at, region_at, shape_at, speed_at
-from synthseis.solvers.rays.spline import Derivatives
+from synthseis.solvers.rays.medium import BOTTOM, OUTSIDE, TOP, Medium, bottom_at, region_at, shape_at, speed_at
+from synthseis.solvers.rays.spline import VALUE, Derivatives
 
 KINDS = "ruth"
 _FROM_ABOVE, _FROM_BELOW, _THROUGH, _HEAD = range(4)
+_KIND, _INTERFACE, _GLIDING, _LEAVING = range(4)  # an event of a `Route`
 
 LENGTH, WAVE, REGION = range(STATE_SIZE, STATE_SIZE + 3)
 POINT_SIZE = STATE_SIZE + 3
@@ -81,16 +83,15 @@ def _record(path: np.ndarray, row: int, state: State, length: float, wave: int, 
 
 @inline
 def _placed(state: State, x: float, z: float) -> State:
-    return (x, z) + state[2:]  # noqa: RUF005 (Numba cannot unpack into a tuple)
+    return (x, z) + state[DIRECTION_X:]  # noqa: RUF005 (Numba cannot unpack into a tuple)
 
 
 @internal
 def _shoot(medium: Medium, route: Route, angle: float, run: float, path: np.ndarray) -> Outcome:
     """Fill `path` with the ray that leaves at `angle` from down towards north. A head wave runs `run` km of north."""
     wave, region, events = route.wave, region_at(medium, route.x, route.z), route.events
-    state = launch(
-        route.x, route.z, math.sin(angle), math.cos(angle), _speed(medium, wave, region, route.x, route.z)[0]
-    )
+    speed = _speed(medium, wave, region, route.x, route.z)[VALUE]
+    state = launch(route.x, route.z, math.sin(angle), math.cos(angle), speed)
     length, done, history, excess, final = 0.0, 0, 0, math.nan, -1 if len(events) else 0
     count = _record(path, 0, state, length, wave, region)
     while length < route.longest and count < len(path) - 3:
@@ -103,22 +104,24 @@ def _shoot(medium: Medium, route: Route, angle: float, run: float, path: np.ndar
         count = _record(path, count, state, length, wave, region)
         if beyond == region:
             continue
+        # The ray has met an interface. It passes through, unless the phase's next event is here.
         is_at_once = length < _AT_ONCE * medium.step  # from a source on an edge; it parts them from those that dive
         history = (history * 4099 + 2 * (beyond + 2) + is_at_once) % 1_000_000_007
-        is_event = done < len(events) and _matches(medium, events[done, 0], events[done, 1], region, beyond, far_z)
+        is_event = done < len(events) and _matches(medium, events[done], region, beyond, far_z)
         if beyond == OUTSIDE and not is_event:
             break
-        kind, leaving = (events[done, 0], events[done, 3]) if is_event else (_THROUGH, wave)
+        kind, leaving = (events[done, _KIND], events[done, _LEAVING]) if is_event else (_THROUGH, wave)
         is_lens = max(region, beyond) >= len(medium.starts)
         shape = shape_at(medium, max(region, beyond) if is_lens and beyond >= 0 else min(region, beyond), far_x, far_z)
         before = _speed(medium, wave, region, state[X], state[Z])
         if kind == _HEAD:
+            # At the critical angle, sin i × v_below / v = 1.
             sine = state[DIRECTION_X] * shape[1] - state[DIRECTION_Z] * shape[0]
-            excess = abs(sine) * _speed(medium, events[done, 2], beyond, far_x, far_z)[0] / before[0] - 1
+            excess = abs(sine) * _speed(medium, events[done, _GLIDING], beyond, far_x, far_z)[VALUE] / before[VALUE] - 1
             if not run >= 0:
                 break
             goes_on, state, length, count = _glide(medium, events[done], state, math.copysign(run, sine), path, count)
-            region = events[done, 1]
+            region = events[done, _INTERFACE]
         else:
             if kind == _THROUGH:
                 region, state = beyond, _placed(state, far_x, far_z)
@@ -157,10 +160,11 @@ def _step_in_region(
 
 
 @inline
-def _matches(medium: Medium, kind: int, interface: int, region: int, beyond: int, z: float) -> bool:
+def _matches(medium: Medium, event: np.ndarray, region: int, beyond: int, z: float) -> bool:
     """Whether passing from `region` to `beyond` is the event. A pinched-out layer's bottom still counts."""
+    kind, interface = event[_KIND], event[_INTERFACE]
     if interface == OUTSIDE or beyond == OUTSIDE:
-        return interface == beyond and z < medium.edges[2]
+        return interface == beyond and z < medium.edges[TOP]
     low, high = min(region, beyond), max(region, beyond)
     is_here = interface == high if high >= len(medium.starts) else low <= interface < high
     return is_here and (kind == _THROUGH or (kind == _FROM_BELOW) == (region > beyond))
@@ -171,9 +175,9 @@ def _glide(
     medium: Medium, event: np.ndarray, state: State, run: float, path: np.ndarray, count: int
 ) -> tuple[bool, State, float, int]:
     """Follow an interface at the speed beneath it, then leave at the critical angle, if the layer above allows."""
-    layer, gliding, leaving = event[1], event[2], event[3]
+    layer, gliding, leaving = event[_INTERFACE], event[_GLIDING], event[_LEAVING]
     x, z, time, sigma, length = state[X], state[Z], state[TIME], state[SIGMA], path[count - 1, LENGTH]
-    gap = 1e-9 * (medium.edges[3] - medium.edges[2])
+    gap = 1e-9 * (medium.edges[BOTTOM] - medium.edges[TOP])
     sense, left, below = math.copysign(1.0, run), abs(run), 0.0
     while True:
         step = min(left, medium.step)
@@ -183,9 +187,10 @@ def _glide(
             under = region_at(medium, here, z + gap)
             if not layer < under < len(medium.starts) or count >= len(path) - 3:
                 return False, state, length, count
-            below = _speed(medium, gliding, under, here, z)[0]
+            below = _speed(medium, gliding, under, here, z)[VALUE]
             if not below > _SLOWEST:
                 return False, state, length, count
+            # T = ∫ds/v and σ = ∫v ds, by Gauss's rule of two points.
             arc = step * math.sqrt(1 + slope * slope) / 2 if share < 1 else 0.0
             time, sigma, length = time + arc / below, sigma + arc * below, length + arc
         x, left = x + sense * step, left - step
@@ -193,12 +198,12 @@ def _glide(
         count = _record(path, count, state, length, gliding, layer)
         if left <= 0:
             break
-    sine = sense * _speed(medium, leaving, layer, x, z)[0] / below
+    sine = sense * _speed(medium, leaving, layer, x, z)[VALUE] / below
     if not 0 < abs(sine) < 1 or region_at(medium, x, z - gap) != layer:
         return False, state, length, count
     nx, nz, _ = shape_at(medium, layer, x, z)
     cosine = -math.sqrt(1 - sine * sine)
-    return True, (x, z - gap, sine * nz + cosine * nx, cosine * nz - sine * nx) + state[4:], length, count  # noqa: RUF005
+    return True, (x, z - gap, sine * nz + cosine * nx, cosine * nz - sine * nx) + state[TIME:], length, count  # noqa: RUF005
 
 
 @internal
@@ -221,8 +226,7 @@ def _closest(
     for attempt in range(4):  # Newton's method on the true ray, which may move into a neighbouring step
         p = path[row]
         wave, region, span = int(p[WAVE]), int(p[REGION]), path[row + 1, LENGTH] - p[LENGTH]
-        start = (p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8], p[9])
-        state = _advance(medium, wave, region, start, reach)
+        state = _advance(medium, wave, region, state_of(p), reach)
         if reach == span:
             state = _placed(state, path[row + 1, X], path[row + 1, Z])
         _record(point, 0, state, p[LENGTH] + reach, wave, region)

@@ -12,6 +12,7 @@ from synthseis.numerics.compiler import compiled, inline
 
 Derivatives = tuple[float, float, float, float, float, float]
 """A value f and f_x, f_z, f_xx, f_xz, f_zz."""
+VALUE, BY_X, BY_Z = range(3)
 
 
 class Spline(NamedTuple):
@@ -73,7 +74,7 @@ def _fit_columns(y: np.ndarray) -> np.ndarray:
 def _values(spline: Spline, x: np.ndarray, z: np.ndarray) -> np.ndarray:
     values = np.empty(len(x))
     for i in range(len(x)):
-        values[i] = evaluate(spline, x[i], z[i])[0]
+        values[i] = evaluate(spline, x[i], z[i])[VALUE]
     return values
 
 
@@ -83,6 +84,7 @@ def evaluate(spline: Spline, x: float, z: float) -> Derivatives:
     c, kx, kz = spline.coefficients, spline.x_density, spline.z_density
     column, u = _locate((x - spline.x0) * kx, c.shape[1] - 4)
     row, w = _locate((z - spline.z0) * kz, c.shape[0] - 4)
+    # A cubic along x in each of four rows, and then cubics along z through their values and derivatives.
     a, b, d, e = (
         _row(c, row, column, u),
         _row(c, row + 1, column, u),

@@ -2,7 +2,7 @@
 
 A mode that runs along t has the motion (−iU t − V ẑ) or W n, times exp(−ik t·x), with ẑ down. Scaled by
 √(2k × residue) = 1/√(c × group velocity) at both ends of a path, the shapes multiply the scalar Green's function.
-This is the notes' eqs 38 and 41. Arrays are [mode, frequency, ...], with NaN where a column lacks the mode.
+This is Lokchtanov (1990) eqs 38 and 41. Arrays are [mode, frequency, ...], with NaN where a column lacks the mode.
 """
 
 import math
@@ -51,7 +51,10 @@ class Reference:
         return guide, guide.find(self.frequencies[chosen], self.first, self.first + self.count)
 
     def _shapes(self, column: Model, depth: float, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Scaled states [mode, frequency, (ground, depth), 4], and the wavenumbers."""
+        """Scaled states [mode, frequency, (ground, depth), 4], and the wavenumbers.
+
+        The scale is that by the group velocity and the energy integral in Lokchtanov (1990) eqs 38 and 41.
+        """
         guide, modes = self._find(column, chosen)
         states, residue = guide.shapes(modes, [column.tops[np.argmax(~column.is_fluid)], depth])
         states = states * np.sqrt(2 * modes.wavenumber * residue + 0j)[:, None, None]
@@ -98,7 +101,9 @@ class Reference:
     def excitation(self, column: Model, source: PointSource) -> np.ndarray:
         """[mode, frequency, 5]: the source's factors of 1, cos γ, sin γ, cos 2γ and sin 2γ, for motion in m.
 
-        They are F·e + M:∇e, where e is the mode that runs towards the source from the azimuth γ (eqs 42 and 43).
+        They are F·e + M:∇e, where e is the mode that runs towards the source from the azimuth γ. These are
+        Lokchtanov (1990) eqs 42 and 43, corrected: the print lacks a factor i for Love waves, and the term −K r₂ beside
+        dr₁/dz for Rayleigh waves.
         """
         depth, flat = source.place.depth, Waveguide(column, self.wave).flat
         states, k = self._states(column, depth, self._every)
@@ -113,9 +118,11 @@ class Reference:
         per_km = 1e-3 * amplitude_factor(column, depth, "gradient", self.wave)
         nn, ee, dd, ne, nd, ed = np.multiply(source.tensor, per_km)
         if self.wave == "love":
+            # Eq 42, with dW/dz = τW/μ.
             shear, twist = traction_v * compliance, 1j * k * v
             terms = 0 * v, v * east + shear * ed, -v * north - shear * nd, twist * ne, twist * (ee - nn) / 2
         else:
+            # Eq 43, with the derivatives in depth taken from the tractions.
             shear, stretch = traction_u * compliance, -k * u
             squeeze = (traction_v + (stiffness - 2 * rigidity) * stretch) / stiffness
             even = stretch * (nn + ee) / 2 - squeeze * dd - v * down

@@ -1,4 +1,4 @@
-"""Love and Rayleigh waves over a map: section 6 of the notes. Each mode has its own fan at each frequency."""
+"""Love and Rayleigh waves over a map: Lokchtanov (1990) section 6. Each mode has its own fan at each frequency."""
 
 import math
 import warnings
@@ -15,7 +15,7 @@ from synthseis.solvers.beams.estimate import Estimate
 from synthseis.solvers.beams.fan import Fan, Sums, first_count, receiver_runs
 from synthseis.solvers.beams.job import Job, Part, Result
 from synthseis.solvers.beams.medium import Medium
-from synthseis.solvers.beams.reliability import FAR_FIELD, Doubts, flags_of, is_cut_off, is_sparse
+from synthseis.solvers.beams.reliability import FAR_FIELD, Reliability, flags_of, is_cut_off, is_sparse
 from synthseis.solvers.beams.surface.lateral import Earth
 from synthseis.solvers.beams.surface.local_modes import Reference
 from synthseis.solvers.modes.propagation import NEAR_FIELD
@@ -161,7 +161,10 @@ def _part(
     job: Job, ends: _Ends, distances: np.ndarray, task: _Task, mean: np.ndarray, others: np.ndarray, share: float
 ) -> Part:
     """For each receiver [receiver, 1]: the `mean` energy of a mode and frequency, and the part of all energy that
-    `others` bring, which are of the other wave type. `share` is the task's share of the job."""
+    `others` bring, which are of the other wave type. `share` is the task's share of the job.
+
+    The spectra are Lokchtanov (1990) eqs 37 to 40: the scalar sum of beams, times the mode's motion at the receiver.
+    """
     experiment, wave, run, indices = job.experiment, task.wave, task.receivers, task.frequencies
     plane, omega, options = wave.earth.plane, job.omega[indices], experiment.beams
     history, energy = _energy(job, ends, distances, task)
@@ -197,12 +200,13 @@ def _part(
     flags["cut"] |= is_cut
     flags["unmapped"] = wave.earth.is_unmapped(wave.reference, task.mode)[indices] & ~is_cut
 
+    # Eqs 39 and 40: a Rayleigh wave moves along the wave's direction, and a Love wave at right angles to it.
     turn = np.radians([receiver.place.meridian for receiver in experiment.receivers[run]])[:, None]
     turn -= np.pi / 2 * (wave.reference.wave == "love")
     x, z = horizontal * field.values[..., sums.ALONG_X], horizontal * field.values[..., sums.ALONG_Z]
     north, east = x * np.cos(turn) + z * np.sin(turn), z * np.cos(turn) - x * np.sin(turn)
     spectra = np.stack([north, east, vertical * field.values[..., sums.SCALAR]], axis=1) * history[:, None]
-    return Part(run.start, indices, spectra, Doubts.of(energy, omega, flags, field, history))
+    return Part(run.start, indices, spectra, Reliability.of(energy, omega, flags, field, history))
 
 
 def _pattern(

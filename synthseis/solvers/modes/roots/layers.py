@@ -35,11 +35,8 @@ def fill_table(
     # The cut-off is the slowest body wave of the half-spaces: a faster mode would leak into one.
     speed = vs[last] if vs[last] != 0 else vp[last]
     above = vs[0] if vs[0] != 0 else vp[0]
-    if (
-        column[0, DENSITY] > 0
-        and (vs[0] != 0 or not is_love)
-        and (above.real < speed.real or (is_love and vs[last] == 0))
-    ):
+    can_leak_up = column[0, DENSITY] > 0 and (vs[0] != 0 or not is_love)
+    if can_leak_up and (above.real < speed.real or (is_love and vs[last] == 0)):
         speed = above
     cutoff = _squared_wavenumber(omega, speed)
     softest, heaviest, slowest, share = np.inf, 0.0, 0.0, _RAYLEIGH_SHARE[0]
@@ -56,8 +53,7 @@ def fill_table(
             slowest = max(slowest, s_square.real)
         if 2 * p_square.real > s_square.real:
             share = _RAYLEIGH_SHARE[1]
-        # Rayleigh's principle: no mode is slower than that of a half-space with the least rigidity and greatest
-        # density.
+        # No Love wave is slower than every S wave, and no Rayleigh wave than that of the softest, heaviest solid.
         table[row, LIMIT] = slowest if is_love else heaviest / (softest * share) if softest > 0 else np.inf
 
 
