@@ -95,7 +95,7 @@ def results():
         "plan_dwn()": synthseis.plan_dwn(small),
         "plan_greens()": synthseis.plan_greens(small),
         "plan_fd2d()": synthseis.plan_fd2d(INPUTS / "section.toml"),
-        "dwn_snapshots()": synthseis.dwn_snapshots(synthseis.read_config(small, MAP[1:])),
+        "dwn_snapshots()": synthseis.dwn_snapshots(synthseis.read_config(small, [MAP[1], "source.depth=12"])),
         "dispersion()": synthseis.dispersion([1, 0], [3.6, 6], [2, 3.5], [2.3, 2.7], periods=[1]),
         "info()": synthseis.info(stored / "traces.npz"),
         "compare()": synthseis.compare(stored / "traces.npz", stored / "traces.npz"),

@@ -1,10 +1,9 @@
 """The `fd2d` command: refusals, warnings, headers, plans and snapshots."""
 
 import io
-import subprocess
-import sys
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -32,17 +31,16 @@ BARE = GriddedSection([-2.0, 4.0], [0.0, 3.0], np.full((2, 2), 3.0))
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(tmp_path, synthseis):
     (tmp_path / "rock.txt").write_text("0 3.5 2.0 2.5\n")
     (tmp_path / "case.toml").write_text(CONFIG)
-    command = [sys.executable, "-m", "synthseis", "fd2d", "case.toml"]
-    return lambda *arguments: subprocess.run([*command, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    return partial(synthseis, "fd2d", "case.toml")
 
 
 def test_traces_are_marked_as_a_lines_and_east_plays_no_part(run, tmp_path):
     done = run("-o", "out/")
-    assert done.returncode == 0
-    assert "'A' is 5 km east or west of source 1, so a path of 5.48 km becomes 2.24 km" in done.stderr
+    assert done.status == 0
+    assert "'A' is 5 km east or west of source 1, so a path of 5.48 km becomes 2.24 km" in done.err
     stream = read_traces(tmp_path / "out")
     assert {(trace.stats.sac.kuser1, trace.stats.sac.dist) for trace in stream} == {("line", 2.0)}
     assert not stream.select(component="E")[0].data.any()
@@ -66,12 +64,12 @@ def test_a_point_that_loses_its_east_warns_and_nothing_else_does():
 
 def test_a_dry_run_writes_nothing(run, tmp_path):
     done = run("--dry-run", "--set", "fd2d.spacing=0.1", "-o", "out/")
-    assert "0.1 km apart" in done.stdout
+    assert b"0.1 km apart" in done.out
     assert not (tmp_path / "out").exists()
 
 
 def test_snapshots_go_to_a_file_that_plot_draws(run, tmp_path):
-    assert run("--emit", "snapshots", "--set", "fd2d.snapshot_times=[2, 3]", "-o", "waves.npz").returncode == 0
+    assert run("--emit", "snapshots", "--set", "fd2d.snapshot_times=[2, 3]", "-o", "waves.npz").status == 0
     titles = [axes.get_title(loc="left")[:4] for axes in draw(tmp_path / "waves.npz").axes]
     assert [title for title in titles if title] == ["Z at", "N at"] * 2
     with pytest.raises(InputError, match="hold Z, N and E"):
