@@ -4,7 +4,7 @@ Flattening, cutting, the Q law, the model file and stored sets all work from `CO
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +39,7 @@ COLUMNS = {
     "qs": Column(is_quality=True),
 }
 BASIC_COLUMNS = ("thickness", "vp", "vs", "rho", "qp", "qs")
-"""Those that every model has, in the order of a file with no header. Any other is there only if it is given."""
+"""Those that every model has, in the order of a file with no header. Any other is optional, and follows."""
 
 KINDS: dict[str, Callable[[Mapping[str, np.ndarray]], np.ndarray]] = {
     "fluid": lambda columns: columns["vs"] == 0,
@@ -52,12 +52,13 @@ _GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6
 _SLOWEST_SPEED, _LEAST_DENSITY = 1e-9, 1e-30  # flattening makes deep layers very light
 
 
-def layer_problem(layer: Mapping[str, float], depth_in_radii: float, is_last: bool) -> str | None:
-    """What is wrong with one layer's values, in words; None if nothing is."""
-    for name, value in layer.items():
-        if not math.isfinite(value) and (math.isnan(value) or not COLUMNS[name].is_quality):
-            return f"{name} is {value}, which is not a finite number"
-    thickness, vp, vs, rho = layer["thickness"], layer["vp"], layer["vs"], layer["rho"]
+def layer_problem(names: Iterable[str], values: Sequence[float], depth_in_radii: float, is_last: bool) -> str | None:
+    """What is wrong with one layer's `values` in the columns `names`, in words; None if nothing is."""
+    thickness, vp, vs, rho, qp, qs, *further = values
+    if not math.isfinite(thickness + vp + vs + rho + sum(further)) or math.isnan(qp + qs):
+        for name, value in zip(names, values, strict=True):
+            if math.isnan(value) or (math.isinf(value) and not COLUMNS[name].is_quality):
+                return f"{name} is {value}, which is not a finite number"
     if thickness <= 0 and not is_last:
         return f"thickness must be positive, not {thickness:g}; only the last row is the half-space"
     if vp <= 0 or vs < 0 or rho <= 0:
@@ -72,6 +73,6 @@ def layer_problem(layer: Mapping[str, float], depth_in_radii: float, is_last: bo
         return f"vs = {vs:g} is not below vp = {vp:g}; the columns are thickness vp vs rho"
     if 3 * vp**2 <= 4 * vs**2:
         return f"vp = {vp:g} and vs = {vs:g} give a negative bulk modulus; vp/vs must exceed 1.155"
-    if (least := min(layer["qp"], layer["qs"])) < 1:
-        return f"qp and qs must be at least 1, not {least:g}; give Q rather than 1/Q, and inf for no loss"
+    if min(qp, qs) < 1:
+        return f"qp and qs must be at least 1, not {min(qp, qs):g}; give Q rather than 1/Q, and inf for no loss"
     return None

@@ -122,10 +122,9 @@ class Model:
         table["qs"][table["vs"] == 0] = np.inf
         depth = 0.0
         for row, values in enumerate(zip(*(column.tolist() for column in table.values()), strict=True)):
-            layer = dict(zip(table, values, strict=True))
-            if problem := layer_problem(layer, depth / radius, is_last=row == count - 1):
+            if problem := layer_problem(table, values, depth / radius, is_last=row == count - 1):
                 raise LayerError(row, problem)
-            depth += layer["thickness"]
+            depth += values[0]
         if flatten and table["thickness"].sum() >= radius:
             raise InputError(f"flatten needs a model that ends above the sphere's centre, at {radius:g} km")
         for column in table.values():
