@@ -116,7 +116,14 @@ class Rupture(Source):
         return parts.time + (self.front.times(parts.along, parts.down) if self.front else 0.0)
 
     def check(self, model: Model) -> None:
-        """Raise an InputError if nothing slips, or if it reaches above the free surface or into a fluid."""
+        """Refuse a fault that cannot be in a model.
+
+        Args:
+            model: The layers around it.
+
+        Raises:
+            InputError: If nothing slips, or if it reaches above the free surface or into a fluid.
+        """
         parts = self.active
         if not len(parts.depth):
             raise InputError("nothing slips: every slip or moment is zero")
@@ -162,7 +169,15 @@ class Rupture(Source):
         return row
 
     def highest_frequency(self, survey: Survey, power: float = 0.5 / HIGHEST_ORDER) -> float:
-        """The frequency (Hz) to sample for, when the error at f goes as the spectrum's height times f^(1/`power`)."""
+        """The frequency that its points must be sampled for.
+
+        Args:
+            survey: The band and the quantity that are recorded.
+            power: The error at a frequency f goes as the spectrum's height times f^(1/`power`).
+
+        Returns:
+            The frequency, Hz; 0 with no band.
+        """
         if not survey.band:
             return 0.0
         frequencies = _FILTER_EDGE * survey.band * np.geomspace(1e-4, 1, 400)
@@ -174,17 +189,40 @@ class Rupture(Source):
         return float((frequencies * (heights / np.maximum(heights.max(axis=1, keepdims=True), 1e-300)) ** power).max())
 
     def demand(self, survey: Survey) -> Demand:
-        """What seismograms ask of its points. Static and harmonic runs, with no band, make their own demands."""
+        """What seismograms ask of its points. Static and harmonic runs, with no band, make their own demands.
+
+        Args:
+            survey: What the experiment records.
+
+        Returns:
+            The frequency (Hz), the receivers (km) and the tolerance that the points must serve.
+        """
         places = [(r.place.north, r.place.east, r.place.depth) for r in survey.receivers if survey.band]
         needs = survey.tolerance, survey.has_gradients, survey.refinement, survey.keeps_depths
         return Demand(self.highest_frequency(survey), np.array(places, float).reshape(-1, 3), *needs)
 
     def mesh(self, model: Model, demand: Demand) -> Mesh:
-        """Its rectangles, ready to be cut into cells for a demand."""
+        """Its rectangles, ready to be cut into cells.
+
+        Args:
+            model: The layers around it.
+            demand: What the cells must serve.
+
+        Returns:
+            The mesh of the subfaults that are active.
+        """
         return Mesh(self.active, self.front, self.spacing, model, demand)
 
     def sample(self, model: Model, demand: Demand) -> Subfaults:
-        """One set of points for all receivers, as small subfaults."""
+        """One set of points for all receivers.
+
+        Args:
+            model: The layers around it.
+            demand: What the points must serve.
+
+        Returns:
+            The points, as small subfaults.
+        """
         return self.mesh(model, demand).shared_points() if self.has_area else self.active
 
     def points(self, survey: Survey) -> list[SubSource]:

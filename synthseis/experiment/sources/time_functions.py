@@ -448,7 +448,7 @@ class History(TimeFunction):
         return times[part], values[part]
 
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
-        """The rate is an impulse of the first value, and a box for each straight line."""
+        # The rate is an impulse of the first value, and a box for each straight line.
         times, values = self._moving_part()
         column, steps, lengths = np.ravel(omega)[:, None], np.diff(values), np.diff(times)
         total = values[0] * np.exp(-1j * column[:, 0] * (times[0] + delay))

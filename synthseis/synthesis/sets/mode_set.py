@@ -84,7 +84,7 @@ class ModeSet:
 
     Shapes and kernels at any depth follow from the model and the roots, with no search.
 
-    Attributes:
+    Args:
         model: The layers whose modes these are.
         frequencies: The rising frequencies at which they were sought, Hz.
         waves: The `Modes` of "love" and "rayleigh" waves, or of one of them.
