@@ -63,8 +63,8 @@ class Attenuation:
     def factor(self, omega: ArrayLike, quality: ArrayLike) -> np.ndarray:
         """The complex speed over the stated speed.
 
-        Futterman's law is Panza's eq 88, with the i that its last term lacks, and the power law is his eq 89. Both are
-        written so that they also hold at complex frequencies.
+        Futterman's law is Panza (1988) eq 88, corrected by the i that its last term lacks, and the power law is his eq
+        89. Both are written so that they also hold at complex frequencies.
 
         Args:
             omega: Angular frequency, rad/s, with Re ≥ 0 and Im ≤ 0, and not 0.

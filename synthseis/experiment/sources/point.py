@@ -164,6 +164,8 @@ def tensor_entries(matrix: np.ndarray) -> tuple[float, ...]:
 def double_couple(strike: float, dip: float, rake: float, moment: float) -> tuple[float, ...]:
     """The tensor M = moment (s n + n s) of slip s on a plane with normal n.
 
+    This is Bouchon (2003) eq 17, corrected: the printed minus sign belongs with derivatives at the receiver.
+
     Args:
         strike: Degrees clockwise from north, with the plane dipping to the right.
         dip: Degrees down from the horizontal, from 0 to 90.
