@@ -18,21 +18,37 @@ _WITH_CHECK = 1.6  # the coarser runs that check a spacing
 
 @dataclass(frozen=True, kw_only=True)
 class GridPlan:
-    """The grid and steps chosen, and the error, time and memory expected."""
+    """The grid and steps chosen, and what is expected of them. It prints as `--dry-run` does.
 
-    spacing: float  # km
+    Attributes:
+        spacing: The grid step, km.
+        columns: The number of nodes along north.
+        rows: The number along depth.
+        north: The region's southern and northern edges, km, without the absorbing border.
+        depth: Its upper and lower edges, likewise.
+        time_step: The step of the scheme, s.
+        steps: The number of steps in a run.
+        mechanisms: The number of relaxation mechanisms that stand for Q.
+        runs: The number of 2-D runs.
+        error: The relative error expected.
+        threads: The number of threads that the job can use.
+        seconds: The time expected on them, s.
+        memory: The memory expected, bytes.
+    """
+
+    spacing: float
     columns: int
     rows: int
-    north: tuple[float, float]  # km, without the absorbing border
+    north: tuple[float, float]
     depth: tuple[float, float]
-    time_step: float  # s
+    time_step: float
     steps: int
     mechanisms: int
     runs: int
     error: float
     threads: int
     seconds: float
-    memory: float  # bytes
+    memory: float
 
     def __str__(self) -> str:
         lines = {

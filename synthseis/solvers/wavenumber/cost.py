@@ -34,21 +34,37 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """The sampling chosen for the first try, and the time and memory expected. Sizes are the largest of any batch."""
+    """The sampling chosen for the first try, and its cost. Sizes are the largest of any batch.
+
+    Attributes:
+        tolerance: The relative error allowed.
+        frequencies: The number of frequencies.
+        highest_frequency: The last of them, Hz.
+        period: The time after which the Fourier series repeats, s.
+        damping: The size of the imaginary part of the angular frequency, 1/s.
+        ring_spacing: The distance between the fictitious sources, km; the wavenumber step is 2π over it.
+        wavenumbers: The most wavenumbers at one frequency.
+        points: Frequencies times wavenumbers, over all batches.
+        batches: The number of sums that the job is cut into.
+        threads: The number of threads.
+        seconds: The time expected on them, s.
+        memory: The memory expected, bytes.
+        output_size: The size of a Green's function set, bytes.
+    """
 
     tolerance: float
     frequencies: int
-    highest_frequency: float  # Hz
-    period: float  # s
-    damping: float  # 1/s
-    ring_spacing: float  # km
+    highest_frequency: float
+    period: float
+    damping: float
+    ring_spacing: float
     wavenumbers: int
-    points: int  # frequencies times wavenumbers, over all batches
+    points: int
     batches: int
     threads: int
     seconds: float
-    memory: float  # bytes
-    output_size: float = 0.0  # bytes, of a set
+    memory: float
+    output_size: float = 0.0
 
     @classmethod
     def of(

@@ -16,15 +16,24 @@ class Modes:
 
     The last five arrays are real in an elastic model and complex in an anelastic one. Shapes are scaled so that
     ∫ρ u·u dz = 1, with ρ in g/cm³ and z in km.
+
+    Attributes:
+        frequency: Each entry's frequency, Hz.
+        number: Its mode number, from 0 by rising phase velocity.
+        decay: ν, 1/km: the mode goes as exp(−νz) in the half-space.
+        wavenumber: k, 1/km, with Re k > 0: the mode goes as exp(iωt − ikx).
+        slowness: dk/dω, s/km.
+        surface_ratio: H/V at the top of the model, positive when retrograde; 0 for Love waves.
+        ground_motion: The vertical (Rayleigh) or transverse (Love) motion on top of the first solid.
     """
 
-    frequency: np.ndarray  # Hz
-    number: np.ndarray  # from 0, by rising phase velocity
-    decay: np.ndarray  # ν, 1/km: the mode goes as exp(−νz) in the half-space
-    wavenumber: np.ndarray  # k, 1/km, with Re k > 0: the mode goes as exp(iωt − ikx)
-    slowness: np.ndarray  # dk/dω, s/km
-    surface_ratio: np.ndarray  # H/V at the top of the model, positive when retrograde; 0 for Love waves
-    ground_motion: np.ndarray  # vertical (Rayleigh) or transverse (Love) motion on top of the first solid
+    frequency: np.ndarray
+    number: np.ndarray
+    decay: np.ndarray
+    wavenumber: np.ndarray
+    slowness: np.ndarray
+    surface_ratio: np.ndarray
+    ground_motion: np.ndarray
 
     @classmethod
     def join(cls, parts: Sequence["Modes"]) -> "Modes":
