@@ -94,9 +94,9 @@ def reference_source(experiment: Experiment) -> PointSource:
 
 def refuse_receivers_at_sources(experiment: Experiment) -> None:
     depths = np.array([receiver.place.depth for receiver in experiment.receivers])
-    for depth, senders in by_depth(experiment.sources).items():
+    for depth, indices in by_depth(experiment.sources).items():
         level = [experiment.receivers[i] for i in np.flatnonzero(abs(depths - depth) <= COINCIDENT).tolist()]
-        for some in np.array_split(senders, min(len(senders), 1 + len(senders) * len(level) // 10**6)) if level else ():
+        for some in np.array_split(indices, min(len(indices), 1 + len(indices) * len(level) // 10**6)) if level else ():
             for row, index in np.argwhere(offsets([experiment.sources[i] for i in some], level)[0] == 0).tolist():
                 source = experiment.sources[some[row]]
                 name, line = source.label(some[row] + 1), ", a line along east" * source.line
@@ -146,13 +146,13 @@ class Paths:
         self.pairs: list[DepthPair] = []
         self._groups: list[_Group] = []
         levels = by_depth(receivers)
-        for source_depth, senders in by_depth(sources).items():
-            for receiver_depth, listeners in levels.items():
-                ends = [sources[i] for i in senders], [receivers[i] for i in listeners]
+        for source_depth, rows in by_depth(sources).items():
+            for receiver_depth, columns in levels.items():
+                ends = [sources[i] for i in rows], [receivers[i] for i in columns]
                 distance, azimuth = offsets(*ends)
                 distances, index = distinct(distance)
                 self.pairs.append(DepthPair(source_depth, receiver_depth, distances))
-                self._groups.append(_Group(senders, listeners, index, path_weights(basis, *ends, azimuth)))
+                self._groups.append(_Group(rows, columns, index, path_weights(basis, *ends, azimuth)))
 
     def combine(self, functions: Sequence[np.ndarray], histories: np.ndarray) -> np.ndarray:
         """Spectra [receiver, component, frequency], with components north, east, down.

@@ -66,10 +66,10 @@ def arrival_times(
 
     Speeds are the stated ones, or those at a `frequency` (Hz).
     """
-    times, senders = np.full(len(experiment.receivers), np.inf), by_depth(sources)
+    times, sources_at = np.full(len(experiment.receivers), np.inf), by_depth(sources)
     for depth, here in by_depth(experiment.receivers).items():
         receivers = [experiment.receivers[i] for i in here.tolist()]
-        for source_depth, rows in senders.items():
+        for source_depth, rows in sources_at.items():
             level = [sources[i] for i in rows.tolist()]
             time_at = partial(first_arrival, experiment.layers, wave, source_depth, depth, frequency=frequency)
             distance, _ = offsets(level, receivers)

@@ -1,4 +1,4 @@
-"""Rays through flat slabs or spherical shells, in each of which the speed v is linear in depth.
+"""Rays through flat layers or spherical shells, in each of which the speed v is linear in depth.
 
 With s = radius/(that of the surface), or 1 in a flat Earth, a ray keeps its slowness p = s sin(i)/v along the surface,
 and runs level where p = η = s/v. So cos²(i) = q (s + p v)/s², where q = s − p v is linear in depth too. In terms of
@@ -96,7 +96,7 @@ class Shells:
         speed, shrink = self.speeds[wave][shell], self.shrink[shell]
         q = speed * (self.limits[wave][shell] - slowness.limit[:, None] + slowness.gap[:, None])
         u = np.sqrt(np.maximum(q, 0))
-        with np.errstate(divide="ignore", invalid="ignore"):  # a level ray never leaves a uniform slab
+        with np.errstate(divide="ignore", invalid="ignore"):  # a level ray never leaves a uniform layer
             reached = np.where(q < 0, q[:, :1] / (q[:, :1] - q[:, 1:]), (0.0, 1.0))  # as shares of the thickness
             u0, u1, first, span = u[:, :1], u[:, 1:], reached[:, :1], np.diff(reached)
             stretch = np.where(span > 0, span / (u0 + u1), 0.0)

@@ -22,7 +22,7 @@ from synthseis.solvers.rays.shells import FLAT_SIGMA, LENGTH, SIGMA, TIME, Leg, 
 _INSIDE = 1e-11  # of the model's size; a point on an interface is this far into the layer below
 _HIT = 1e-8  # of the offset
 _SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 1000, 5, 32  # of a branch, and the limits for one interval
-_LEVEL = np.geomspace(1e-15, 1e-3, 13)  # more samples, for rays that are almost level in a uniform slab
+_LEVEL = np.geomspace(1e-15, 1e-3, 13)  # more samples, for rays that are almost level in a uniform layer
 _CAUSTIC_STEPS = 8
 _ROUNDS = 20  # of a channel, beyond the fewest that reach a receiver
 _BLOCK = 2**17  # shells times rays that are summed at once

@@ -20,7 +20,7 @@ from synthseis.synthesis.sets.single_paths import SinglePaths
 _STENCILS = (SET_ORDER, 8, 6)
 _ON_NODE = 1e-9  # km, and relative
 _FREQUENCIES_AT_ONCE, _NODES_AT_ONCE = 32, 32
-_BUNDLE_BYTES = 100e6
+_GROUP_BYTES = 100e6
 
 
 def all_at_once(
@@ -150,10 +150,10 @@ class ManySources:
         inherited, reaches = np.zeros(len(self.receivers)), np.zeros((len(self.receivers), len(AXES), 2))
         sent, heard = (np.flatnonzero(shares.any(axis=(0, 1))).tolist() for shares in (self._sent, self._heard))
         pairs = [(i, j) for i in sent for j in heard]
-        for done, (listeners, part, error, reach) in enumerate(parallel_map(self._pair, pairs, threads), 1):
-            total[:, listeners] += part
-            inherited[listeners] = np.maximum(inherited[listeners], error)
-            reaches[listeners] = np.maximum(reaches[listeners], reach)
+        for done, (receiver_indices, part, error, reach) in enumerate(parallel_map(self._pair, pairs, threads), 1):
+            total[:, receiver_indices] += part
+            inherited[receiver_indices] = np.maximum(inherited[receiver_indices], error)
+            reaches[receiver_indices] = np.maximum(reaches[receiver_indices], reach)
             if progress:
                 progress(done / len(pairs))
         return total, inherited, reaches
@@ -161,15 +161,15 @@ class ManySources:
     def _pair(self, depths: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, float, np.ndarray]:
         """What one source depth and one receiver depth of the set add, at the receivers that use them."""
         sent, heard = self._sent[..., depths[0]], self._heard[..., depths[1]]
-        senders, listeners = np.flatnonzero(sent.any(axis=0)), np.flatnonzero(heard.any(axis=0))
-        receivers = [self.receivers[i] for i in listeners.tolist()]
+        source_indices, receiver_indices = np.flatnonzero(sent.any(axis=0)), np.flatnonzero(heard.any(axis=0))
+        receivers = [self.receivers[i] for i in receiver_indices.tolist()]
         usable = np.flatnonzero(~self._is_singular[:, depths[0], depths[1]])
         nodes = self.greens.layout.distances[usable]
         total = np.zeros((3, len(receivers), len(self.basis.components), self.histories.shape[1]), complex)
         known: dict[int, np.ndarray] = {}
         reaches = np.zeros((len(receivers), len(AXES), 2))
-        size = len(senders) * len(receivers) * bytes_per_path(self.basis, 4 * _STENCILS[0])
-        for some in np.array_split(senders, min(len(senders), 1 + int(size / _BUNDLE_BYTES))):
+        size = len(source_indices) * len(receivers) * bytes_per_path(self.basis, 4 * _STENCILS[0])
+        for some in np.array_split(source_indices, min(len(source_indices), 1 + int(size / _GROUP_BYTES))):
             sources = [self.sources[i] for i in some.tolist()]
             distance, azimuth = (values.ravel() for values in offsets(sources, receivers))
             order = np.argsort(distance)
@@ -178,7 +178,7 @@ class ManySources:
             arrival = azimuth + turns(sources, receivers).ravel()
             angles = azimuth[order] - meridians(sources)[ends[0]], arrival[order] - meridians(receivers)[ends[1]]
             path_group = PathGroup.of(self.basis, ends, self._strength[some][ends[0]], *angles)
-            source, receiver = some[ends[0]], listeners[ends[1]]
+            source, receiver = some[ends[0]], receiver_indices[ends[1]]
             reach = np.column_stack([rule.reach, self._sent_reach[source], self._heard_reach[receiver]])
             length = np.hypot(distance[order], self._depths[0][source] - self._depths[1][receiver])
             np.maximum.at(reaches, ends[1], np.dstack([reach, reach / length[:, None]]))
@@ -196,10 +196,10 @@ class ManySources:
                 if rule.reach.any():
                     path_group.add_to(part[2:], values, first, rule.last_shares, histories, sent[:1, some].T)
                 total[..., band] = part
-        share, last = heard[:, listeners, None, None]
+        share, last = heard[:, receiver_indices, None, None]
         error = float(self.greens.errors[list(known), depths[0], depths[1]].max())
         parts = np.array([total[0] * share, total[2] * share, total[1] * share, total[0] * last])
-        return listeners, parts, error, reaches
+        return receiver_indices, parts, error, reaches
 
     @staticmethod
     def _check_reach(nodes: np.ndarray, extremes: np.ndarray) -> None:

@@ -84,8 +84,8 @@ class FluidTop:
         wave *= np.clip(k * path.distance / 2, 1, _MOST_PHASE)
         # Close to the source its direct field hides what the fluid's top sends back.
         direct = np.hypot(path.distance, depths[0] - depths[1])
-        echo = np.hypot(path.distance, np.abs(depths - self.depth).sum(axis=0))
-        weight = (direct / np.maximum(echo, 1e-30)) ** (1 if path.is_force else 2)
+        reflected = np.hypot(path.distance, np.abs(depths - self.depth).sum(axis=0))
+        weight = (direct / np.maximum(reflected, 1e-30)) ** (1 if path.is_force else 2)
         # Between two points under the fluid only its load is felt, against the ground's stiffness 2μk.
         if np.isfinite(self.floor):
             rigidity = (self.model.rho * self.model.vs**2)[self.model.layer_at(self.floor + direct / 2)]

@@ -29,11 +29,11 @@ def largest_wavenumbers(model: Model, omega: complex, depths: np.ndarray, tolera
 
 
 class _Level(NamedTuple):
-    """The sources and receivers of one pair of depths, and the panels that its paths fall in."""
+    """The indices of the sources and receivers of one pair of depths, and the panels that its paths fall in."""
 
     depths: tuple[float, float]
-    senders: np.ndarray
-    listeners: np.ndarray
+    sources: np.ndarray
+    receivers: np.ndarray
     rung: int
 
 
@@ -72,7 +72,7 @@ class NodePlan:
         self.nodes = {rung: self.panels[rung].nodes(panels) for rung, panels in self.used.items()}
 
     def ends(self, level: _Level) -> tuple[list[PointSource], list[Receiver]]:
-        return [self.sources[i] for i in level.senders.tolist()], [self.receivers[i] for i in level.listeners.tolist()]
+        return [self.sources[i] for i in level.sources.tolist()], [self.receivers[i] for i in level.receivers.tolist()]
 
     @property
     def size(self) -> int:
@@ -102,8 +102,8 @@ class NodePaths:
             distance, azimuth = (values.ravel() for values in offsets(*ends))
             order = np.argsort(distance)
             distance, azimuth, panels = distance[order], azimuth[order], plan.panels[level.rung]
-            rows, columns = np.divmod(order, len(level.listeners))
-            source, receiver, panel = level.senders[rows], level.listeners[columns], panels.locate(distance)
+            rows, columns = np.divmod(order, len(level.receivers))
+            source, receiver, panel = level.sources[rows], level.receivers[columns], panels.locate(distance)
             angles = azimuth - sent[source], azimuth + turns(*ends).ravel()[order] - heard[receiver]
             group = PathGroup.of(basis, (source, receiver), strength[source], *angles)
             index = np.searchsorted(plan.used[level.rung], panel)
