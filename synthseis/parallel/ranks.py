@@ -12,7 +12,7 @@ from typing import Any
 from synthseis.errors import InputError
 from synthseis.parallel import worker
 from synthseis.parallel.resources import ALLOWANCE, default_threads, usable_cpus
-from synthseis.parallel.worker import FETCH, LONGEST_PAUSE, SHORTEST_PAUSE, START, STOP, TASK, Crew, Report
+from synthseis.parallel.worker import FETCH, LONGEST_PAUSE, SHORTEST_PAUSE, START, STOP, TASK, Report, ThreadPool
 from synthseis.parallel.workload import Workload
 
 _ALONE = "to run independent copies on purpose, set SYNTHSEIS_MPI=0"
@@ -134,7 +134,7 @@ class _Deal:
         self._warnings: list[Warning] = []
         self._error: BaseException | None = None
         self._is_open, self._changed, self._news = True, threading.Condition(), threading.Event()
-        self._crew = Crew(workload, lambda report: self._hear(0, report))
+        self._pool = ThreadPool(workload, lambda report: self._hear(0, report))
         self._thread = threading.Thread(target=self._talk, daemon=True)
         self._thread.start()
 
@@ -152,7 +152,7 @@ class _Deal:
     def close(self) -> None:
         self._is_open = False
         self._news.set()
-        self._crew.dismiss()
+        self._pool.dismiss()
         self._thread.join()
 
     def _hear(self, rank: int, report: Report) -> None:
@@ -197,7 +197,7 @@ class _Deal:
             if rank:
                 self._world.send((TASK, self._dealt), dest=rank)
             else:
-                self._crew.give(self._dealt)
+                self._pool.give(self._dealt)
             self._busy[rank] += 1
             self._dealt += 1
         for number, (rank, size) in sorted(self._held.items()):

@@ -32,7 +32,7 @@ class Report(NamedTuple):
     warnings: tuple[Warning, ...] = ()
 
 
-class Crew:
+class ThreadPool:
     """Threads that do tasks as they are given. They are daemons, so that an error need not wait for a long task."""
 
     def __init__(self, workload: Workload, report: Callable[[Report], None]) -> None:
@@ -88,26 +88,26 @@ def serve(world: Any) -> None:
     held: dict[int, Any] = {}
     warned: list[Warning] = []
     warnings.showwarning = lambda message, *_, **__: warned.append(message)
-    crew, pause = None, SHORTEST_PAUSE
+    pool, pause = None, SHORTEST_PAUSE
     threadpool_limits(1, user_api="blas")
     while True:
         while world.iprobe(source=0):
             (order, number), pause = world.recv(source=0), SHORTEST_PAUSE
-            if order == TASK and crew:
-                crew.give(number)
+            if order == TASK and pool:
+                pool.give(number)
             elif order == FETCH:
                 world.send(Report(number, held.pop(number)), dest=0)
             elif order in (START, STOP):
-                if crew:
-                    crew.dismiss()
+                if pool:
+                    pool.dismiss()
                 world.send(None, dest=0)
                 if order == STOP:
                     return
-                crew, reports, held = None, queue.SimpleQueue(), {}
+                pool, reports, held = None, queue.SimpleQueue(), {}
                 packed = world.bcast(None, root=0)
                 try:
                     workload, ALLOWANCE.memory = pickle.loads(packed)
-                    crew = Crew(workload, reports.put)
+                    pool = ThreadPool(workload, reports.put)
                 except Exception as error:
                     reports.put(Report(-1, error=error))
         pause = min(2 * pause, LONGEST_PAUSE)
