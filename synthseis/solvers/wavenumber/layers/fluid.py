@@ -49,7 +49,7 @@ def _inertia(material: np.ndarray, shell: np.ndarray, end: int) -> complex:
 
 
 @internal
-def half_space(material: np.ndarray, shell: np.ndarray, waves: np.ndarray, level: np.ndarray) -> None:
+def half_space(k: np.ndarray, material: np.ndarray, shell: np.ndarray, waves: np.ndarray, level: np.ndarray) -> None:
     """The impedance of a half-space, z = ρω²/na, after `vertical_wavenumbers`."""
     clear(level)
     inertia = _inertia(material, shell, NEAR)
@@ -59,12 +59,14 @@ def half_space(material: np.ndarray, shell: np.ndarray, waves: np.ndarray, level
 
 @internal
 def cross(
+    k: np.ndarray,
     material: np.ndarray,
     thickness: float,
     shell: np.ndarray,
     is_on_solid: bool,
     waves: np.ndarray,
     bottom: np.ndarray,
+    scratch: np.ndarray,
     top: np.ndarray,
 ) -> None:
     """The impedance and the transfer at a layer's `top`, after `vertical_wavenumbers`."""

@@ -1,9 +1,12 @@
 """The kinds of medium that the sweep knows, and the three things that it asks of each.
 
-A medium is a module of algebra, with an entry in `MEDIA` and a branch in each compiled function here. Its *material* is
-a few complex numbers for each layer and frequency. The first of them is ω²/v² of its slowest wave, and the rest are its
-own affair. Its compiled functions work in the blocks that they are given, and make no arrays.
+A medium is a module of algebra, like `solid`, and an entry in `MEDIA`. Its *material* is a few complex numbers for each
+layer and frequency. The first of them is ω²/v² of its slowest wave, and the rest are its own affair. Its compiled
+functions have the arguments that those of `solid` have, work in the blocks that they are given, and make no arrays.
 """
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from synthseis.numerics.compiler import inline
 from synthseis.solvers.wavenumber.layers import fluid, solid
 
 MEDIA = {"isotropic": solid, "fluid": fluid}  # by the names in `Model.kinds`
-ISOTROPIC, FLUID = range(len(MEDIA))
+FLUID = list(MEDIA).index("fluid")
 VACUUM = -1  # lies beyond a free surface
 SLOWEST_K2 = 0  # the first entry of every material
 WAVE_ROWS = max(medium.WAVE_ROWS for medium in MEDIA.values())
@@ -20,7 +23,7 @@ _MATERIAL_SIZE = max(medium.MATERIAL_SIZE for medium in MEDIA.values())
 
 
 def kinds_of(model: Model) -> np.ndarray:
-    """The number of each layer's medium: ISOTROPIC or FLUID."""
+    """The place of each layer's medium in `MEDIA`."""
     return np.array([list(MEDIA).index(kind) for kind in model.kinds.tolist()])
 
 
@@ -33,41 +36,29 @@ def materials_of(model: Model, kinds: np.ndarray, omega: np.ndarray) -> np.ndarr
     return table
 
 
-@inline
-def vertical_wavenumbers(kind: int, k: np.ndarray, material: np.ndarray, waves: np.ndarray) -> None:
-    """Put into `waves` what the two functions below need, and all the sublayers of one layer share."""
-    if kind == ISOTROPIC:
-        solid.vertical_wavenumbers(k, material, waves)
-    else:
-        fluid.vertical_wavenumbers(k, material, waves)
+def _by_kind(name: str, first: int = 0) -> Callable[..., None]:
+    """A compiled function of (kind, ...) that calls the function `name` of that medium.
+
+    Compiled code cannot look a function up in a table, so this builds the chain of branches, from the `first` kind on.
+    """
+    own, is_last = getattr(list(MEDIA.values())[first], name), first == len(MEDIA) - 1
+    if is_last:
+        return inline(lambda kind, *arguments: own(*arguments))
+    others = _by_kind(name, first + 1)
+
+    @inline
+    def choose(kind: int, *arguments: Any) -> None:
+        if kind == first:
+            own(*arguments)
+        else:
+            others(kind, *arguments)
+
+    return choose
 
 
-@inline
-def half_space(
-    kind: int, k: np.ndarray, material: np.ndarray, shell: np.ndarray, waves: np.ndarray, level: np.ndarray
-) -> None:
-    """Put into `level` the impedance of a half-space."""
-    if kind == ISOTROPIC:
-        solid.half_space(k, material, shell, waves, level)
-    else:
-        fluid.half_space(material, shell, waves, level)
-
-
-@inline
-def cross(
-    kind: int,
-    kind_beyond: int,
-    k: np.ndarray,
-    material: np.ndarray,
-    thickness: float,
-    shell: np.ndarray,
-    waves: np.ndarray,
-    bottom: np.ndarray,
-    scratch: np.ndarray,
-    top: np.ndarray,
-) -> None:
-    """Put into the level `top` its impedance and its transfer to the level `bottom`, which is `thickness` km beyond."""
-    if kind == ISOTROPIC:
-        solid.cross(k, material, thickness, shell, waves, bottom, scratch, top)
-    else:
-        fluid.cross(material, thickness, shell, kind_beyond not in (VACUUM, FLUID), waves, bottom, top)
+vertical_wavenumbers = _by_kind("vertical_wavenumbers")
+"""Puts into `waves` what the other two need, and all the sublayers of one layer share."""
+half_space = _by_kind("half_space")
+"""Puts into `level` the impedance of a half-space."""
+cross = _by_kind("cross")
+"""Puts into the level `top` its impedance and its transfer to the level `bottom`, which is `thickness` km beyond."""

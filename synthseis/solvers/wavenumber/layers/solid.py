@@ -68,6 +68,7 @@ def cross(
     material: np.ndarray,
     thickness: float,
     shell: np.ndarray,
+    is_on_solid: bool,
     waves: np.ndarray,
     bottom: np.ndarray,
     scratch: np.ndarray,

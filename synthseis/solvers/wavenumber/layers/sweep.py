@@ -22,7 +22,7 @@ from synthseis.solvers.wavenumber.layers.impedance import (
     traction_response,
 )
 from synthseis.solvers.wavenumber.layers.integrands import RESPONSE_SIZE
-from synthseis.solvers.wavenumber.layers.media import SLOWEST_K2, VACUUM, WAVE_ROWS
+from synthseis.solvers.wavenumber.layers.media import FLUID, SLOWEST_K2, VACUUM, WAVE_ROWS
 
 DOWNWARD, UPWARD = range(2)
 # Columns of the table of pairs, and of the table of terms. INDEX is a pair's place in the job's own order.
@@ -172,9 +172,9 @@ def _sweep_direction(
         if at == start:
             media.half_space(kind, k, material, shells[at], waves, levels[at])
         else:
-            beyond = VACUUM if sublayers[at + 1] == VACUUM else kinds[sublayers[at + 1]]
+            on_solid = sublayers[at + 1] != VACUUM and kinds[sublayers[at + 1]] != FLUID
             media.cross(
-                kind, beyond, k, material, thickness[at], shells[at], waves, levels[at + 1], scratch, levels[at]
+                kind, k, material, thickness[at], shells[at], on_solid, waves, levels[at + 1], scratch, levels[at]
             )
 
 

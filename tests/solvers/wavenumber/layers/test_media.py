@@ -14,7 +14,7 @@ from synthseis.synthesis.paths import DepthPair
 
 def test_the_sweep_has_a_medium_for_every_kind_of_layer():
     assert media.MEDIA.keys() == KINDS.keys()
-    assert media.kinds_of(Model([1, 0], [1.5, 6], [0, 3.5], [1, 2.7])).tolist() == [media.FLUID, media.ISOTROPIC]
+    assert media.kinds_of(Model([1, 0], [1.5, 6], [0, 3.5], [1, 2.7])).tolist() == [media.FLUID, 0]
 
 
 @pytest.mark.parametrize("k", [0.2, 0.7, 3.0])
