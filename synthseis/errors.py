@@ -1,4 +1,7 @@
-"""What the package raises and warns of."""
+"""What the package raises, warns of and gives notice of."""
+
+import logging
+import warnings
 
 
 class InputError(ValueError):
@@ -58,3 +61,13 @@ class GravityWarning(SynthseisWarning):
         >>> [warning.category.__name__ for warning in caught]
         ['GravityWarning']
     """
+
+
+def warn(message: str, category: type[SynthseisWarning] = SynthseisWarning, stacklevel: int = 2) -> None:
+    """Issue one of our warnings. `stacklevel` is as in `warnings.warn`, for the function that calls this one."""
+    warnings.warn(message, category, stacklevel=stacklevel + 1)
+
+
+def notice(message: str) -> None:
+    """Say what is worth knowing but is no fault. The command line prints it unless it is told to be quiet."""
+    logging.getLogger("synthseis").info(message)
