@@ -1,7 +1,7 @@
 """A stack of flat, uniform layers over a half-space."""
 
 import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -89,6 +89,7 @@ class Model:
     top: str = "free"
     flatten: bool = False
     radius: float = EARTH_RADIUS
+    _columns: dict[str, np.ndarray] = field(default_factory=dict, repr=False)  # `replace` passes all of them on
 
     def __init__(
         self,
@@ -103,8 +104,9 @@ class Model:
         top: str = "free",
         flatten: bool = False,
         radius: float = EARTH_RADIUS,
-        **columns: ArrayLike,
+        **columns: Any,
     ) -> None:
+        columns = columns.pop("_columns", {}) | columns
         if unknown := [name for name in columns if name not in COLUMNS]:
             raise TypeError(f"Model.__init__() got an unexpected keyword argument {unknown[0]!r}")
         require_choice("top", top, ("free", "halfspace"))
@@ -129,9 +131,8 @@ class Model:
             raise InputError(f"flatten needs a model that ends above the sphere's centre, at {radius:g} km")
         for column in table.values():
             column.flags.writeable = False
-        vars(self).update(
-            table, attenuation=attenuation or Attenuation(), top=top, flatten=flatten, radius=float(radius)
-        )
+        vars(self).update(table, _columns=table)
+        vars(self).update(attenuation=attenuation or Attenuation(), top=top, flatten=flatten, radius=float(radius))
 
     def __len__(self) -> int:
         return len(self.vp)
@@ -144,8 +145,7 @@ class Model:
             >>> list(synthseis.model("crust.txt").columns)
             ['thickness', 'vp', 'vs', 'rho', 'qp', 'qs']
         """
-        held = vars(self)
-        return {name: held[name] for name in COLUMNS if name in held}
+        return dict(self._columns)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -155,8 +155,7 @@ class Model:
     @property
     def kinds(self) -> np.ndarray:
         """The kind of medium in each layer: "fluid" or "isotropic"."""
-        columns = self.columns
-        return np.array(list(KINDS))[np.argmax([fits(columns) for fits in KINDS.values()], axis=0)]
+        return np.array(list(KINDS))[np.argmax([fits(self._columns) for fits in KINDS.values()], axis=0)]
 
     @property
     def is_fluid(self) -> np.ndarray:
@@ -203,8 +202,7 @@ class Model:
             >>> crust.difference(slow)
             'vs of layer 1 is 2.6 against 2.34'
         """
-        arguments: dict[str, Any] = self.columns | self.options | changes
-        return Model(**arguments)
+        return replace(self, **changes)
 
     def take(self, layers: slice | ArrayLike, **changes: Any) -> "Model":
         """A model of some of the layers. The last of them becomes the half-space.

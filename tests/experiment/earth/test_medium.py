@@ -1,5 +1,6 @@
 """A column that is added to the table is carried wherever a model goes."""
 
+import dataclasses
 import doctest
 import json
 
@@ -48,6 +49,13 @@ def test_slices_and_changed_copies_keep_every_column(model):
     assert model.take(slice(1, None)).eta.tolist() == [0.9, 1.0]
     assert model.take([0, 0, 2], thickness=[1, 1, 0]).vsh.tolist() == [2.0, 2.0, 4.5]
     assert model.replace(top="halfspace").without_q().c66.tolist() == model.c66.tolist()
+
+
+def test_a_copy_by_dataclasses_keeps_every_column(model):
+    assert model.difference(dataclasses.replace(model)) is None
+    changed = dataclasses.replace(model, vs=0.9 * VS, eta=[1, 1, 1])
+    assert (changed.vs.tolist(), changed.vsh.tolist()) == ((0.9 * VS).tolist(), VS.tolist())
+    assert changed.columns["eta"].tolist() == [1, 1, 1]
 
 
 def test_the_q_law_follows_the_column_that_the_table_names(model):
