@@ -1,7 +1,6 @@
 """Point-source traces from line-source traces."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.api.inputs import as_experiment
-from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment, Fd2to3Options
 from synthseis.formats.config.table import Table
 from synthseis.formats.destination import PathName, is_standard
@@ -132,7 +131,7 @@ def _finish_whole_records(
         worst, others = max(misses, key=lambda miss: miss.error), len({miss.receiver for miss in misses}) - 1
         more = f", and by over {100 * _TOLERANCE:.0f} % at {others} more" if others else ""
         message = f"the conversion may err by {100 * worst.error:.0f} % at receiver {worst.receiver!r}{more}"
-        warnings.warn(f"{message}: {worst.cause}; {advice}", AccuracyWarning, stacklevel=3)
+        warn(f"{message}: {worst.cause}; {advice}", AccuracyWarning, stacklevel=3)
 
 
 def _convert(samples: np.ndarray, dt: float, setting: Setting, options: Fd2to3Options) -> np.ndarray:
@@ -170,4 +169,4 @@ def _warn(options: Fd2to3Options, traces: Sequence["Trace"], settings: Sequence[
                 f"come from {min(times):.4g} to {max(times):.4g} s; check the origin time and the sampling interval",
             )
     for message in messages.values():
-        warnings.warn(message, SynthseisWarning, stacklevel=3)
+        warn(message, stacklevel=3)

@@ -1,7 +1,6 @@
 """Traces made ready to draw: chosen, put on one time axis, windowed and thinned."""
 
 import math
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.plot.choices import Choices
 from synthseis.processing import headers
 
@@ -65,7 +64,7 @@ def make_curves(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> list[C
     for curve in curves:
         scales[curve.family, "" if choices.scale == "true" else curve.receiver] |= {curve.unit} - {""}
     for units in dict.fromkeys(" and ".join(sorted(units)) for units in scales.values() if len(units) > 1):
-        warnings.warn(f"traces in {units} are drawn on the same scale", SynthseisWarning, stacklevel=2)
+        warn(f"traces in {units} are drawn on the same scale")
     return curves
 
 

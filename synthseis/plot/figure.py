@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from synthseis.errors import SynthseisWarning
+from synthseis.errors import warn
 from synthseis.formats.destination import PathName, check_output, choose_format, open_output
 from synthseis.formats.file_format import FigureFormat
 from synthseis.formats.registry import formats_of
@@ -88,7 +88,7 @@ def save_figure(figure: "Figure", path: PathName | None, format: str | None = No
         for item in caught
         if issubclass(item.category, UserWarning)
     ):
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(message)
     with open_output(path, binary=True) as file:
         file.write(image.getbuffer())
 

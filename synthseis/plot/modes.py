@@ -1,12 +1,11 @@
 """Dispersion curves, eigenfunctions and sensitivity kernels, from the tables of `modes`."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.plot.choices import Choices
 from synthseis.plot.figure import COLOURS, new_figure
 
@@ -58,9 +57,8 @@ def _some(values: Sequence, most: int, what: str) -> list:
     """At most `most` of the values, evenly spread."""
     if len(values) <= most:
         return list(values)
-    warnings.warn(
+    warn(
         f"{most} of {len(values)} {what} are drawn; choose with modes.frequencies, first_mode and max_modes",
-        SynthseisWarning,
         stacklevel=3,
     )
     return [values[index] for index in np.linspace(0, len(values) - 1, most).round().astype(int)]

@@ -1,12 +1,11 @@
 """`synthseis compare`."""
 
-import logging
 from typing import Any
 
 import click
 
 from synthseis.cli.options import output_option_for
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 
 
 @click.command("compare", short_help="Misfits between two sets of traces, with an exit status.")
@@ -54,4 +53,4 @@ def command(
             count = f"{(table[column] > limit).sum()} of {len(table[column])}"
             raise click.ClickException(f"{largest}; {count} exceed the tolerance of {limit:g}")
         if limit is not None:
-            logging.getLogger("synthseis").info("%s, within the tolerance of %g", largest, limit)
+            notice(f"{largest}, within the tolerance of {limit:g}")

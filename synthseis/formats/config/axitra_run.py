@@ -4,7 +4,6 @@ import json
 import math
 import os
 import re
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -13,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.experiment import Model, Place
 from synthseis.formats.models.axitra import AxitraData, parse_axitra_data
-from synthseis.formats.models.layers import notice, rounded
+from synthseis.formats.models.layers import rounded
 from synthseis.formats.models.native import special_options
 from synthseis.formats.text.decoding import blame, excerpt, read_text
 from synthseis.formats.text.number_rows import Numbers, number_rows
@@ -53,8 +52,7 @@ def read_axitra_run(path: Path) -> AxitraRun:
     with blame(name):
         data = parse_axitra_data(text, name)
     if data.unit == 1:
-        message = f"{name}: the run is in km; its moments are taken as N·m and its slips as km, and results are in m"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"{name}: the run is in km; its moments are taken as N·m and its slips as km, and results are in m")
     places, stations = (
         _points(path.parent / data.namelist.values.get(key, usual), data, count)
         for key, usual, count in (("sourcefile", "source", "ns"), ("statfile", "station", "nr"))
@@ -66,9 +64,9 @@ def read_axitra_run(path: Path) -> AxitraRun:
     if (path.parent / "axi.date").exists():
         time["origin"] = _origin(path.parent / "axi.date")
     if "force" in sources[0]:
-        notice(name, "the force version of convms leaves its seismograms multiplied by dt, and ours are not")
+        notice(f"{name}: the force version of convms leaves its seismograms multiplied by dt, and ours are not")
     if "latitude" in sources[0]:
-        notice(name, "distances will be those on WGS84, which differ by up to 0.5 % from those of AXITRA's map")
+        notice(f"{name}: distances will be those on WGS84, which differ by up to 0.5 % from those of AXITRA's map")
     tables = [("[time]", time), *(("[[source]]", keys) for keys in sources)]
     return AxitraRun(data.model, tables + [("[[receiver]]", keys) for keys in receivers])
 
@@ -96,7 +94,7 @@ def _points(path: Path, data: AxitraData, count_key: str) -> dict[int, Keys]:
                 raise InputError(f"line {line}: z is {z:g}, above the free surface; it is a depth")
             if depth > 0 and model.snap(depth) in model.tops:
                 depth = rounded(depth - _ABOVE)
-                notice(os.fspath(path), f"point {index} is on an interface; it is raised 1 mm, into AXITRA's layer")
+                notice(f"{path}: point {index} is on an interface; it is raised 1 mm, into AXITRA's layer")
             if not data.namelist.flag("latlon", False):
                 points[index] = {"north": rounded(x / data.unit), "east": rounded(y / data.unit), "depth": depth}
             elif abs(x) > 90 or abs(y) > 360:
@@ -121,7 +119,7 @@ def _sources(path: Path, places: dict[int, Keys], data: AxitraData) -> list[Keys
         if not sources:
             raise InputError("every source is zero")
     if spare := len(histories) - len(places):
-        notice(os.fspath(path), f"{spare} of its {len(histories)} rows belong to no source, and are not used")
+        notice(f"{path}: {spare} of its {len(histories)} rows belong to no source, and are not used")
     return sources
 
 

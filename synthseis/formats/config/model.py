@@ -1,18 +1,16 @@
 """The `[model]` table of a layered model: its file, the options that override the file's, and its gradients."""
 
 import os
-import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.experiment import Attenuation, Experiment, Model
 from synthseis.experiment.checks import require_choice, require_positive, suggest
 from synthseis.experiment.earth.cutting import USUAL_FREQUENCY, Cut, rounded_up
 from synthseis.experiment.earth.model import EARTH_RADIUS
 from synthseis.experiment.earth.profile import Profile
 from synthseis.formats.config.table import Table
-from synthseis.formats.models.layers import notice
 from synthseis.formats.models.layouts import parse_any
 from synthseis.formats.models.taup import NAMED, named_path, with_published_q
 from synthseis.formats.text.decoding import blame, excerpt, read_text
@@ -77,7 +75,7 @@ class ModelFile:
             model = (cut := self._cut(self.content, experiment)).model()
         model = cut.model(self._with_options(model))
         planet = f", in a sphere of radius {model.radius:g} km" * (model.flatten and model.radius != EARTH_RADIUS)
-        notice(self.name, f"{len(model)} layers for {cut.limits}{planet}" + ("" if model.has_q else "; it has no Q"))
+        notice(f"{self.name}: {len(model)} layers for {cut.limits}{planet}" + ("" if model.has_q else "; it has no Q"))
         return model
 
     def rough_model(self) -> Model:
@@ -95,14 +93,11 @@ class ModelFile:
             radius=table.get("radius", float, model.radius),
         )
         if "radius" in table and not model.flatten and "flatten" not in table:
-            warnings.warn(
-                "radius leaves the layers flat; set model.flatten to true or false", SynthseisWarning, stacklevel=2
-            )
+            warn("radius leaves the layers flat; set model.flatten to true or false")
         if "attenuation" in table and model.attenuation.law != "none" and not model.has_q:
-            message = (
+            warn(
                 f'attenuation = "{model.attenuation.law}" has no effect on {self.name}, which has no qp and qs columns'
             )
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
         return model
 
     def _cut(self, profile: Profile, experiment: Experiment | None) -> Cut:
@@ -122,8 +117,7 @@ class ModelFile:
             taken = "the top of the Earth, though it is too light for that; set model.radius"
         else:
             return
-        message = f"{self.name}: it ends at {profile.bottom:g} km, not at the Earth's centre, so it is taken as {taken}"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"{self.name}: it ends at {profile.bottom:g} km, not at the Earth's centre, so it is taken as {taken}")
 
 
 def standard_earth(name: str, folder: Path = Path()) -> Path | None:

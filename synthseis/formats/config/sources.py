@@ -1,10 +1,9 @@
 """The `[[source]]` tables of a config, and the table of their types."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Model, Section, TimeAxis
 from synthseis.experiment.sources.source import Source
 from synthseis.formats.config import faults, points
@@ -61,6 +60,5 @@ def on_one_clock(
                 )
             timed[index] = replace(source, delay=delay)
         if time and not source.is_timed:
-            message = f"{source.name} has no rupture times, so all of it slips at once; give rupture_velocity"
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
+            warn(f"{source.name} has no rupture times, so all of it slips at once; give rupture_velocity")
     return timed, time

@@ -1,12 +1,11 @@
 """The `[time]` table, and the time axis that recordings supply where it gives no length."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Receiver, TimeAxis
 from synthseis.experiment.checks import require_positive
 from synthseis.formats.config.table import Table, keys_of
@@ -74,8 +73,7 @@ def _origin(table: Table, recordings: Sequence[Recording]) -> datetime:
     if origins[-1] - origins[0] > _SAME_ORIGIN:
         raise InputError(f"origin is missing, and the recordings differ on it, from {first} to {last}")
     if not any(recording.is_origin_marked for recording in recordings):
-        message = f"the recordings have no header o, so their reference time, {first}, is taken as time.origin"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"the recordings have no header o, so their reference time, {first}, is taken as time.origin")
     return first
 
 

@@ -7,14 +7,13 @@ The weights a and e are those of our basis, and b2 and b1 are the negatives of o
 
 import math
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Receiver
 from synthseis.formats.destination import PathName, write_folder
 from synthseis.formats.exports.functions import Node, Sampler, require_distinct
@@ -53,8 +52,7 @@ def write_cps_stations(
     misses = np.abs(layout.distances[[index for index, _ in nodes]] - distances)
     if misses.max() > _SAME_PLACE:
         name = receivers[int(misses.argmax())].name
-        message = f"stations take the set's nearest distances, which miss by up to {misses.max():.3g} km, at {name!r}"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"stations take the set's nearest distances, which miss by up to {misses.max():.3g} km, at {name!r}")
     count = math.floor(float(layout.time.ends(layout.distances[-1])) / layout.time.dt + 1e-6) + 1
     if count < 1:
         raise InputError("the set's window ends before the origin time")
@@ -86,7 +84,7 @@ def _tenths(values: np.ndarray, digits: int, what: str) -> list[str]:
     require_distinct(names, values, what, "CPS's names count tenths of a km")
     if (miss := np.abs(tenths / 10 - values).max()) > _SAME_PLACE:
         message = f"the file names round the {what} to tenths of a km, by up to {miss:.2g} km; the headers are exact"
-        warnings.warn(message, SynthseisWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return names
 
 

@@ -6,13 +6,12 @@ The units are CPS's, the quantity is velocity for a step, and the dip-slip and s
 sign to CPS's.
 """
 
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.formats.destination import PathName, write_folder
 from synthseis.formats.exports.functions import Sampler, require_distinct
 from synthseis.synthesis.arrivals import first_arrival
@@ -34,8 +33,7 @@ def write_fk(sampler: Sampler, folder: PathName, name: str) -> None:
     require_distinct(distances, layout.distances, "distances", "names have six digits")
     _check_window(sampler)
     if "_" in name or not all(text.isdigit() for text in (*depths, *distances)):
-        message = "MTUQ finds fk's files only if depths and distances are whole km, and the model's name has no _"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn("MTUQ finds fk's files only if depths and distances are whole km, and the model's name has no _")
     for source_index, depth in enumerate(depths):
         write_folder(Path(folder, f"{name}_{depth}"), _files(sampler, source_index, distances))
 
@@ -49,7 +47,7 @@ def _check_window(sampler: Sampler) -> None:
             message = f"the set ends at {layout.end:.4g} s, before its last {wave} wave at {times.max():.4g} s"
             if wave == "P":
                 raise InputError(f"{message}; make it with a longer time.npts")
-            warnings.warn(message, SynthseisWarning, stacklevel=3)
+            warn(message, stacklevel=3)
 
 
 def _files(sampler: Sampler, source_index: int, names: list[str]) -> Iterator[tuple[str, bytes]]:

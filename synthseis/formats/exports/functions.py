@@ -1,14 +1,13 @@
 """What the exports share: a set's functions on a window of its samples, and SAC files of them."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.formats.traces.sac import encode_sac
 from synthseis.processing import filters
 from synthseis.synthesis.basis import FORCES
@@ -89,8 +88,7 @@ class Sampler:
         layout = self.greens.layout
         for index, distance in enumerate(layout.distances.tolist()):
             if layout.is_singular[index, source_index, 0]:
-                message = f"distance 0 at depth {layout.source_depths[source_index]:g} km is at the source: left out"
-                warnings.warn(message, SynthseisWarning, stacklevel=2)
+                warn(f"distance 0 at depth {layout.source_depths[source_index]:g} km is at the source: left out")
             else:
                 yield index, distance
 

@@ -14,10 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from synthseis._version import __version__
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.formats.destination import PathName, open_output, require_space
 from synthseis.formats.exports.functions import Functions, Sampler
-from synthseis.formats.models.layers import notice
 from synthseis.formats.models.taup import format_nd
 from synthseis.synthesis.sets.greens_set import Layout
 
@@ -62,7 +61,7 @@ def write_pyrocko(sampler: Sampler, folder: PathName, name: str) -> None:
     with open_output(Path(folder, "config"), binary=False) as file:
         file.write(config)
     if is_singular.any():
-        notice(name, "the nodes where the receiver is at the source are left empty")
+        notice(f"{name}: the nodes where the receiver is at the source are left empty")
 
 
 def _elastic10(functions: Functions) -> np.ndarray:

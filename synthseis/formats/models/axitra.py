@@ -3,16 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.experiment import Attenuation, Model
-from synthseis.formats.models.layers import (
-    build_model,
-    in_our_units,
-    notice,
-    quality_columns,
-    table_text,
-    with_thicknesses,
-)
+from synthseis.formats.models.layers import build_model, in_our_units, quality_columns, table_text, with_thicknesses
 from synthseis.formats.text.decoding import excerpt, parse_number
 from synthseis.formats.text.number_rows import Numbers, number_rows
 
@@ -51,7 +44,7 @@ class Namelist:
         if count != int(count) or not 1 <= count <= len(rows):
             raise InputError(f"{key} is {count:g}, but there are {len(rows)} rows")
         if count < len(rows):
-            notice(name, f"{key} is {count:g}, so only that many of the {len(rows)} rows are used, as in AXITRA")
+            notice(f"{name}: {key} is {count:g}, so only that many of the {len(rows)} rows are used, as in AXITRA")
         return rows[: int(count)]
 
 

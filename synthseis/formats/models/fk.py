@@ -1,12 +1,10 @@
 """The model of Zhu's fk: `thickness vs vp [rho Qs Qp]`, with no header."""
 
-import warnings
-
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.experiment import Model
-from synthseis.formats.models.layers import build_model, notice, quality_columns, rounded, table_text
+from synthseis.formats.models.layers import build_model, quality_columns, rounded, table_text
 from synthseis.formats.text.number_rows import Numbers, as_numbers, split_rows, without_titles
 
 _LAYOUT = "thickness vs vp [rho Qs Qp]"
@@ -25,12 +23,12 @@ def parse_fk(text: str, name: str, *, has_ratio: bool = False) -> Model:
     has_ratio = has_ratio or _holds_ratios(rows, name)
     layers = [_layer(row, has_ratio) for row in rows]
     if any(len(values) < 6 for _, values in rows):
-        notice(name, "missing columns take fk's values: rho = 0.77 + 0.32 vp, Qs = 500, Qp = 2 Qs")
+        notice(f"{name}: missing columns take fk's values: rho = 0.77 + 0.32 vp, Qs = 500, Qp = 2 Qs")
     if any(0 < values[1] <= _WATER for _, values in rows):
-        notice(name, f"a layer with vs of {_WATER:g} km/s or less is read as a fluid")
+        notice(f"{name}: a layer with vs of {_WATER:g} km/s or less is read as a fluid")
     if len(layers) == 1 or layers[0].values[0] != 0:
         return build_model(layers)
-    notice(name, 'the first thickness is 0, so that layer is a half-space above depth 0 (top = "halfspace")')
+    notice(f'{name}: the first thickness is 0, so that layer is a half-space above depth 0 (top = "halfspace")')
     if layers[0].values[1:] != layers[1].values[1:]:
         layers[0].values[0] = _SLIVER
         layers[1].values[0] -= _SLIVER * (layers[1].values[0] > _SLIVER)
@@ -61,11 +59,10 @@ def _holds_ratios(rows: list[Numbers], name: str) -> bool:
     if (third / _LEAST_RATIO <= vs).any():
         if not is_usual[(third / _LEAST_RATIO <= vs)[vs > _WATER]].all():
             return False
-        notice(name, "column 3 is too small to be vp, so it is vp/vs, as with fk's /k")
+        notice(f"{name}: column 3 is too small to be vp, so it is vp/vs, as with fk's /k")
         return True
     if is_usual.all():
-        message = f'{name}: column 3 is read as vp, but could be vp/vs; if fk was run with /k, give format = "fk-ratio"'
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f'{name}: column 3 is read as vp, but could be vp/vs; if fk was run with /k, give format = "fk-ratio"')
     return False
 
 

@@ -2,9 +2,9 @@
 
 import re
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.experiment import Model
-from synthseis.formats.models.layers import build_model, in_our_units, notice, quality_columns, table_text
+from synthseis.formats.models.layers import build_model, in_our_units, quality_columns, table_text
 from synthseis.formats.text.number_rows import Numbers, as_numbers, check_widths, split_rows, without_titles
 
 _COUNT = re.compile(r"^[ \t]*([0-9]{1,4})[ \t,;]*(#.*)?$", re.MULTILINE)
@@ -29,7 +29,7 @@ def parse_geopsy(text: str, name: str, *, number: int | None = None, q_order: st
     """The model `number` (from 1) of the file. Versions of geopsy differ in `q_order`, "qp-qs" or "qs-qp"."""
     models = _split(as_numbers(without_titles(split_rows(text), name), text))
     if number is None and len(models) > 1:
-        notice(name, f"the first of its {len(models)} models is read; model.number picks another")
+        notice(f"{name}: the first of its {len(models)} models is read; model.number picks another")
     if number is not None and not 1 <= number <= len(models):
         raise InputError(f"number must lie between 1 and {len(models)}, the count of its models, not {number}")
     rows = models[(number or 1) - 1]

@@ -1,14 +1,13 @@
 """A gridded section in a NumPy .npz file."""
 
 import os
-import warnings
 import zipfile
 import zlib
 from typing import BinaryIO
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Attenuation, GriddedSection
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.earth.section import PROPERTIES
@@ -54,6 +53,5 @@ def _arrays(archive: np.lib.npyio.NpzFile, name: str) -> dict[str, np.ndarray]:
         if array.dtype.kind not in "fiu":
             raise InputError(f"{key} must hold real numbers, not {array.dtype}")
     for key in sorted(set(archive.files) - set(ARRAYS)):
-        message = f"{name}: the array {key!r} is not used; {suggest(key, ARRAYS)}"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"{name}: the array {key!r} is not used; {suggest(key, ARRAYS)}")
     return arrays

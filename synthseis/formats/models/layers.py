@@ -1,6 +1,5 @@
 """What the readers and writers of other programs' models share."""
 
-import logging
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
@@ -13,10 +12,6 @@ from synthseis.formats.text.number_rows import Numbers
 
 NO_LOSS = 1e9
 """The Q that is written where a layout has no way to say "elastic"."""
-
-
-def notice(name: str, message: str) -> None:
-    logging.getLogger("synthseis").info("%s: %s", name, message)
 
 
 def build_model(rows: Sequence[Numbers], **options: Any) -> Model:

@@ -1,10 +1,9 @@
 """Layered models in every layout: tell which one a file has, read it, and write a model in any."""
 
 import os
-import warnings
 from pathlib import Path
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Model
 from synthseis.experiment.checks import require_choice
 from synthseis.experiment.earth.medium import BASIC_COLUMNS
@@ -79,5 +78,5 @@ def format_any(model: Model, format: str) -> str:
     if format not in _OURS:
         losses += [name for name in model.columns if name not in BASIC_COLUMNS]
     if losses:
-        warnings.warn(f"the {format} layout cannot hold {', '.join(losses)}", SynthseisWarning, stacklevel=2)
+        warn(f"the {format} layout cannot hold {', '.join(losses)}")
     return layout.writer(model)

@@ -1,7 +1,6 @@
 """Maps in text tables and .npz files: changes to a model's layers, and published phase velocities."""
 
 import os
-import warnings
 import zipfile
 import zlib
 from collections.abc import Collection
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.earth.maps import CHANGES, ColumnMap, MapGrid
 from synthseis.formats.input_file import input_name, open_input
@@ -96,11 +95,9 @@ def read_phase_values(path: str | os.PathLike) -> tuple[MapGrid, np.ndarray]:
         except InputError:
             pass
         grid, field = _interpolated(north, east, values, pair)
-    warnings.warn(
+    warn(
         f"{name}: its {len(values)} points do not fill an even grid, and are interpolated onto one of "
-        f"{grid.shape[0]} x {grid.shape[1]} nodes; beyond them the nearest value is used",
-        SynthseisWarning,
-        stacklevel=2,
+        f"{grid.shape[0]} x {grid.shape[1]} nodes; beyond them the nearest value is used"
     )
     return grid, field
 

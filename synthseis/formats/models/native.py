@@ -1,10 +1,9 @@
 """The model file: one layer a row, `thickness vp vs rho [qp qs]`."""
 
 import math
-import warnings
 from typing import Any
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Attenuation, LayerError, Model
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.earth.medium import BASIC_COLUMNS, COLUMNS
@@ -86,11 +85,9 @@ def _options_comment(model: Model) -> str:
 def _warn_of_ratios(model: Model, name: str) -> None:
     """One of fk's layouts, `thickness vs vp/vs rho`, is a valid model in ours as well."""
     if len(model) > 2 and 1.6 < model.vs.min() <= model.vs.max() < 1.9 and model.vp.max() > 1.2 * model.vp.min():
-        warnings.warn(
+        warn(
             f"{name}: column 3 is read as vs, but looks like vp/vs; if this is an fk model, give format = "
-            '"fk", and otherwise a header row: thickness vp vs rho',
-            SynthseisWarning,
-            stacklevel=2,
+            '"fk", and otherwise a header row: thickness vp vs rho'
         )
 
 
@@ -115,11 +112,9 @@ def _name_columns(sheet: Sheet, name: str) -> None:
             if column not in sheet.names:
                 raise InputError(f"the header has no {column}; the columns are {LAYOUT}")
     if sheet.header_is_comment and tuple(sheet.names) != BASIC_COLUMNS[: len(sheet.names)]:
-        warnings.warn(
+        warn(
             f"{name}: the columns are read as the comment on line {sheet.header_line} names them, "
-            f"{' '.join(sheet.names)}; remove its # to confirm that",
-            SynthseisWarning,
-            stacklevel=2,
+            f"{' '.join(sheet.names)}; remove its # to confirm that"
         )
 
 

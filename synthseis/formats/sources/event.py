@@ -1,13 +1,12 @@
 """One earthquake as a source file gives it, and the numbers and times that the readers of such files share."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Place
 from synthseis.experiment.checks import require_between
 from synthseis.experiment.earth.model import EARTH_RADIUS
@@ -47,7 +46,7 @@ class SourceEvent:
         if self.problem:
             raise InputError(f"event {excerpt(self.name)} {self.problem}")
         for mismatch in self.mismatches:
-            warnings.warn(mismatch, SynthseisWarning, stacklevel=2)
+            warn(mismatch)
         place, parts = place or self.place, self.subfaults
         distinct, index = np.unique(self.coordinates, axis=0, return_inverse=True)
         located = [place.locate(*pair) for pair in distinct.tolist()]

@@ -1,6 +1,5 @@
 """Source files of any format, told apart by their content; and the choice among a file's events."""
 
-import logging
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.formats.file_format import SourceFormat
 from synthseis.formats.input_file import input_name
@@ -85,7 +84,7 @@ def _joined(events: Sequence[SourceEvent]) -> SourceEvent:
         lag = (event.origin - first.origin).total_seconds() if event.origin and first.origin else 0.0
         parts.append(event.subfaults._replace(time=event.subfaults.time + lag))
     subfaults = Subfaults(*map(np.concatenate, zip(*parts, strict=True)))
-    logging.getLogger("synthseis").info("adding the file's %d events, each at its own time", len(events))
+    notice(f"adding the file's {len(events)} events, each at its own time")
     coordinates = np.concatenate([event.coordinates for event in events])
     facts = first.facts | {"points": str(len(coordinates))}
     mismatches = tuple(each for event in events for each in event.mismatches)[:_MOST_LISTED]

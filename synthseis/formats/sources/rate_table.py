@@ -1,10 +1,9 @@
 """A source time function in a file: two columns, time (s) and either the rate (any scale) or the history itself."""
 
 import os
-import warnings
 from itertools import pairwise
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment.checks import require_choice
 from synthseis.experiment.sources.time_functions import History, Sampled
 from synthseis.formats.input_file import input_name
@@ -27,7 +26,7 @@ def read_time_function(path: str | os.PathLike, holds: str = "rate") -> Sampled 
         first = sheet.rows[0]
         if other in sheet.names and holds not in sheet.names:
             problem = f"line {sheet.header_line} names a {other}, but it is read as a {holds}"
-            warnings.warn(f'{name}: {problem}; set holds = "{other}"', SynthseisWarning, stacklevel=2)
+            warn(f'{name}: {problem}; set holds = "{other}"')
             sheet.names[sheet.names.index(other)] = holds
         sheet.names = sheet.names or list(columns)
         if len(first.cells) != len(sheet.names) or set(sheet.names) - {"notes", other} != set(columns):

@@ -1,14 +1,12 @@
 """The Standard Rupture Format, 1.0 and 2.0: points with areas in cm², slips in cm, and their own slip rates."""
 
-import logging
 import math
-import warnings
 from bisect import bisect_right
 from collections.abc import Iterator
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.experiment.checks import require_between, require_positive
 from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.experiment.sources.time_functions import Dirac, SlipRate, TimeFunction
@@ -99,11 +97,10 @@ def parse_srf(text: str, name: str) -> list[SourceEvent]:
     if not points:
         raise InputError(f"line {words.line}: expected POINTS with at least one point, not {excerpt(words.peek())}")
     if sum(errors) > _NEGLIGIBLE * sum(abs(slip) + abs(opening) for *_, slip, _, opening, _ in rows):
-        message = (
+        warn(
             f"{name}: at {np.count_nonzero(errors)} points the slip rates do not add up to the slip; they are scaled "
             "to it, and a point with no rates slips at once"
         )
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
     if blocks > 1 and len(planes) > blocks:
         raise InputError(f"is cut short: it has {len(planes)} planes but {blocks} POINTS blocks")
     if blocks == 1 < len(planes) and points == planes[0] != sum(planes):
@@ -111,7 +108,7 @@ def parse_srf(text: str, name: str) -> list[SourceEvent]:
     event = _event(name, rows, planes if sum(planes) == points else [], version)
     _, first = np.unique([row[_COLUMNS.index("point")] for row in rows], return_index=True)
     for mismatch in _mismatches(name, np.reshape(header, (-1, _PLANE_NUMBERS)), event.subfaults.take(first)):
-        warnings.warn(f"{name}: {mismatch}", SynthseisWarning, stacklevel=2)
+        warn(f"{name}: {mismatch}")
     return [event]
 
 
@@ -126,8 +123,8 @@ def _mismatches(name: str, planes: np.ndarray, points: Subfaults) -> Iterator[st
         return
     is_whole = count == len(points.depth)
     if not is_whole:  # points may be left out, or the planes be only an outline
-        message = "%s: its PLANE lines count %g points and %.4g km², and the %d points that are read cover %.4g km²"
-        logging.getLogger("synthseis").info(message, name, count, stated, len(points.depth), area)
+        counted = f"its PLANE lines count {count:g} points and {stated:.4g} km²"
+        notice(f"{name}: {counted}, and the {len(points.depth)} points that are read cover {area:.4g} km²")
     # a plane may reach only from the first point to the last
     most = float((length * along / np.maximum(along - 1, 1)) @ (width * down / np.maximum(down - 1, 1)))
     least, most = (stated / _AREA_FACTOR, most * _AREA_FACTOR) if is_whole else (stated / count / 100, 10 * stated)
@@ -149,7 +146,7 @@ def _skip_stray_line(words: _Words, name: str, points: int) -> None:
         if words.peek() not in ("", "PLANE", "POINTS"):
             raise InputError(f"line {line}: more follows point {points}, where POINTS says that the block ends")
         message = f"{name}: line {line} follows the last point of a block, and is ignored"
-        warnings.warn(message, SynthseisWarning, stacklevel=3)
+        warn(message, stacklevel=3)
 
 
 def _point(words: _Words, what: str, version: float | None) -> tuple[tuple, list[tuple], float]:

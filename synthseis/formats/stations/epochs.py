@@ -1,13 +1,11 @@
 """From the rows of a station list, which has one for each channel and epoch, to one receiver a place."""
 
-import logging
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.experiment import Place
 from synthseis.formats.stations.placing import Site, check_count
 
@@ -53,13 +51,11 @@ def sites_of(epochs: Sequence[Epoch], name: str, origin: Place, when: datetime |
         sites.append(_site(chosen, origin))
     if moved:
         advice = "; time.origin picks the epoch" if when is None else ""
-        message = f"{name}: there are several positions for {_some(moved)}, and the latest is used{advice}"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
-    log = logging.getLogger("synthseis")
+        warn(f"{name}: there are several positions for {_some(moved)}, and the latest is used{advice}")
     if closed:
-        log.info("%s: kept, although not running at time.origin: %s", name, _some(closed))
+        notice(f"{name}: kept, although not running at time.origin: {_some(closed)}")
     if any(epoch.elevation for epoch in epochs):
-        log.info("%s: elevations are not used; each depth is below the model's top", name)
+        notice(f"{name}: elevations are not used; each depth is below the model's top")
     return sites
 
 

@@ -2,9 +2,8 @@
 
 import difflib
 import math
-import warnings
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Place
 from synthseis.formats.stations.placing import CODE_KEYS, PLACE_KEYS, WAYS, Site, check_count, place_of, way_of
 from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
@@ -56,8 +55,7 @@ def parse_sites(text: str, name: str, origin: Place, depth: float | None = None)
         if spare == WAYS[1]:
             _check_distances(sheet, sites, origin, name)
     if (last := sites[-1].codes.get("name", "")).lower() in ("total", "sum", "mean", "average"):
-        message = f"{name}: line {sheet.rows[-1].line}, {last!r}, is read as a receiver; remove it if it is a summary"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"{name}: line {sheet.rows[-1].line}, {last!r}, is read as a receiver; remove it if it is a summary")
     return sites
 
 
@@ -72,11 +70,9 @@ def _check_distances(sheet: Sheet, sites: list[Site], origin: Place, name: str) 
     for row, site, stated in zip(sheet.rows, sites, sheet.numbers(["distance"])["distance"], strict=True):
         distance = math.hypot(site.place.north - origin.north, site.place.east - origin.east)
         if stated is not None and abs(distance - stated) > 0.5 + 0.01 * distance:
-            warnings.warn(
+            warn(
                 f"{name}: line {row.line} gives a distance of {stated:g} km, but its coordinates, which are used, "
-                f"are {distance:.1f} km from the source",
-                SynthseisWarning,
-                stacklevel=2,
+                f"are {distance:.1f} km from the source"
             )
             return
 
@@ -98,5 +94,5 @@ def _check_header(sheet: Sheet, name: str, spare: tuple[str, ...]) -> tuple[str,
         if unknown and not set(way) <= set(sheet.names):
             raise InputError(f"unknown column {excerpt(unknown[0])}; the header needs {pairs}")
     if unknown:
-        warnings.warn(f"{name}: columns not used: {', '.join(map(excerpt, unknown))}", SynthseisWarning, stacklevel=2)
+        warn(f"{name}: columns not used: {', '.join(map(excerpt, unknown))}")
     return way

@@ -1,13 +1,12 @@
 """Receivers from the SAC headers of recordings, each with the time that its recording spans."""
 
 import os
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Place
 from synthseis.formats.file_format import TraceFormat
 from synthseis.formats.registry import formats_of
@@ -63,12 +62,9 @@ def read_recordings(path: str | os.PathLike, origin: Place) -> list[Site]:
         sites.append(Site(place, azimuth, {key: code for key, code in codes.items() if code}, recording))
     if misplaced:
         more = f" (and {len(misplaced) - 1} more stations)" * (len(misplaced) > 1)
-        warnings.warn(f"{path}: {misplaced[0]}{more}", SynthseisWarning, stacklevel=2)
+        warn(f"{path}: {misplaced[0]}{more}")
     if uneven:
-        message = (
-            f"{path}: the components of {', '.join(uneven[:3])} are not sampled together; the earliest is followed"
-        )
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"{path}: the components of {', '.join(uneven[:3])} are not sampled together; the earliest is followed")
     return sites
 
 

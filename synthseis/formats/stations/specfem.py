@@ -1,11 +1,9 @@
 """SPECFEM's STATIONS: `station network latitude longitude elevation burial`, or in 2-D x and z for the coordinates."""
 
-import logging
 import re
-import warnings
 from pathlib import Path
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.experiment import Place
 from synthseis.formats.stations.epochs import Epoch
 from synthseis.formats.stations.placing import Site, check_count
@@ -62,7 +60,7 @@ def _stations(text: str, name: str) -> dict[tuple[str, str], Numbers]:
         if re.fullmatch("[0-9]{1,9}", title := " ".join(cells).strip()):  # older versions start with the count
             stated = int(title)
         else:
-            logging.getLogger("synthseis").info("%s: line %d is taken as a title: %s", name, line, excerpt(title))
+            notice(f"{name}: line {line} is taken as a title: {excerpt(title)}")
     if not rows:
         raise InputError(f"has no rows of {_LAYOUT}")
     check_count(len(rows))
@@ -77,6 +75,5 @@ def _stations(text: str, name: str) -> dict[tuple[str, str], Numbers]:
                 f"line {line}: the station {excerpt(f'{network}.{station}')} is repeated from line {first}"
             )
     if stated not in (None, len(rows)):
-        message = f"{name}: starts with a count of {stated}, but has {len(rows)} stations; all are used"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"{name}: starts with a count of {stated}, but has {len(rows)} stations; all are used")
     return stations

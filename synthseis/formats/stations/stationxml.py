@@ -6,7 +6,7 @@ import warnings
 from datetime import datetime, timezone
 from typing import Any
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.formats.stations.epochs import Epoch
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
@@ -32,7 +32,7 @@ def parse_inventory(text: str, name: str, level: str = "response") -> Any:
     except Exception as error:  # lxml's errors, and whatever a missing element sets off in ObsPy
         raise InputError(f"is damaged StationXML: {' '.join(str(error).split()) or type(error).__name__}") from None
     for message in dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning):
-        warnings.warn(f"{name}: {message}", SynthseisWarning, stacklevel=2)
+        warn(f"{name}: {message}")
     return inventory
 
 

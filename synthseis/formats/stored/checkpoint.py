@@ -5,14 +5,13 @@ A later release goes on from it. So a release that changes what a task holds mus
 
 import contextlib
 import json
-import logging
 import shutil
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.formats.destination import PathName, check_folder, open_output
 from synthseis.formats.stored.archive import Archive, write_archive
 from synthseis.formats.stored.results import read_task, write_task
@@ -47,7 +46,7 @@ class Checkpoint:
         for draft in self._folder.rglob(_DRAFTS):  # left by a kill
             draft.unlink(missing_ok=True)
         if count := sum(1 for _ in self._folder.rglob("*.npz")):
-            logging.getLogger("synthseis").info(f"resuming from {folder}, which holds {count} finished tasks")
+            notice(f"resuming from {folder}, which holds {count} finished tasks")
 
     def has(self, key: str) -> bool:
         """A damaged task is dropped, so that it is computed again."""
@@ -67,7 +66,7 @@ class Checkpoint:
                         raise archive.damage("it is another task")
                     return read_task(archive, json.loads(str(archive.array("outline"))))
         except InputError as damage:
-            logging.getLogger("synthseis").info(f"{damage}; computing it again")
+            notice(f"{damage}; computing it again")
             path.unlink(missing_ok=True)
         except FileNotFoundError:
             pass

@@ -2,14 +2,13 @@
 
 import contextlib
 import json
-import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.formats.destination import PathName, is_folder
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.stored.archive import Archive, write_archive
@@ -152,7 +151,7 @@ class Parts(contextlib.AbstractContextManager):
         """Nothing is kept; but this is work that the shards could not do, which the user may wonder at."""
         if key not in self._batches and not self._has_warned:
             self._has_warned = True
-            logging.getLogger("synthseis").info("computing what depends on all the parts: a later stage, or a retry")
+            notice("computing what depends on all the parts: a later stage, or a retry")
 
 
 def _plain(name: str) -> str:

@@ -1,14 +1,13 @@
 """Tables in text files: rows of cells between spaces, tabs, commas or semicolons, under an optional header."""
 
 import csv
-import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.formats.text.decoding import excerpt, parse_number
 
 _COMMENT = re.compile(r'("[^"]*")|(?:^|(?<=[\s,;]))#(?!N/A\b|[A-Z/0]+[!?]).*')  # but not #N/A or #DIV/0!
@@ -249,4 +248,4 @@ def _skip_title(title: Row, sheet: Sheet, columns: Mapping[str, Column], name: s
             f"line {title.line}: {words} is neither numbers nor known column names ({', '.join(columns)}); "
             "if it is a title, start it with #"
         )
-    logging.getLogger("synthseis").info("%s: line %d is taken as a title: %s", name, title.line, words)
+    notice(f"{name}: line {title.line} is taken as a title: {words}")

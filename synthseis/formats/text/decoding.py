@@ -4,13 +4,12 @@ import codecs
 import os
 import re
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.formats.input_file import input_name
 
 LARGEST_FILE = 128 * 2**20  # bytes
@@ -100,7 +99,7 @@ def decode_text(data: bytes, name: str) -> str:
     if not text.strip():
         raise InputError("is empty")
     if doubtful:
-        warnings.warn(f"{name}: {doubtful}", SynthseisWarning, stacklevel=2)
+        warn(f"{name}: {doubtful}")
     return text if text.endswith("\n") else text + "\n"
 
 

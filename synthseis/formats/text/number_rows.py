@@ -1,11 +1,10 @@
 """Rows of bare numbers, as the layouts of other programs have them."""
 
-import logging
 import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.formats.text.columns import Row, Sheet, looks_like_data, row_cells, strip_comment
 from synthseis.formats.text.decoding import excerpt
 
@@ -32,7 +31,7 @@ def without_titles(rows: list[Row], name: str) -> list[Row]:
     for index, (line, cells) in enumerate(rows):
         if looks_like_data(cells, Sheet()):
             return rows[index:]
-        logging.getLogger("synthseis").info("%s: line %d is taken as a title: %s", name, line, excerpt(" ".join(cells)))
+        notice(f"{name}: line {line} is taken as a title: {excerpt(' '.join(cells))}")
     raise InputError("has no rows of numbers")
 
 

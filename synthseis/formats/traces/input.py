@@ -1,14 +1,13 @@
 """Reading traces: tell the format from the content, and look inside folders, archives and compressed files."""
 
 import importlib
-import logging
 import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, BinaryIO
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.formats.destination import PathName, is_standard
 from synthseis.formats.file_format import TraceFormat
 from synthseis.formats.input_file import input_name, open_input
@@ -107,7 +106,7 @@ def _decode_members(members: Sequence[Member], name: str, depth: int) -> list["T
         raise InputError(f"{name} holds no {titles} files; files of other formats must be named one by one")
     if skipped:
         some = ", ".join(skipped[:3]) + (f" and {len(skipped) - 3} more" if len(skipped) > 3 else "")
-        logging.getLogger("synthseis").info("%s: skipped what is not %s: %s", name, titles, some)
+        notice(f"{name}: skipped what is not {titles}: {some}")
     return traces
 
 

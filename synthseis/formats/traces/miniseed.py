@@ -5,7 +5,6 @@ The format has no end mark. So that a cut between records shows, the first recor
 """
 
 import io
-import logging
 import re
 import struct
 import warnings
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.formats.traces.sac import simplest_interval
 
 if TYPE_CHECKING:
@@ -44,7 +43,7 @@ def encode_miniseed(traces: Sequence["Trace"]) -> bytes:
             _NOTICEABLE * trace.stats.delta * 1e9
         ):
             message = f"miniSEED rounds times to whole microseconds, which moves {trace.id} by {shift} ns"
-            warnings.warn(f"{message}; SAC and .npz keep them", SynthseisWarning, stacklevel=2)
+            warn(f"{message}; SAC and .npz keep them")
             break
     file = io.BytesIO()
     Stream(bare).write(file, format="MSEED", encoding="FLOAT64", reclen=_RECORD_LENGTH)
@@ -79,8 +78,7 @@ def without_logs(segments: Sequence["Trace"], name: str) -> list["Trace"]:
         else:
             logs.append(segment.id)
     if logs:
-        message = "%s: skipped what holds text or has no sampling rate: %s"
-        logging.getLogger("synthseis").info(message, name, ", ".join(dict.fromkeys(logs)))
+        notice(f"{name}: skipped what holds text or has no sampling rate: {', '.join(dict.fromkeys(logs))}")
     return series
 
 

@@ -8,13 +8,12 @@ import functools
 import io
 import math
 import struct
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.processing.headers import as_attributes, current_header, reference_ns
 
 if TYPE_CHECKING:
@@ -52,8 +51,7 @@ def check_range(traces: Sequence["Trace"]) -> None:
         raise InputError(f"the largest sample is {max(peaks):.3g}, too small for SAC's float32; {advice}")
     if faint and max(peak for _, peak in faint) > float(_SINGLE.eps) * max(peaks):  # else it is a node's rounding noise
         name, peak = max(faint, key=lambda pair: pair[1])
-        message = f"{name} peaks at {peak:.3g}, where SAC's float32 loses its digits; {advice}"
-        warnings.warn(message, SynthseisWarning, stacklevel=2)
+        warn(f"{name} peaks at {peak:.3g}, where SAC's float32 loses its digits; {advice}")
 
 
 def encode_sac(trace: "Trace") -> tuple[bytes, dict[str, float]]:
@@ -106,7 +104,7 @@ def _check_end(header: Mapping[str, Any], name: str) -> None:
     end = begin + (header["npts"] - 1) * delta
     if stated and abs(stated - end) > 1.5 * delta + 1e-4 * (end - begin) + 1e-6 * abs(end):
         message = f"{name}: b, delta and npts, which are used, end at {end:.7g} s, but the header's e is {stated:.7g} s"
-        warnings.warn(message, SynthseisWarning, stacklevel=3)
+        warn(message, stacklevel=3)
 
 
 def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str) -> "Trace":

@@ -1,13 +1,12 @@
 """Traces as SAC files: one alone, a folder of them, or a tar stream of them."""
 
-import logging
 import re
 import time
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.formats.destination import PathName, write_folder
 from synthseis.formats.traces import sac
 from synthseis.formats.traces.codes import check_sac_codes
@@ -49,8 +48,8 @@ def write_sac_folder(traces: Sequence["Trace"], folder: PathName) -> None:
     names = _file_names(traces)
     write_folder(folder, ((name, sac.encode_sac(trace)[0]) for name, trace in zip(names, traces, strict=True)))
     if others := sorted({path.name for path in Path(folder).glob("*.sac")} - set(names)):
-        message = "%s also holds %d SAC files from before, such as %s; whatever reads the folder will take them too"
-        logging.getLogger("synthseis").info(message, folder, len(others), others[0])
+        message = f"{folder} also holds {len(others)} SAC files from before, such as {others[0]}"
+        notice(f"{message}; whatever reads the folder will take them too")
 
 
 def _file_names(traces: Sequence["Trace"]) -> list[str]:

@@ -8,14 +8,13 @@ ObsPy's reader takes `dt` for µs where SPECFEM2D has written ms, and so turns 0
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.formats.traces.sac import trace_from_header
 from synthseis.formats.traces.specfem import EPOCH, quantity_header
 
@@ -64,7 +63,7 @@ def decode_su(content: bytes, name: str) -> list["Trace"]:
     places = [_geometry(record) for record in records]
     common["delta"] = _interval(records, places, name)
     for mismatch in _mismatches(records, places):
-        warnings.warn(f"{name}: {mismatch}", SynthseisWarning, stacklevel=2)
+        warn(f"{name}: {mismatch}")
     traces = []
     for number, (record, place) in enumerate(zip(records, places, strict=True), 1):
         header = common | place | {"kstnm": f"S{number:04d}", "b": int(record["delrt"]) / 1e3, "o": 0.0}
@@ -141,10 +140,9 @@ def _interval(records: np.ndarray, places: list[dict[str, float]], name: str) ->
             if stated * seconds * count * _FASTEST < min(distances, default=0):
                 continue
             if seconds > 1e-6:
-                message = (
+                warn(
                     f"{name}: dt = {stated} is read as {unit}, as SPECFEM2D writes long steps; in µs the traces "
                     "would end before any wave could arrive"
                 )
-                warnings.warn(message, SynthseisWarning, stacklevel=2)
             return round(stated * seconds, 6)
     return stated / 1e6

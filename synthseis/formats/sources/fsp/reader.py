@@ -5,11 +5,10 @@ against each, and a mismatch is a warning that says which of the two is used.
 """
 
 import re
-import warnings
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment.sources.subfaults import Subfaults
 from synthseis.experiment.sources.time_functions import Boxcar, Triangle
 from synthseis.formats.sources.event import SourceEvent, geographic_place
@@ -63,7 +62,7 @@ def parse_fsp(text: str, name: str) -> list[SourceEvent]:
         facts=facts,
     )
     for mismatch in mismatches:
-        warnings.warn(f"{name}: {mismatch}", SynthseisWarning, stacklevel=2)
+        warn(f"{name}: {mismatch}")
     return [event]
 
 
