@@ -1,12 +1,11 @@
 """The ruptures in an experiment: sampling them afresh, and warnings where their points cannot be accurate."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning
+from synthseis.errors import AccuracyWarning, warn
 from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.sources.fault_cells import ON_FAULT, Demand
 from synthseis.experiment.sources.point import points_of
@@ -115,4 +114,4 @@ def warn_of_rupture(rupture: Rupture, experiment: Experiment, demand: Demand) ->
         name, others = experiment.receivers[int(is_near.argmax())].name, int(is_near.sum()) - 1
         problems.append(f"receiver {name!r} {f'and {others} more are' if others else 'is'} {trouble}")
     for problem in problems:
-        warnings.warn(f"{rupture.name}: {problem}", AccuracyWarning, stacklevel=2)
+        warn(f"{rupture.name}: {problem}", AccuracyWarning)

@@ -1,13 +1,12 @@
 """Warnings of inputs that can be computed, but that are far likelier to be in the wrong unit than to be meant."""
 
 import math
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synthseis.errors import SynthseisWarning
+from synthseis.errors import warn
 from synthseis.experiment.earth.model import EARTH_RADIUS, Model
 from synthseis.experiment.experiment import Experiment
 from synthseis.experiment.fault_points import positions
@@ -65,7 +64,7 @@ def warn_of_radians(strike: float, dip: float, rake: float = 0.0) -> None:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, SynthseisWarning, stacklevel=4)
+    warn(message, stacklevel=4)
 
 
 def _angle_problem(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> str | None:

@@ -10,7 +10,6 @@ cluster may differ and share one home.
 
 import contextlib
 import hashlib
-import logging
 import os
 import pickle
 import sys
@@ -29,6 +28,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from synthseis.errors import notice
 from synthseis.numerics.fingerprint import fingerprint
 
 _PATIENCE = 900.0  # s; after that the holder of a lock is taken to be stuck
@@ -88,7 +88,7 @@ class SharedCache(NullCache):
             draft.write_bytes(hashlib.sha256(content).digest() + content)
             draft.replace(target)
         except OSError as error:
-            logging.getLogger("synthseis").info(f"the compiled code was not kept in {folder}: {error.strerror}")
+            notice(f"the compiled code was not kept in {folder}: {error.strerror}")
             with contextlib.suppress(OSError):
                 draft.unlink()
 
@@ -97,7 +97,7 @@ class SharedCache(NullCache):
 def announce() -> None:
     """Say once that a pause is the compiler's."""
     ending = "this happens once" if writable_folder() else "set NUMBA_CACHE_DIR to a writable folder to keep the result"
-    logging.getLogger("synthseis").info(f"compiling the solver for this machine; {ending}")
+    notice(f"compiling the solver for this machine; {ending}")
 
 
 def _preferred_folder() -> Path:
@@ -163,4 +163,4 @@ def _acquire(path: Path) -> IO[bytes] | None:
 
 @cache
 def _announce_wait() -> None:
-    logging.getLogger("synthseis").info("waiting for another process, which is compiling the solver")
+    notice("waiting for another process, which is compiling the solver")

@@ -5,15 +5,13 @@
 The sums run over the recording's own samples and a receiver's components. Amplitudes are never rescaled.
 """
 
-import logging
 import math
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.processing import filters
 from synthseis.processing.headers import origin_ns, start_times
 from synthseis.processing.misfit import Names, as_columns, paired_groups, relative_errors, start_lag
@@ -127,15 +125,13 @@ def _best_shift(pairs: Sequence[_Pair], most_shift: float) -> float:
 
 
 def _report(table: dict[str, np.ndarray], powers: np.ndarray, names: Names, most_shift: float) -> None:
-    log = logging.getLogger("synthseis")
     if most_shift and len(stuck := table["receiver"][np.abs(table["time_shift"]) >= most_shift]):
-        message = f"the shift is at its limit of {most_shift:g} s for {', '.join(dict.fromkeys(stuck))}"
-        warnings.warn(message, SynthseisWarning, stacklevel=4)
+        warn(f"the shift is at its limit of {most_shift:g} s for {', '.join(dict.fromkeys(stuck))}", stacklevel=4)
     ratio = float(np.median(table["amplitude_ratio"]))
     if 0 < ratio < math.inf and not 1 / _OTHER_UNITS < ratio < _OTHER_UNITS:
         message = f"{names[0]} is {ratio:.3g} times the size of {names[1]}; if their units differ, give --scale"
-        warnings.warn(message, SynthseisWarning, stacklevel=4)
+        warn(message, stacklevel=4)
     if powers.all():
         weights = (powers / powers.max()) ** 2
         total = float(weights @ table["variance_reduction"] / weights.sum())
-        log.info("variance reduction %.2f %% in all, from %g to %g s", total, table["start"].min(), table["end"].max())
+        notice(f"variance reduction {total:.2f} % in all, from {table['start'].min():g} to {table['end'].max():g} s")

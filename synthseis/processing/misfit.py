@@ -6,7 +6,6 @@ The peak error is eq 14 of Feskova et al. Both run over all the components of a 
 component's rounding noise does not count as a large relative error.
 """
 
-import logging
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 from synthseis.processing.headers import (
     Code,
     code_of,
@@ -132,9 +131,9 @@ def _match(
     if faults and not common:
         raise InputError(f"{'; '.join(faults)}; --common compares what both have")
     if label != "code":
-        logging.getLogger("synthseis").info("the codes differ, so traces were paired by %s", label)
+        notice(f"the codes differ, so traces were paired by {label}")
     if faults:
-        logging.getLogger("synthseis").info("left out: %s", "; ".join(faults))
+        notice(f"left out: {'; '.join(faults)}")
     return pairs
 
 

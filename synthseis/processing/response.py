@@ -1,15 +1,13 @@
 """What an instrument would record: ground motion projected on each sensor, times its response."""
 
-import logging
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, notice, warn
 from synthseis.processing import filters
 from synthseis.processing.headers import SAC_UNKNOWN, Code, code_of, quantity_of, sac_of, unit_of, with_samples
 
@@ -64,7 +62,7 @@ def apply_response(traces: Sequence["Trace"], inventory: Any, name: str, channel
         results += recorded
     if moving:
         message = f"the window starts inside the waves at {', '.join(moving[:3])}, so the response lacks their past"
-        warnings.warn(message, SynthseisWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return results
 
 
@@ -115,7 +113,7 @@ def _sensors(trace: "Trace", inventory: Any, name: str, channels: str | None) ->
     if len({channel.code for _, channel in found}) < len(found):
         raise InputError(f"{name} has several epochs of {instruments[0]}; give the config a time.origin")
     if not current:
-        logging.getLogger("synthseis").info("%s has no date, so the only epoch of %s is used", trace.id, instruments[0])
+        notice(f"{trace.id} has no date, so the only epoch of {instruments[0]} is used")
     return found
 
 

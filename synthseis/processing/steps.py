@@ -1,14 +1,13 @@
 """The steps of `filter` on whole traces: check what is asked, work on the samples, keep the headers true."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.processing import filters
 from synthseis.processing.headers import (
     SAC_QUANTITIES,
@@ -109,7 +108,7 @@ def cut(traces: Sequence["Trace"], first: float, last: float) -> list["Trace"]:
     if short:
         others = f", and beyond {len(short) - 1} more traces" if len(short) > 1 else ""
         message = f"the window from {first:g} to {last:g} s reaches beyond {short[0]}{others}; nothing was padded"
-        warnings.warn(message, SynthseisWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return kept
 
 

@@ -6,14 +6,13 @@ predicted, and the change in the result is measured.
 """
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning
+from synthseis.errors import AccuracyWarning, warn
 from synthseis.processing import filters
 from synthseis.processing.headers import code_of, unit_of
 
@@ -43,7 +42,7 @@ def warn_of_ends(traces: Sequence["Trace"], results: Sequence["Trace"], times: i
     if shares:
         worst = max(shares, key=shares.__getitem__)
         others = f" and {len(shares) - 1} more" if len(shares) > 1 else ""
-        warnings.warn(
+        warn(
             f"the {'derivative' if times > 0 else 'integral'} may be wrong by about {min(shares[worst], 1):.1%} at "
             f"{worst!r}{others}: the window starts or ends inside strong waves near the Nyquist frequency; use a "
             "longer window, low-pass the traces first, or ask the solver for the quantity",

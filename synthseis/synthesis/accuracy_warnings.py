@@ -1,11 +1,10 @@
 """The warnings that all solvers share: of a short window, a long time step, and a missed tolerance."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, SynthseisWarning
+from synthseis.errors import AccuracyWarning, warn
 from synthseis.experiment import Experiment, Receiver
 from synthseis.experiment.fault_points import described_sources, ruptures_of, warn_of_rupture
 from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction
@@ -28,12 +27,10 @@ def warn_of_sampling(experiment: Experiment) -> None:
         missed = missed & (ends < arrivals)
         if missed.any():
             worst = int(np.argmax(np.where(missed, arrivals - ends, -np.inf)))
-            warnings.warn(
+            warn(
                 f"the window ends before the {wave} wave arrives at {name_some(experiment.receivers, missed)}: at "
                 f"{experiment.receivers[worst].name!r} it ends at {ends[worst]:.4g} s and {wave} comes at "
-                f"{arrivals[worst]:.4g} s; raise time.npts to see it",
-                SynthseisWarning,
-                stacklevel=2,
+                f"{arrivals[worst]:.4g} s; raise time.npts to see it"
             )
     if not silent.any():
         _warn_of_milliseconds(experiment, float(ends.max()), arrivals)
@@ -54,7 +51,7 @@ def _warn_of_milliseconds(experiment: Experiment, end: float, s_arrivals: np.nda
         problem = f"time.dt = {time.dt:g} s is so long that P and S reach every receiver within the first sample"
     else:
         return
-    warnings.warn(f"{problem}; times are in s, not ms", SynthseisWarning, stacklevel=3)
+    warn(f"{problem}; times are in s, not ms", stacklevel=3)
 
 
 def warn_of_undersampling(experiment: Experiment) -> None:
@@ -71,11 +68,9 @@ def warn_of_undersampling(experiment: Experiment) -> None:
     for stf, number in numbers.items():
         share = 0.0 if isinstance(stf, Dirac) else share_beyond(stf, 0.5 / time.dt, isinstance(stf, History))
         if share > _UNDERSAMPLED:
-            warnings.warn(
+            warn(
                 f"time.dt = {time.dt:g} s undersamples source {number}: {share:.0%} of the energy of its time "
-                "function lies above the Nyquist frequency and is filtered out",
-                SynthseisWarning,
-                stacklevel=2,
+                "function lies above the Nyquist frequency and is filtered out"
             )
             break
 
@@ -83,7 +78,7 @@ def warn_of_undersampling(experiment: Experiment) -> None:
 def warn_of_misses(receivers: Sequence[Receiver], errors: np.ndarray, tolerance: float, cause: str) -> None:
     """Say which receivers' estimated relative errors exceed the tolerance, if any do."""
     if errors.max() > tolerance:
-        warnings.warn(
+        warn(
             f"tolerance {tolerance:g} was not met at {name_some(receivers, errors > tolerance)}: the error may reach "
             f"{errors.max():.1e}, because {cause}",
             AccuracyWarning,

@@ -1,14 +1,13 @@
 """The error from sampling a fault, measured: any solver runs again on other points, and on finer ones if need be."""
 
 import contextlib
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import is_on_fault, resampled, sampled_ruptures
 from synthseis.experiment.sources.fault_cells import MOST_REFINEMENTS
@@ -90,7 +89,7 @@ def solve_checked(experiment: Experiment, solve: Solver, progress: Progress | No
         last = solution
     if apart.any() and not count:
         message = "the error from sampling the fault is unknown, because no finer rule could be computed to measure it"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn(message, AccuracyWarning)
     total = np.hypot(errors, sampling) * apart
     is_sampling = sampling[total.argmax()] > 2 * errors[total.argmax()] or errors.max() <= TRUSTED_SHARE * tolerance
     warn_of_misses(receivers, total, tolerance, sampling_cause(experiment) if is_sampling else cause)

@@ -1,10 +1,9 @@
 """The notice that a model's speeds are taken to hold at 1 Hz, by default, and differ in the band that is computed."""
 
-import logging
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from synthseis.errors import notice
 from synthseis.experiment import Experiment, Model, Section
 
 _NOTICEABLE = 0.03
@@ -26,7 +25,7 @@ def note_reference_frequency(model: Model | Section, frequencies: ArrayLike) -> 
     if felt.max() > _NOTICEABLE:
         end, row = np.unravel_index(felt.argmax(), felt.shape)
         change, quality = changes[end, row], qualities[row]
-        logging.getLogger("synthseis").info(
+        notice(
             f"the model's speeds are taken to hold at the default reference_frequency of 1 Hz, so they are "
             f"{abs(change):.1%} {'higher' if change > 0 else 'lower'} at {ends[end]:.3g} Hz where "
             f"Q = {quality:g}; set model.reference_frequency to the frequency at which they were measured"

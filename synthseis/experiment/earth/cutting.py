@@ -1,12 +1,10 @@
 """How deep and how finely a model with gradients is cut into layers, which depends on the job."""
 
-import logging
 import math
-import warnings
 from dataclasses import dataclass, replace
 from typing import cast
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, notice, warn
 from synthseis.experiment.earth.model import Model
 from synthseis.experiment.earth.profile import Profile
 
@@ -128,7 +126,7 @@ def _recut(model: Model, cut: Cut) -> Model:
         model = cut.model(model)
     except InputError as error:
         raise InputError(f"{cut.name}: {error}") from None
-    logging.getLogger("synthseis").info(f"{cut.name}: this job takes {len(model)} layers instead, for {cut.limits}")
+    notice(f"{cut.name}: this job takes {len(model)} layers instead, for {cut.limits}")
     return model
 
 
@@ -140,6 +138,5 @@ def is_earlier_cut(model: Model, stored: Model) -> bool:
     if stored.difference(replace(shallow, profile=cut.uncorrected or cut.profile).model(model)):
         return False
     lacks = ["the core"] * (shallow.depth < cut.depth) + ["the jump in Q at 80 km"] * (cut.uncorrected is not None)
-    message = f"the set was made without {' or '.join(lacks)}, which {cut.name} has; make it again"
-    warnings.warn(message, AccuracyWarning, stacklevel=2)
+    warn(f"the set was made without {' or '.join(lacks)}, which {cut.name} has; make it again", AccuracyWarning)
     return True

@@ -1,13 +1,12 @@
 """Source time functions: the rate at which a source grows to its stated size. Times are in s."""
 
 import math
-import warnings
 from abc import ABC, abstractmethod
 from dataclasses import InitVar, dataclass, field
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment.checks import require_between, require_finite, require_positive
 
 _MOST_CANCELLATION = 5.0  # ∫|rate| over |∫rate|
@@ -378,7 +377,7 @@ class Sampled(TimeFunction):
         if abs(areas.sum()) <= 1e-6 * np.abs(areas).sum():
             raise InputError(f"rates have no area, so they cannot be scaled to unit area; {advice}")
         if problem := _rate_problem(rates, areas):
-            warnings.warn(f"{name}: {problem}; {advice}", SynthseisWarning, stacklevel=3)
+            warn(f"{name}: {problem}; {advice}", stacklevel=3)
         object.__setattr__(self, "times", tuple(times.tolist()))
         object.__setattr__(self, "rates", tuple((rates / areas.sum()).tolist()))
 
@@ -433,10 +432,9 @@ class History(TimeFunction):
         object.__setattr__(self, "times", tuple(times.tolist()))
         object.__setattr__(self, "values", tuple(values.tolist()))
         if self.has_jump:
-            warnings.warn(
+            warn(
                 f"{name}: it starts at {values[0]:g}, so the source jumps from 0 to that at {times[0]:g} s; if that "
                 "level was there before, subtract it, and if the jump is meant, put a row with 0 just before it",
-                SynthseisWarning,
                 stacklevel=3,
             )
 

@@ -1,12 +1,11 @@
 """Seismograms from a Green's function set: check that it fits the experiment, and judge the result."""
 
 import math
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment
 from synthseis.experiment.earth.cutting import is_earlier_cut
 from synthseis.experiment.fault_points import fit_to_band
@@ -84,7 +83,7 @@ def _check_fit(experiment: Experiment, layout: Layout) -> None:
     if end - max(min(source.delay for source in experiment.sources), 0) > valid_end + max(time.dt, layout.time.dt):
         raise InputError(f"the window ends at {end:g} s, but the set's ends at {valid_end:g} s; lower time.npts")
     if experiment.dwn.tolerance < layout.tolerance:
-        warnings.warn(
+        warn(
             f"the set was made to a tolerance of {layout.tolerance:g}, so {experiment.dwn.tolerance:g} is not assured",
             AccuracyWarning,
             stacklevel=3,

@@ -6,13 +6,12 @@ amplitude and speed, and not the phase that a small change in speed builds up ov
 Units are km, s and g/cm³.
 """
 
-import warnings
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.errors import GravityWarning
+from synthseis.errors import GravityWarning, warn
 from synthseis.experiment import Experiment, Model
 from synthseis.experiment.earth.model import CORE_DEPTH, is_earth
 from synthseis.synthesis.accuracy_warnings import name_some
@@ -142,7 +141,7 @@ def noticeable(tolerance: float) -> float:
 def warn_of_change(what: str, change: float, cause: str) -> None:
     amount = f"by about {change:.0%}" if change < 0.3 else "entirely"
     message = f"flat models have no gravity, but the buoyancy of {cause} would change {what} {amount}"
-    warnings.warn(message, GravityWarning, stacklevel=4)
+    warn(message, GravityWarning, stacklevel=4)
 
 
 def _changes(

@@ -4,11 +4,10 @@ The thresholds are where PREM's seismograms, or its modes, leave those of a self
 """
 
 import math
-import warnings
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning
+from synthseis.errors import AccuracyWarning, warn
 from synthseis.experiment import Experiment, Model
 from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.paths import offsets, reference_source
@@ -121,4 +120,4 @@ def _gravity_length(model: Model) -> float:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, AccuracyWarning, stacklevel=3)
+    warn(message, AccuracyWarning, stacklevel=3)
