@@ -16,9 +16,8 @@ from timing import HERE, SYNTHSEIS, in_turn, report, timed
 
 import synthseis
 from synthseis.solvers.wavenumber import control, cost
-from synthseis.solvers.wavenumber.cylindrical.library import LibraryRun
+from synthseis.solvers.wavenumber.cylindrical.library import Library
 from synthseis.solvers.wavenumber.hankel import HankelSum
-from synthseis.synthesis.sets.greens_set import Layout
 
 LIBRARY = HERE / "library.toml"
 MPIEXEC = [Path(sys.executable).with_name("mpiexec"), "-launcher", "fork", "-hosts", "127.0.0.1", "-n"]
@@ -39,7 +38,7 @@ def overrides(depths, distances, npts, dt):
 
 
 def library_run(*changes):
-    return LibraryRun(Layout.of(synthseis.read_config(LIBRARY, changes), "wavenumber"))
+    return Library(synthseis.read_config(LIBRARY, changes))
 
 
 def processor_times(output):
@@ -57,7 +56,7 @@ def processor_times(output):
 
         return patch.object(owner, name, call)
 
-    with clocked(LibraryRun, "_compute"), clocked(control, "_reduced"), clocked(HankelSum, "prepare"):
+    with clocked(Library, "_compute"), clocked(control, "_reduced"), clocked(HankelSum, "prepare"):
         start = time.process_time()
         synthseis.greens(LIBRARY, output=output, threads=1)
         calls["all"].append(time.process_time() - start)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from synthseis.experiment import Experiment
+from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, parallel_map
 from synthseis.synthesis.accuracy_warnings import warn_of_sampling
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
@@ -55,10 +56,7 @@ class Solver(ABC):
 
     def tasks(self, work: Callable[[Any], Any], tasks: Sequence, progress: Progress | None) -> Iterator:
         """Yield `work(task)` in order, from threads, ranks, shards or a checkpoint, as `parallel_map` describes."""
-        for done, result in enumerate(parallel_map(work, tasks, self.threads, shared=True), 1):
-            yield result
-            if progress:
-                progress(done / len(tasks))
+        return parallel_map(work, tasks, self.threads, shared=True, progress=progress)
 
 
 @dataclass
@@ -148,11 +146,10 @@ def cost_lines(seconds: float, threads: int, memory: float) -> dict[str, str]:
 def field_table(experiment: Experiment, components: Sequence[str], values: np.ndarray) -> Columns:
     """The table of a harmonic field, from its complex `values` [receiver, component]."""
     receivers, count = experiment.receivers, len(components)
-    places = np.array([(each.place.north, each.place.east, each.place.depth) for each in receivers], float)
     return {
         "receiver": np.repeat([receiver.name for receiver in receivers], count),
         "component": np.tile(components, len(receivers)),
         "real": values.real.ravel(),
         "imag": values.imag.ravel(),
-        **dict(zip(("north", "east", "depth"), places.repeat(count, axis=0).T, strict=True)),
+        **dict(zip(("north", "east", "depth"), positions(receivers).repeat(count, axis=0).T, strict=True)),
     }

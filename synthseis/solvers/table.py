@@ -45,7 +45,7 @@ METHODS = {
     "dwn": Method(
         "Complete seismograms in flat layers or a borehole.",
         "synthseis.solvers.wavenumber.solver",
-        {"traces": "Seismograms", "snapshots": "Maps"},
+        {"traces": "Seismograms", "snapshots": "synthseis.solvers.wavenumber.cartesian.snapshots:Maps"},
         takes=(*ELASTIC, "borehole"),
     ),
     "greens": Method(
@@ -62,7 +62,7 @@ METHODS = {
             "eigenfunctions": "Eigenfunctions",
             "kernels": "Kernels",
             "modes": "ModeSearch",
-            "greens": "Library",
+            "greens": "synthseis.solvers.modes.library:Library",
         },
     ),
     "beams": Method(
@@ -74,7 +74,7 @@ METHODS = {
     "fd2d": Method(
         "Seismograms by finite differences in a 2-D section.",
         "synthseis.solvers.fd2d.solver",
-        {"traces": "Seismograms", "snapshots": "Wavefield"},
+        {"traces": "Seismograms", "snapshots": "synthseis.solvers.fd2d.snapshots:Wavefield"},
     ),
     "rays": Method(
         "Trace rays from the source to each receiver.",

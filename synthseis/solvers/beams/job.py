@@ -73,12 +73,10 @@ class Job:
         shape = len(receivers), components, len(self.omega)
         require_memory(32.0 * np.prod(shape, dtype=float), "lower time.npts or use fewer receivers")
         spectra, reliability = np.zeros(shape, complex), Reliability.none(len(receivers))
-        for done, part in enumerate(parallel_map(work, tasks, self.threads, shared=_TASKS), 1):
+        for part in parallel_map(work, tasks, self.threads, shared=_TASKS, progress=self.progress):
             run = slice(part.first, part.first + len(part.spectra))
             spectra[run, :, part.frequencies] += part.spectra
             reliability.add(part.reliability, run)
-            if self.progress:
-                self.progress(done / len(tasks))
         if not np.isfinite(spectra).all():
             raise FloatingPointError("the result is not finite; nothing was written")
         total = np.array([np.vdot(spectrum, spectrum).real for spectrum in spectra])

@@ -1,14 +1,15 @@
 """The choice of a grid: how fine it must be for the tolerance, and how far it must reach."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, PointSource, Receiver, Section
+from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
+from synthseis.experiment.fault_points import positions
 from synthseis.solvers.fd2d.scheme.absorber import supergrid_width
 from synthseis.solvers.fd2d.scheme.grid import LANES, MATCHED, Grid
 from synthseis.solvers.fd2d.scheme.medium import material_at
@@ -33,11 +34,6 @@ _RINGING, _RINGING_IF_WET, _WET = 0.6, 0.3, 2.5  # contrast; the same where vp/v
 # Of a supergrid's ln κ per node. Its error goes as the fourth power of that, and rises with the spread of the speeds.
 _GROWTH, _GROWTH_TOLERANCE, _GROWTH_SPEEDS = 0.25, 0.02, (3.0, 30.0)  # at this tolerance; vp over vs, between these
 _GENTLER = 0.7  # for each step of margin
-
-
-def positions(points: Sequence[PointSource | Receiver]) -> np.ndarray:
-    """[point, north | east | depth] of sources or receivers, km."""
-    return np.array([(point.place.north, point.place.east, point.place.depth) for point in points]).reshape(-1, 3)
 
 
 def _distances(experiment: Experiment) -> Iterator[np.ndarray]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Section
+from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, default_threads, parallel_map, require_memory
 from synthseis.solvers.fd2d import layout
 from synthseis.solvers.fd2d.out_of_plane import LINE_TASKS, Task, WavenumberSum
@@ -93,7 +94,7 @@ class Simulation:
         self.tasks = [task for task in candidates if self._source_pattern(task).any()]
 
     def _wavenumber_sum(self, fastest: float) -> WavenumberSum:
-        sources, receivers = layout.positions(self.experiment.sources), layout.positions(self.experiment.receivers)
+        sources, receivers = positions(self.experiment.sources), positions(self.experiment.receivers)
         nearest = layout.NEAREST_STEPS * self.grid.spacing
         period = fastest * self.signal.duration + np.ptp([*sources[:, 1], *receivers[:, 1]]) + 2 * nearest
         omega = self.signal.quantile(1 - (self.experiment.fd2d.tolerance / 2) ** 2)
@@ -215,10 +216,9 @@ class Simulation:
         shared = self.sum is not None and f"{self.grid.spacing:.10g} {steps}"
         if shared and (self.margin or self.region.may_ring):  # the borders matter, so stored runs must have had these
             shared += f" {self.grid.side} {self.grid.end} {self.margin}"
-        for number, part in enumerate(parallel_map(work, range(len(tasks)), self.runs_at_once, shared=shared)):
-            total = total + part * np.float64(tasks[number].weight * size)
-            if progress:
-                progress((number + 1) / len(tasks))
+        parts = parallel_map(work, range(len(tasks)), self.runs_at_once, shared=shared, progress=progress)
+        for task, part in zip(tasks, parts, strict=True):
+            total = total + part * np.float64(task.weight * size)
         return total
 
     def _stops(self, first: int, last: int) -> Iterator[int]:

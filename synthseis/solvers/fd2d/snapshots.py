@@ -1,24 +1,32 @@
 """Snapshots of the wavefield by finite differences."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment import Experiment
+from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress
-from synthseis.solvers.fd2d.layout import positions
 from synthseis.solvers.fd2d.out_of_plane import Task
+from synthseis.solvers.fd2d.plan import GridPlan, plan_of
 from synthseis.solvers.fd2d.scheme.medium import material_at
 from synthseis.solvers.fd2d.scheme.points import SINES
 from synthseis.solvers.fd2d.simulation import Runner, Simulation
+from synthseis.solvers.fd2d.spreading import checked_spread, warn_of_east
+from synthseis.solvers.protocol import Solver
 from synthseis.synthesis.snapshots import Snapshots
 
 _DEFAULT_COUNT = 6
 
 
-class SnapshotRun:
+@dataclass
+class Wavefield(Solver):
     """The motion at `fd2d.snapshot_times`, to the nearest step; for point sources, in the first one's plane."""
 
-    def __init__(self, experiment: Experiment, threads: int | None) -> None:
+    result = "snapshots"
+
+    def __post_init__(self) -> None:
+        experiment = checked_spread(self.experiment)
         time, output = experiment.require_time(), experiment.output
         if not experiment.sources:
             raise InputError("there is no [[source]]")
@@ -27,12 +35,14 @@ class SnapshotRun:
         shares = np.arange(1, _DEFAULT_COUNT + 1) / _DEFAULT_COUNT
         given = experiment.fd2d.snapshot_times
         self._times = np.unique(time.start + shares * (time.npts - 1) * time.dt if given is None else given)
-        self.experiment = experiment
-        self.simulation = Simulation(experiment, float(self._times[-1]), threads, self._kept_bytes, whole=True)
-        self.tasks = self.simulation.tasks
+        self.simulation = Simulation(experiment, float(self._times[-1]), self.threads, self._kept_bytes, whole=True)
         self.simulation.warn_of_accuracy()
         clock = self.simulation.clock
         self._steps = np.rint((self._times - clock.begin) / clock.dt + 0.5).astype(int)
+        warn_of_east(replace(self.experiment, receivers=()))
+
+    def plan(self) -> GridPlan:
+        return plan_of(self.simulation, self.simulation.tasks)
 
     def _kept_bytes(self, simulation: Simulation) -> float:
         return 3.0 * len(self._times) * simulation.grid.nodes * (24 + 16 * simulation.runs_at_once)
@@ -55,7 +65,7 @@ class SnapshotRun:
         # The grid's velocity is the quantity wanted if the sources are differentiated to match.
         wavelets = simulation.wavelets(output.derivatives - 1, is_warped=False)
         motion = np.zeros((len(self._steps), 3, len(depth), len(north)), np.float32)
-        motion += simulation.total(self._observe, self.tasks, wavelets, progress)
+        motion += simulation.total(self._observe, simulation.tasks, wavelets, progress)
         return Snapshots(
             times=clock.begin + (self._steps - 0.5) * clock.dt,
             north=north,

@@ -1,4 +1,4 @@
-"""The warning that a point source which becomes a line loses its `east`."""
+"""What `fd2d.spreading` means for a job: lines cannot be sharded, and a point that becomes one loses its `east`."""
 
 import warnings
 
@@ -6,9 +6,18 @@ import numpy as np
 
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Experiment
-from synthseis.solvers.fd2d.layout import positions
+from synthseis.experiment.fault_points import positions
+from synthseis.parallel import refuse_shard
+from synthseis.solvers.fd2d.simulation import as_spread
 
 _OFF_PLANE = 0.01  # of a path's length; less than this turns the path by about half a degree
+
+
+def checked_spread(experiment: Experiment) -> Experiment:
+    """The experiment with all its sources as lines, which are one task, or all as points."""
+    if experiment.fd2d.spreading == "line":
+        refuse_shard()
+    return as_spread(experiment)
 
 
 def warn_of_east(experiment: Experiment) -> None:

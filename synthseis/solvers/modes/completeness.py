@@ -1,18 +1,15 @@
 """The warning that a sum of modes lacks the signal, with the likely reason."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from synthseis.errors import AccuracyWarning
-from synthseis.experiment import Experiment, Receiver
+from synthseis.experiment import Receiver
 from synthseis.synthesis.accuracy_warnings import name_some
 
 LACKING = 0.2  # relative L2 misfit to the complete wavefield
-
-Measure = Callable[[Experiment, np.ndarray, str], np.ndarray | None]
-"""From an experiment, its records, and the `modes.wave` that they hold, to each receiver's misfit; None if unknown."""
 
 
 def warn_of_lack(receivers: Sequence[Receiver], misfits: np.ndarray | None, nearness: dict[str, np.ndarray]) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.parallel import Progress, parallel_map, require_memory
-from synthseis.solvers.modes.completeness import Measure, warn_of_lack
+from synthseis.solvers.modes.comparison import measure_misfits
+from synthseis.solvers.modes.completeness import warn_of_lack
 from synthseis.solvers.modes.sampling import WRAP_TOLERANCE, Span, hertz, needed_part, warn_of_wrap
 from synthseis.solvers.modes.sets import find_set, select
 from synthseis.solvers.modes.summation import ModeSum, check_distances
@@ -50,15 +51,11 @@ class _Rays:
 
 
 def mode_records(
-    experiment: Experiment,
-    given: ModeSet | None,
-    threads: int | None,
-    progress: Progress | None,
-    measure: Measure | None = None,
+    experiment: Experiment, given: ModeSet | None, threads: int | None, progress: Progress | None
 ) -> np.ndarray:
     """Records [receiver, component, sample] in north, east, down, from the `given` set or from modes found now.
 
-    If they hold every mode, `measure` says how much of the signal they lack.
+    If they hold every mode, they are measured against the complete wavefield, to warn of what they lack.
     """
     experiment.require_geometry()
     time, model, options = experiment.require_time(), experiment.layers, experiment.modes
@@ -88,7 +85,7 @@ def mode_records(
     records = solve_checked(experiment, solve, None)[0]
     numbers = max(modes.number.max(initial=-1) + 1 for modes in mode_set.waves.values())
     is_whole = not options.first_mode and numbers < (options.end_mode or np.inf) and not options.rupture
-    misfits = measure(experiment, records, options.wave) if measure and is_whole and records.any() else None
+    misfits = measure_misfits(experiment, records, options.wave, threads) if is_whole and records.any() else None
     _warn(experiment, mode_set, spectra, ranges[:, 0], steepest, misfits)
     return records
 

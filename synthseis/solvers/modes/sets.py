@@ -52,11 +52,9 @@ def find_set(
 
     parts: dict[str, list[Modes]] = {wave: [] for wave in counts}
     label = " ".join(f"{value:.10g}" for value in (*frequencies[:1], *frequencies[-1:]))  # a retry has other ones
-    results = parallel_map(find, tasks, threads, shared=label)
-    for done, ((wave, _), modes) in enumerate(zip(tasks, results, strict=True), 1):
+    results = parallel_map(find, tasks, threads, shared=label, progress=progress)
+    for (wave, _), modes in zip(tasks, results, strict=True):
         parts[wave].append(modes)
-        if progress:
-            progress(done / len(tasks))
     waves = {wave: Modes.join(found) for wave, found in parts.items()}
     return ModeSet(model, frequencies, waves, int(options.first_mode), options.end_mode)
 

@@ -4,10 +4,7 @@ Given a `mode_set`, each solver takes the modes from there and does not search.
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,14 +15,11 @@ from synthseis.solvers.modes import tables
 from synthseis.solvers.modes.sampling import Span, hertz, needed_part
 from synthseis.solvers.modes.sets import count_roots, find_set, select
 from synthseis.solvers.modes.table_warnings import warn_of_set
-from synthseis.solvers.protocol import Columns, Records, SeismogramSolver, SetBlocks, SetSolver, Solver
+from synthseis.solvers.protocol import Columns, Records, SeismogramSolver, Solver
 from synthseis.synthesis.accuracy_warnings import warn_of_sampling
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
 from synthseis.synthesis.sets.mode_set import ModeSet
 from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
-
-if TYPE_CHECKING:
-    from synthseis.synthesis.sets.greens_set import Block
 
 
 def search_sizes(experiment: Experiment, frequencies: np.ndarray, given: ModeSet | None = None) -> dict[str, object]:
@@ -120,31 +114,6 @@ class Seismograms(SeismogramSolver):
         return super().sizes() | search_sizes(self.experiment, hertz(grid), given)
 
     def records(self, progress: Progress | None) -> Records:
-        from synthseis.solvers.modes.comparison import measure_misfits
         from synthseis.solvers.modes.seismograms import mode_records
 
-        measure = partial(measure_misfits, threads=self.threads)
-        return mode_records(self.experiment, self.mode_set, self.threads, progress, measure), None
-
-
-@dataclass
-class Library(SetSolver):
-    """A Green's function set of the trapped modes."""
-
-    mode_set: ModeSet | None = None
-
-    def __post_init__(self) -> None:
-        from synthseis.solvers.modes.library import ModeLibrary
-
-        self._library = ModeLibrary(self.experiment, self.mode_set)
-        self.layout = self._library.layout
-        super().__post_init__()
-
-    def blocks(self, progress: Progress | None) -> Iterator["Block"]:
-        return self._library.blocks(self.threads, progress)
-
-    def compute(self, progress: Progress | None) -> SetBlocks:
-        from synthseis.solvers.modes.comparison import with_lack_warning
-
-        layout, blocks = super().compute(progress)
-        return SetBlocks(layout, with_lack_warning(blocks, layout, self.experiment, self.threads))
+        return mode_records(self.experiment, self.mode_set, self.threads, progress), None

@@ -1,17 +1,15 @@
-"""`dwn`: complete seismograms and maps of the motion, by the discrete wavenumber sums of Bouchon (2003)."""
+"""`dwn`: complete seismograms by the discrete wavenumber sums of Bouchon (2003). Its maps are in `cartesian`."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from synthseis.parallel import Progress
-from synthseis.solvers.protocol import Records, SeismogramSolver, Solver
+from synthseis.solvers.protocol import Records, SeismogramSolver
 from synthseis.solvers.wavenumber.cost import Plan
 from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
 
 if TYPE_CHECKING:
     from obspy import Stream
-
-    from synthseis.synthesis.snapshots import Snapshots
 
 
 @dataclass
@@ -43,21 +41,3 @@ class Seismograms(SeismogramSolver):
 
             mark_arrivals(self.experiment, stream)
         return stream
-
-
-@dataclass
-class Maps(Solver):
-    """By the Cartesian sum, which gives a whole plane at once."""
-
-    result = "snapshots"
-
-    def __post_init__(self) -> None:
-        from synthseis.solvers.wavenumber.cartesian.snapshots import SnapshotRun
-
-        self._run = SnapshotRun(self.experiment)
-
-    def plan(self) -> Plan:
-        return self._run.plan(self.threads)
-
-    def compute(self, progress: Progress | None) -> "Snapshots":
-        return self._run.compute(self.threads, progress)

@@ -3,17 +3,18 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import tee
 
 import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
 from synthseis.experiment import Experiment, Place, Receiver
-from synthseis.experiment.fault_points import fit_to_band, is_on_fault, resampled, sampled_ruptures
+from synthseis.experiment.fault_points import fit_to_band, is_on_fault, positions, resampled, sampled_ruptures
 from synthseis.experiment.options.wavenumber import TIGHTEST_TOLERANCE
 from synthseis.numerics.fourier import fast_size
 from synthseis.parallel import Progress, require_memory
+from synthseis.solvers.protocol import Solver
 from synthseis.solvers.wavenumber.cartesian.surface import MapGrid, SurfaceSum
 from synthseis.solvers.wavenumber.control import share_of
 from synthseis.solvers.wavenumber.cost import PROCESS_BYTES, Plan
@@ -39,12 +40,15 @@ _FAULT_ADVICE = (
 _ADVICE = "lower time.fmax or dwn.snapshot_radius, or take fewer or earlier dwn.snapshot_times"
 
 
-class SnapshotRun:
+@dataclass
+class Maps(Solver):
     """The motion at `dwn.snapshot_times`, to the nearest sample. Making it refuses what cannot be done."""
 
-    def __init__(self, experiment: Experiment) -> None:
-        _refuse_unsuited(experiment)
-        experiment = fit_to_band(experiment)
+    result = "snapshots"
+
+    def __post_init__(self) -> None:
+        _refuse_unsuited(self.experiment)
+        experiment = fit_to_band(self.experiment)
         time, options = experiment.require_time(), experiment.dwn
         samples = np.arange(1, _DEFAULT_COUNT + 1) / _DEFAULT_COUNT * (time.npts - 1)
         if options.snapshot_times is not None:
@@ -78,16 +82,17 @@ class SnapshotRun:
         self._costs = affordable((total.cost for total in priced), _ADVICE)
         self._sampling, self._sums = sampling, list(kept)
 
-    def plan(self, threads: int | None) -> Plan:
-        return PeriodicPlan.of([self._sampling], self._costs, self.experiment.dwn.tolerance, threads, self._kept_bytes)
-
-    def compute(self, threads: int | None, progress: Progress | None) -> Snapshots:
+    def plan(self) -> Plan:
         tolerance = self.experiment.dwn.tolerance
-        motion, error = self._attempt(threads, progress)
+        return PeriodicPlan.of([self._sampling], self._costs, tolerance, self.threads, self._kept_bytes)
+
+    def compute(self, progress: Progress | None) -> Snapshots:
+        tolerance = self.experiment.dwn.tolerance
+        motion, error = self._attempt(progress)
         if error > _TRUSTED_SHARE * tolerance:
             self._plan(Precision.of(tolerance).tightened(error, error))
-            motion, error = self._attempt(threads, progress)
-        sampling = self._fault_error(motion, threads)
+            motion, error = self._attempt(progress)
+        sampling = self._fault_error(motion)
         if (total := math.hypot(error, sampling)) > tolerance:
             message = f"tolerance {tolerance:g} was not met: at the nodes checked, the snapshots err by {total:.1e}"
             message += _FAULT_ADVICE * (sampling > error)
@@ -101,11 +106,11 @@ class SnapshotRun:
             )
         return self._snapshots(motion)
 
-    def _attempt(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, float]:
+    def _attempt(self, progress: Progress | None) -> tuple[np.ndarray, float]:
         """[time, component, north, east], and its relative L2 difference from the cylindrical sum at some nodes."""
-        motion = self._sums[0].pictures(threads, share_of(progress, 0, len(self._sums)))
+        motion = self._sums[0].pictures(self.threads, share_of(progress, 0, len(self._sums)))
         for index, total in enumerate(self._sums[1:], 1):
-            motion += total.pictures(threads, share_of(progress, index, len(self._sums)))
+            motion += total.pictures(self.threads, share_of(progress, index, len(self._sums)))
         if not np.isfinite(motion).all():
             raise FloatingPointError("the result is not finite; nothing was written")
         nodes = self._spots(motion)
@@ -113,9 +118,9 @@ class SnapshotRun:
         spots = replace(self._at_nodes(nodes.tolist()), dwn=replace(self.experiment.dwn, tolerance=tolerance))
         if not len(nodes) or silent_receivers(spots).all():
             return motion, 0.0
-        return motion, self._misfit(motion, nodes, *SeismogramRun(spots).solve(threads, None)[:2])
+        return motion, self._misfit(motion, nodes, *SeismogramRun(spots).solve(self.threads, None)[:2])
 
-    def _fault_error(self, motion: np.ndarray, threads: int | None) -> float:
+    def _fault_error(self, motion: np.ndarray) -> float:
         """The relative L2 difference at some nodes from the cylindrical sum over points that suit those nodes."""
         if not sampled_ruptures(self.experiment.sources):
             return 0.0
@@ -125,7 +130,7 @@ class SnapshotRun:
             return 0.0
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", AccuracyWarning)  # the misfit takes in the estimates
-            return self._misfit(motion, nodes, *SeismogramRun(resampled(spots, 0)).compute(threads, None))
+            return self._misfit(motion, nodes, *SeismogramRun(resampled(spots, 0)).compute(self.threads, None))
 
     def _misfit(self, motion: np.ndarray, nodes: np.ndarray, records: np.ndarray, errors: np.ndarray) -> float:
         """Of the pictures against `records` at `nodes`, with those records' own relative `errors`.
@@ -151,10 +156,6 @@ class SnapshotRun:
     def _snapshots(self, motion: np.ndarray) -> Snapshots:
         experiment, map_grid = self.experiment, self._map_grid
         model, centre = experiment.layers, map_grid.centre
-        sources, receivers = (
-            np.array([(point.place.north, point.place.east) for point in points], float).reshape(-1, 2)
-            for points in (experiment.sources, experiment.receivers)
-        )
         upright = np.stack([-motion[:, 2], motion[:, 0], motion[:, 1]], axis=1)
         return Snapshots(
             times=map_grid.times,
@@ -165,8 +166,8 @@ class SnapshotRun:
             quantity=experiment.output.quantity,
             unit=experiment.output.unit,
             vs=np.full(motion.shape[-2:], model.vs[model.layer_at(centre.depth)], np.float32),
-            sources=sources,
-            receivers=receivers,
+            sources=positions(experiment.sources)[:, :2],
+            receivers=positions(experiment.receivers)[:, :2],
         )
 
 

@@ -108,10 +108,9 @@ class SurfaceSum:
         strips = [np.arange(first, min(first + at_once, count)) for first in range(0, count, at_once)]
         work = partial(self._strip, count, *self._rows_in_time(threads, share_of(progress, 0, 2)), self._weights())
         halfway = np.empty((len(self._map_grid.times), 3, len(self._map_grid.offsets), count), complex)
-        for strip, values in zip(strips, parallel_map(work, strips, threads, shared=self._label), strict=True):
+        parts = parallel_map(work, strips, threads, shared=self._label, progress=share_of(progress, 1, 2))
+        for strip, values in zip(strips, parts, strict=True):
             halfway[..., strip] = values
-            if progress:
-                progress(0.5 + 0.5 * (strip[-1] + 1) / count)
         scale = self._lattice.step**2 / np.pi  # Δk²/2π, and twice that for the half-plane kx < 0
         return np.array([[scale * self._transform(picture, 0).real.T for picture in frame] for frame in halfway])
 
@@ -138,12 +137,8 @@ class SurfaceSum:
                         total[source, ..., shells] += factors[source] @ rows
             return norms, total.transpose(0, 3, 2, 1)
 
-        rings, parts = self._lattice.rings(self._end, _RING_NODES), []
-        for part in parallel_map(in_time, rings, threads, shared=self._label):
-            parts.append(part)
-            if progress:
-                progress(len(parts) / len(rings))
-        norms, rows = zip(*parts, strict=True)
+        rings = self._lattice.rings(self._end, _RING_NODES)
+        norms, rows = zip(*parallel_map(in_time, rings, threads, shared=self._label, progress=progress), strict=True)
         return np.concatenate(norms), np.concatenate([*rows, np.zeros((len(self._sources), 1, *shape))], axis=1)
 
     def _weights(self) -> np.ndarray:

@@ -77,16 +77,20 @@ class _Batch(NamedTuple):
     slots: np.ndarray
 
 
-class LibraryRun:
-    """A set split into batches, so that memory stays bounded and ranks can each take a batch from start to end.
+@dataclass
+class Library(SetSolver):
+    """`greens`: the set on the nodes of `[greens]`.
 
+    It is split into batches, so that memory stays bounded and ranks can each take a batch from start to end.
     The batches follow from the layout and --max-memory alone, so every number of ranks gives the same samples.
     """
 
-    def __init__(self, layout: Layout) -> None:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.layout = layout = Layout.of(self.experiment, "wavenumber")
         if layout.is_singular.all():
             raise InputError("the set's only node has the receiver exactly at the source, where motion is infinite")
-        self.layout, self._expansion, self._table_cache = layout, Expansion(layout.basis), TableCache()
+        self._expansion, self._table_cache = Expansion(layout.basis), TableCache()
         sampling = choose_sampling(layout.model, self._extent(slice(None)), Precision.of(layout.tolerance))
         self._stored = math.prod(layout.shape[1:]) * layout.dtype.itemsize  # for one distance, as are the next
         tables = 8 * len(self._expansion.order_slices) * sampling.most_wavenumbers
@@ -135,29 +139,26 @@ class LibraryRun:
             window_npts=layout.window_npts,
         )
 
-    def plan(self, threads: int | None) -> Plan:
-        largest = self._runs[0].stop
-        return plan_jobs(map(self._job, self._batches), self.layout.tolerance, threads, largest * self._stored)
+    def plan(self) -> Plan:
+        jobs, kept_bytes = map(self._job, self._batches), self._runs[0].stop * self._stored
+        return replace(plan_jobs(jobs, self.layout.tolerance, self.threads, kept_bytes), output_size=self.layout.nbytes)
 
-    def _compute(self, threads: int | None, progress: Progress | None, numbered: tuple[int, _Batch]) -> Block:
+    def _compute(self, progress: Progress | None, numbered: tuple[int, _Batch]) -> Block:
         """Samples [distance, slot, function, sample] and errors [distance, slot]."""
         layout, (number, batch) = self.layout, numbered
         samples = np.empty((len(layout.distances[batch.distances]), len(batch.slots), *layout.shape[-2:]), layout.dtype)
         out, share = samples.reshape(-1, *layout.shape[-2:]), share_of(progress, number, len(self._batches))
-        errors = run_job(self._job(batch), layout.tolerance, out, threads, share)
+        errors = run_job(self._job(batch), layout.tolerance, out, self.threads, share)
         if rest_time(layout.model, 0.0, layout.time.band_limit) is None:
             _remove_wrapped_offset(out, round(-layout.start / layout.time.dt) // 2)
         return samples, errors.reshape(samples.shape[:2])
 
-    def blocks(self, threads: int | None, progress: Progress | None) -> Iterator[Block]:
+    def blocks(self, progress: Progress | None) -> Iterator[Block]:
         """One distance at a time."""
         layout, missed, worst = self.layout, 0, 0.0
         parts, pairs = [], math.prod(layout.nodes[1:])
-        results = batch_map(partial(self._compute, threads, progress), list(enumerate(self._batches)))
-        for done, part in enumerate(results, 1):
+        for part in batch_map(partial(self._compute, progress), list(enumerate(self._batches)), progress=progress):
             parts.append(part)
-            if progress:
-                progress(done / len(self._batches))
             if len(parts) < len(self._groups):
                 continue
             for index in range(len(part[0])):
@@ -174,19 +175,3 @@ class LibraryRun:
                 AccuracyWarning,
                 stacklevel=2,
             )
-
-
-@dataclass
-class Library(SetSolver):
-    """`greens`: the set on the nodes of `[greens]`."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.layout = Layout.of(self.experiment, "wavenumber")
-        self._run = LibraryRun(self.layout)
-
-    def plan(self) -> Plan:
-        return replace(self._run.plan(self.threads), output_size=self.layout.nbytes)
-
-    def blocks(self, progress: Progress | None) -> Iterator[Block]:
-        return self._run.blocks(self.threads, progress)

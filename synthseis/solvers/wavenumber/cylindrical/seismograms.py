@@ -181,9 +181,7 @@ class SeismogramRun:
         count = len(jobs)
         # Stored results of a job that may interpolate must have the channels of its error.
         may_interpolate = len(self.experiment.sources) * len(self.experiment.receivers) >= LEAST_PATHS
-        results = batch_map(run, range(count), label=f"{batch_bytes(_BATCH_BYTES)}{' with errors' * may_interpolate}")
-        for done, (batch, result) in enumerate(zip(self._batches, results, strict=True), 1):
+        label = f"{batch_bytes(_BATCH_BYTES)}{' with errors' * may_interpolate}"
+        for batch, result in zip(self._batches, batch_map(run, range(count), label, progress), strict=True):
             records[batch], errors[batch] = result
-            if progress:
-                progress(done / count)
         return Solution(records, errors, "the signal is too faint for double precision")

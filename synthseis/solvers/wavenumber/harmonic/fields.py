@@ -116,9 +116,7 @@ def _functions(
     jobs = [
         (slot, run, turn) for slot, pair in enumerate(paths.pairs) for run in octaves(pair.distances) for turn in (0, 1)
     ]
-    for index, values in enumerate(parallel_map(integrate, jobs[::-1], threads, shared=True)):
-        slot, run, turn = jobs[-1 - index]
+    integrals = parallel_map(integrate, jobs[::-1], threads, shared=True, progress=progress)
+    for (slot, run, turn), values in zip(jobs[::-1], integrals, strict=True):
         results[slot][run, :, turn] = values
-        if progress:
-            progress((index + 1) / len(jobs))
     return results
