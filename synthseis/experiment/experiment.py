@@ -99,7 +99,7 @@ class Experiment:
         """Each carries the projection about the first source, so that any of them can measure its paths."""
         if not (points := points_of(self.sources, self.survey)):
             return ()
-        projection = points[0].hub.projection_for(self.model.radius, self.model.flatten)
+        projection = points[0].whole.place.projection_for(self.model.radius, self.model.flatten)
         return tuple(point.projected(projection) for point in points)
 
     @property
@@ -153,9 +153,8 @@ class Experiment:
         if not isinstance(self.model, Section):
             self._check_depth(f"{subject}: depth", place.depth)
         elif not self.model.contains(place.north, place.depth):
-            edges = "north {:g} to {:g} km, depth {:g} to {:g} km".format(
-                *self.model.north_range, *self.model.depth_range
-            )
+            (south, north), (top, bottom) = self.model.north_range, self.model.depth_range
+            edges = f"north {south:g} to {north:g} km, depth {top:g} to {bottom:g} km"
             raise InputError(
                 f"{subject} at north {place.north:g} km, depth {place.depth:g} km is outside the model ({edges})"
             )

@@ -37,10 +37,10 @@ def warn_of_units(experiment: Experiment) -> None:
         warn_of_thickness(experiment.model)
     for number, (source, points) in enumerate(by_whole(experiment.sources), 1):
         if problem := next(_source_problems(source, points, experiment), None):
-            _warn(f"source {number}: {problem}")
+            warn(f"source {number}: {problem}", stacklevel=3)
             break
     if problem := next(_setting_problems(experiment), None):
-        _warn(problem)
+        warn(problem, stacklevel=3)
 
 
 def warn_of_thickness(model: Model) -> None:
@@ -55,27 +55,21 @@ def warn_of_thickness(model: Model) -> None:
     deepest = np.select([is_ocean, is_soil, is_crust], [_DEEPEST_OCEAN, _DEEPEST_SEDIMENT, _DEEPEST_CRUST], np.inf)
     for row in np.flatnonzero(bases > deepest)[:1]:
         what = "water" if is_ocean[row] else f"{'soil' if is_soil[row] else 'rock'} with vs = {vs[row]:g} km/s"
-        _warn(f"layer {row + 1} takes {what} down to {bases[row]:g} km; thickness is in km, not m")
+        warn(f"layer {row + 1} takes {what} down to {bases[row]:g} km; thickness is in km, not m", stacklevel=3)
 
 
 def warn_of_radians(strike: float, dip: float, rake: float = 0.0) -> None:
-    if problem := _angle_problem(strike, dip, rake):
-        _warn(problem)
+    for problem in _angle_problems(strike, dip, rake):
+        warn(problem, stacklevel=3)
 
 
-def _warn(message: str) -> None:
-    warn(message, stacklevel=4)
-
-
-def _angle_problem(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> str | None:
+def _angle_problems(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Iterator[str]:
     """Angles that are all within a turn in radians, and not all whole."""
     angles = np.nan_to_num(np.array([strike, dip, rake], float).reshape(3, -1))
     is_small = (np.abs(angles) <= 1.01 * np.pi * np.array([[2], [0.5], [2]])).all()
     if is_small and angles[1].any() and (angles != angles.round()).any():
-        return "strike {:.4g}, dip {:.4g} and rake {:.4g} look like radians; angles are in degrees".format(
-            *angles[:, 0]
-        )
-    return None
+        strike, dip, rake = angles[:, 0]
+        yield f"strike {strike:.4g}, dip {dip:.4g} and rake {rake:.4g} look like radians; angles are in degrees"
 
 
 def _speed_problems(key: str, speed: float | None) -> Iterator[str]:
@@ -89,8 +83,8 @@ def _setting_problems(experiment: Experiment) -> Iterator[str]:
     yield from _water_surface_problems(experiment)
     if rupture:
         yield from _speed_problems("modes.rupture.velocity", rupture.velocity)
-    if plane and (problem := _angle_problem(plane.strike, plane.dip, plane.rake)):
-        yield f"output.plane: {problem}"
+    if plane:
+        yield from (f"output.plane: {problem}" for problem in _angle_problems(plane.strike, plane.dip, plane.rake))
 
 
 def _water_surface_problems(experiment: Experiment) -> Iterator[str]:
@@ -135,9 +129,8 @@ def _moment_words(moment: float) -> str:
 
 def _rupture_problems(rupture: Rupture, model: Model) -> Iterator[str]:
     parts = rupture.active
-    if (
-        extent := max(np.ptp(parts.north), np.ptp(parts.east), parts.length.max())
-    ) > _LONGEST_FAULT and parts.area.any():
+    extent = max(np.ptp(parts.north), np.ptp(parts.east), parts.length.max())
+    if extent > _LONGEST_FAULT and parts.area.any():
         yield f"it is {extent:.0f} km long, which no rupture is; lengths are in km, not m"
     for rigidity in parts.rigidity[(parts.rigidity < _RIGIDITIES[0]) | (parts.rigidity > _RIGIDITIES[1])][:1]:
         yield f"its file gives a rigidity of {rigidity:.3g} Pa, which no rock has; check the units of its columns"
@@ -155,7 +148,6 @@ def _rupture_problems(rupture: Rupture, model: Model) -> Iterator[str]:
                 f"a slip of up to {slips.max():.3g} m on {size**2 / 1e6:.3g} km² is beyond any fault of that size, "
                 f"and gives magnitude {magnitude_of(moment):.1f}; {advice}"
             )
-        if problem := _angle_problem(parts.strike, parts.dip, parts.rake):
-            yield problem
+        yield from _angle_problems(parts.strike, parts.dip, parts.rake)
     if rupture.front is not None and rupture.front.slowness.max() > 0:
         yield from _speed_problems("rupture_velocity", 1 / rupture.front.slowness.max())

@@ -9,6 +9,7 @@ import numpy as np
 from synthseis.errors import InputError
 from synthseis.experiment import Experiment, Place, PointSource, Receiver
 from synthseis.experiment.earth.projection import Projection
+from synthseis.experiment.sources.point import TENSOR_INDICES
 from synthseis.synthesis.basis import Basis, strengths
 
 COINCIDENT = 1e-10  # km; nearer than this is rounding
@@ -43,7 +44,7 @@ def turns(sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> np.n
 def _steps(sources: Sequence[PointSource], receivers: Sequence[Receiver]) -> tuple[np.ndarray, np.ndarray]:
     starts, ends = in_plane([source.place for source in sources])[:, None], in_plane([r.place for r in receivers])
     projection = sources[0].place.projection if sources else None
-    hubs = in_plane([source.hub for source in sources])[:, None] if projection else starts
+    hubs = in_plane([source.whole.place for source in sources])[:, None] if projection else starts
     steps, turn = path_steps(projection, hubs, starts, ends)
     if lines := [index for index, source in enumerate(sources) if source.line]:
         steps[lines], turn = (ends - starts[lines]).real, turn.copy()
@@ -107,7 +108,7 @@ def frame_matrices(basis: Basis, angle: np.ndarray) -> np.ndarray:
     """[..., out, in]: from cylindrical components to axes (x, y, down) in which r points `angle` radians from x."""
     cos, sin, zero = np.cos(angle), np.sin(angle), np.zeros(angle.shape)
     turn = np.moveaxis(np.array([[cos, -sin, zero], [sin, cos, zero], [zero, zero, zero + 1]]), (0, 1), (-2, -1))
-    first, second = np.array([0, 1, 2, 0, 0, 1]), np.array([0, 1, 2, 1, 2, 2])
+    first, second = TENSOR_INDICES
     matrices = np.zeros((*angle.shape, len(basis.components), len(basis.components)))
     at = 0
     for field in basis.fields:

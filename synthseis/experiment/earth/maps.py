@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_choice, require_positive
+from synthseis.experiment.earth.medium import FASTEST_SPEED, GREATEST_DENSITY
 from synthseis.experiment.earth.model import Model
 from synthseis.experiment.earth.section_grid import even_axis
 
@@ -16,7 +17,6 @@ PROPERTIES = ("vp", "vs", "rho", "thickness")
 CHANGES = tuple(f"{kind}{name}" for kind in ("d", "dln") for name in PROPERTIES)
 """`dvs` is added to vs, in the model's units, and `dlnvs` is a fraction of vs."""
 UNITS = ("km/s", "percent")
-_FASTEST_SPEED = 30.0  # km/s
 
 
 class MapGrid:
@@ -171,7 +171,7 @@ class ColumnMap:
         faults = (
             (thickness < -1e-9, "a negative thickness"),
             ((vp <= 0) | (rho <= 0) | ((vs <= 0) & (model.vs[layer] > 0)), "a speed or density that is not positive"),
-            ((vp > _FASTEST_SPEED) | (rho > _FASTEST_SPEED), "values that look like m/s or kg/m³"),
+            ((vp > FASTEST_SPEED) | (rho > GREATEST_DENSITY), "values that look like m/s or kg/m³"),
             (3 * vp**2 <= 4 * vs**2, "a vp/vs below 1.155"),
         )
         for is_bad, problem in faults:
@@ -214,7 +214,7 @@ class PhaseMap:
         require_choice("unit", unit, UNITS)
         require_positive(period=period, reference=reference)
         require_between(0, 10**6, mode=mode)
-        require_between(0, _FASTEST_SPEED, reference=reference)
+        require_between(0, FASTEST_SPEED, reference=reference)
         self.grid, self.values = grid, grid.checked("the value", values)
         self.wave, self.period, self.mode, self.unit, self.reference = wave, period, int(mode), unit, reference
         low, high = self.values.min(), self.values.max()
@@ -222,7 +222,7 @@ class PhaseMap:
             raise InputError(f"the values have {self.values.ndim} axes; a map holds one period")
         if unit == "km/s" and reference is not None:
             raise InputError('reference goes with unit = "percent"')
-        if unit == "km/s" and not 0 < low <= high <= _FASTEST_SPEED:
+        if unit == "km/s" and not 0 < low <= high <= FASTEST_SPEED:
             raise InputError(f'values from {low:g} to {high:g} are not in km/s; for anomalies set unit = "percent"')
         if unit == "percent" and not -100 < low <= high < 1000:
             raise InputError(f"values from {low:g} to {high:g} are not percentages of a speed")

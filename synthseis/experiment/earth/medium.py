@@ -47,8 +47,8 @@ KINDS: dict[str, Callable[[Mapping[str, np.ndarray]], np.ndarray]] = {
 }
 """Each kind of medium, and which layers of a model are of it. The first that fits a layer counts."""
 
-_FASTEST_SPEED = 30.0  # km/s; diamond has 18
-_GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6
+FASTEST_SPEED = 30.0  # km/s; diamond has 18
+GREATEST_DENSITY = 30.0  # g/cm³; osmium has 22.6
 _SLOWEST_SPEED, _LEAST_DENSITY = 1e-9, 1e-30  # flattening makes deep layers very light
 
 
@@ -65,9 +65,9 @@ def layer_problem(names: Iterable[str], values: Sequence[float], depth_in_radii:
         return f"vp and rho must be positive and vs must not be negative, but they are {vp:g}, {rho:g} and {vs:g}"
     if min(vp, vs or vp) < _SLOWEST_SPEED or rho < _LEAST_DENSITY:
         return f"vp = {vp:g}, vs = {vs:g} and rho = {rho:g} are not all of a physical size; a fluid has vs = 0"
-    if max(vp, vs) > _FASTEST_SPEED * math.exp(min(depth_in_radii, 10)):  # as flattening raises it
+    if max(vp, vs) > FASTEST_SPEED * math.exp(min(depth_in_radii, 10)):  # as flattening raises it
         return f"a speed of {max(vp, vs):g} looks like m/s; speeds are in km/s and thickness is in km"
-    if rho > _GREATEST_DENSITY:
+    if rho > GREATEST_DENSITY:
         return f"rho = {rho:g} looks like kg/m³; density is in g/cm³"
     if vs >= vp:
         return f"vs = {vs:g} is not below vp = {vp:g}; the columns are thickness vp vs rho"

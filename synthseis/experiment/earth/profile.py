@@ -122,9 +122,8 @@ class Profile:
                 f"{MOST_LAYERS}; lower model.max_frequency or model.max_depth"
             )
         half_space = self.points[-1] if max_depth == self.bottom else spans[-1][1]
-        rows = np.vstack(
-            [*(_cut(*span, columns, count) for span, count in zip(spans, counts, strict=True)), half_space]
-        )
+        layers = [_cut(*span, columns, count) for span, count in zip(spans, counts, strict=True)]
+        rows = np.vstack([*layers, half_space])
         if np.array_equal(rows[-2, 1:], rows[-1, 1:]):
             rows = rows[:-1]
         return Model(**dict(zip(names, rows.T, strict=True)), flatten=self.is_whole_earth, radius=self.radius)

@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 from synthseis.errors import InputError
 from synthseis.experiment.checks import require_choice
 from synthseis.experiment.earth.attenuation import Attenuation
+from synthseis.experiment.earth.medium import FASTEST_SPEED, GREATEST_DENSITY
 from synthseis.experiment.earth.model import EARTH_RADIUS
 
 PROPERTIES = ("vp", "vs", "rho", "qp", "qs")
-_FASTEST_SPEED = 30.0  # km/s
-_GREATEST_DENSITY = 30.0  # g/cm³
 _ROUNDING = 1e-9
 
 
@@ -146,8 +145,8 @@ def check_material(values: Mapping[str, np.ndarray], north: np.ndarray, depth: n
     ]
     faults += [
         ((vp <= 0) | (vs < 0) | (rho <= 0), "vp and rho must be positive and vs must not be negative"),
-        ((vp > _FASTEST_SPEED) | (vs > _FASTEST_SPEED), "the speed looks like m/s; speeds are in km/s"),
-        (rho > _GREATEST_DENSITY, "rho looks like kg/m³; density is in g/cm³"),
+        ((vp > FASTEST_SPEED) | (vs > FASTEST_SPEED), "the speed looks like m/s; speeds are in km/s"),
+        (rho > GREATEST_DENSITY, "rho looks like kg/m³; density is in g/cm³"),
         (np.abs(vp) * 3**0.5 <= 2 * np.abs(vs), "vp/vs must exceed 1.155, or the bulk modulus is negative"),
         ((qp < 1) | ((qs < 1) & (vs != 0)), "qp and qs must be at least 1; give Q rather than 1/Q"),
     ]

@@ -58,9 +58,8 @@ class GriddedSection(Section):
             if array.shape != shape:
                 advice = "; transpose it" if array.shape == shape[::-1] else ""
                 raise InputError(f"{name} has shape {array.shape}, but (depth, north) is {shape}{advice}")
-        super().__init__(
-            (self.north[0], self.north[-1]), (self.depth[0], self.depth[-1]), self.values, attenuation, top
-        )
+        north_range, depth_range = (self.north[0], self.north[-1]), (self.depth[0], self.depth[-1])
+        super().__init__(north_range, depth_range, self.values, attenuation, top)
         check_material(self.values, self.north, self.depth)
         if "vs" in self.values and "qs" in self.values:
             self.values["qs"][self.values["vs"] == 0] = np.inf

@@ -32,13 +32,10 @@ class AcousticSource(PointSource):
     tensor: tuple[float, ...] = field(default=(0.0,) * 6, init=False)
     line: bool = field(default=True, init=False)
 
+    kind = "acoustic"
+
     def __post_init__(self) -> None:
         require_finite(amplitude=self.amplitude, delay=self.delay)
         require_between(-1e30, 1e30, amplitude=self.amplitude)
         if not self.amplitude:
             raise InputError("amplitude is zero")
-
-    @property
-    def kind(self) -> str:
-        """The word by which a solver takes or refuses it: "acoustic"."""
-        return "acoustic"

@@ -163,7 +163,7 @@ def build_fault(
         >>> tables = {key: np.array([[value]]) for key, value in even.items()}
         >>> plane = Segment(strike=0, dip=30, length=8, width=6, slip=np.array([[1.0, 2.0]]), **tables)
         >>> thrust = build_fault([plane], Place(), None, is_top=True, has_surface=True, speeds=None)
-        >>> round(thrust.hypocentre.depth, 6), thrust.subfaults.slip.tolist(), round(thrust.time_span[1], 6)
+        >>> round(thrust.place.depth, 6), thrust.subfaults.slip.tolist(), round(thrust.time_span[1], 6)
         (1.5, [1.0, 2.0], 3.0)
     """
     starts = np.cumsum([0.0, *(segment.length for segment in segments)])

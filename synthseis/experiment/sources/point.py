@@ -15,7 +15,7 @@ from synthseis.experiment.sources.source import Source, Survey
 from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
 
 STRONGEST = 1e30  # N or N·m; the greatest earthquake had 2e23 N·m
-_TENSOR_ENTRIES = ((0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2))
+TENSOR_INDICES = np.array([0, 1, 2, 0, 0, 1]), np.array([0, 1, 2, 1, 2, 2])  # i and j of nn, ee, dd, ne, nd, ed
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ def fault_vectors(strike: float, dip: float, rake: float) -> tuple[np.ndarray, n
 
 def tensor_entries(matrix: np.ndarray) -> tuple[float, ...]:
     """A symmetric matrix as (nn, ee, dd, ne, nd, ed)."""
-    return tuple(matrix[_TENSOR_ENTRIES].tolist())
+    return tuple(matrix[TENSOR_INDICES].tolist())
 
 
 def double_couple(strike: float, dip: float, rake: float, moment: float) -> tuple[float, ...]:

@@ -61,14 +61,7 @@ class Rupture(Source):
     is_timed: bool = True
     facts: dict[str, str] = field(default_factory=dict)
 
-    @property
-    def kind(self) -> str:
-        return "fault"
-
-    @property
-    def hypocentre(self) -> Place:
-        """Its `place`."""
-        return self.place
+    kind = "fault"
 
     @property
     def active(self) -> Subfaults:

@@ -36,7 +36,7 @@ class Survey(NamedTuple):
 class Source(ABC):
     """A source as a config states it. Each is a frozen dataclass with a `place` and a `delay`.
 
-    A new one needs only `kind` and `typical_stf`, and `points` if solvers are to see it as several point sources.
+    Solvers see only point sources, so a new one needs `kind`, `typical_stf` and (unless it is one) `points`.
 
     Attributes:
         place: Where distances are measured from: the point itself, or the hypocentre.
@@ -85,11 +85,6 @@ class Source(ABC):
     def whole(self) -> "Source":
         """The source as the config states it: itself, or the larger one among whose `points` it is."""
         return self
-
-    @property
-    def hub(self) -> Place:
-        """The point from which its north and east are true: the `place` of the `whole`."""
-        return self.whole.place
 
     def points(self, survey: Survey) -> Sequence["Source"]:
         """What solvers take in its stead. A source that they take as it is stands for itself.

@@ -84,6 +84,15 @@ class TimeFunction(ABC):
         return onset - float(np.angle(high / low)) / omega
 
 
+class _Formula(TimeFunction):
+    """One whose parameters must all be positive, except for a `peak_time`."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            check = require_finite if name == "peak_time" else require_positive
+            check(**{name: value})
+
+
 def _box(omega: np.ndarray, duration: float | np.ndarray) -> np.ndarray:
     phase = 1j * omega * duration
     return -np.expm1(-phase) / phase
@@ -104,7 +113,7 @@ class Dirac(TimeFunction):
 
 
 @dataclass(frozen=True)
-class Boxcar(TimeFunction):
+class Boxcar(_Formula):
     """Constant from 0 to `duration`: the history is a ramp.
 
     Args:
@@ -118,15 +127,12 @@ class Boxcar(TimeFunction):
 
     duration: float
 
-    def __post_init__(self) -> None:
-        require_positive(duration=self.duration)
-
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         return _box(omega, self.duration) * np.exp(-1j * omega * delay)
 
 
 @dataclass(frozen=True)
-class Triangle(TimeFunction):
+class Triangle(_Formula):
     """An isosceles triangle from 0 to `duration`.
 
     Args:
@@ -139,9 +145,6 @@ class Triangle(TimeFunction):
     """
 
     duration: float
-
-    def __post_init__(self) -> None:
-        require_positive(duration=self.duration)
 
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         return _box(omega, self.duration / 2) ** 2 * np.exp(-1j * omega * delay)
@@ -178,7 +181,7 @@ class Trapezoid(TimeFunction):
 
 
 @dataclass(frozen=True)
-class Gaussian(TimeFunction):
+class Gaussian(_Formula):
     """exp(−(t − peak_time)²/2σ²) / (σ√2π).
 
     Args:
@@ -194,10 +197,6 @@ class Gaussian(TimeFunction):
     sigma: float
     peak_time: float = 0.0
 
-    def __post_init__(self) -> None:
-        require_positive(sigma=self.sigma)
-        require_finite(peak_time=self.peak_time)
-
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         return np.exp(-((omega * self.sigma) ** 2) / 2 - 1j * omega * (self.peak_time + delay))
 
@@ -206,7 +205,7 @@ class Gaussian(TimeFunction):
 
 
 @dataclass(frozen=True)
-class Brune(TimeFunction):
+class Brune(_Formula):
     """t/T² exp(−t/T), whose spectrum falls as 1/ω² beyond the corner frequency 1/(2πT).
 
     Args:
@@ -221,9 +220,6 @@ class Brune(TimeFunction):
 
     time_constant: float
 
-    def __post_init__(self) -> None:
-        require_positive(time_constant=self.time_constant)
-
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         return np.exp(-1j * omega * delay) / (1 + 1j * omega * self.time_constant) ** 2
 
@@ -233,7 +229,7 @@ class Brune(TimeFunction):
 
 
 @dataclass(frozen=True)
-class Tanh(TimeFunction):
+class Tanh(_Formula):
     """The rate of the history ½[1 + tanh((t − peak_time)/T)], a smooth step.
 
     Args:
@@ -248,10 +244,6 @@ class Tanh(TimeFunction):
 
     time_constant: float
     peak_time: float = 0.0
-
-    def __post_init__(self) -> None:
-        require_positive(time_constant=self.time_constant)
-        require_finite(peak_time=self.peak_time)
 
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         x = np.pi * omega * self.time_constant / 2
@@ -295,7 +287,7 @@ class Yoffe(TimeFunction):
 
 
 @dataclass(frozen=True)
-class Ricker(TimeFunction):
+class Ricker(_Formula):
     """The history itself is (1 − 2a²) exp(−a²), with a = π frequency (t − peak_time).
 
     So the source's stated strength is that of the peak, and no offset remains.
@@ -314,10 +306,6 @@ class Ricker(TimeFunction):
 
     frequency: float
     peak_time: float = 0.0
-
-    def __post_init__(self) -> None:
-        require_positive(frequency=self.frequency)
-        require_finite(peak_time=self.peak_time)
 
     def spectrum(self, omega: np.ndarray, delay: float = 0.0) -> np.ndarray:
         x = omega / (2 * np.pi * self.frequency)

@@ -74,7 +74,7 @@ def _read_fault(table: Table, model: Model | Section, origin: Place | None) -> R
     rupture.check(model)
     if "rupture_velocity" not in table:
         solid = ~model.is_fluid
-        nearest = np.abs(np.flatnonzero(solid) - model.layer_at(rupture.hypocentre.depth)).argmin()
+        nearest = np.abs(np.flatnonzero(solid) - model.layer_at(rupture.place.depth)).argmin()
         rupture = build(_SHEAR_SHARE * float(model.vs[solid][nearest]))
     rupture = _finished(rupture, table)
     if has_size:

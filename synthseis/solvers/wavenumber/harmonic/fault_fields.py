@@ -131,8 +131,8 @@ def _field(
 ) -> np.ndarray:
     """[receiver, component, 1] on one rule."""
     model, places, frequency = experiment.layers, demand.receivers, demand.frequency
-    heard, hub = meridians(experiment.receivers), in_plane([rupture.hypocentre])
-    projection = rupture.hypocentre.projection_for(model.radius, model.flatten)
+    heard, hub = meridians(experiment.receivers), in_plane([rupture.place])
+    projection = rupture.place.projection_for(model.radius, model.flatten)
     parts, centre = rupture.subfaults, places[:, :2].mean(axis=0)
     reach = (np.hypot(parts.north - centre[0], parts.east - centre[1]) + parts.length + parts.width).max()
     reach += np.hypot(*(places[:, :2] - centre).T).max()
