@@ -7,17 +7,15 @@ The sums run over the recording's own samples and a receiver's components. Ampli
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import InputError, notice, warn
 from synthseis.processing import filters
 from synthseis.processing.headers import origin_ns, start_times
 from synthseis.processing.misfit import Names, as_columns, paired_groups, relative_errors, start_lag
-
-if TYPE_CHECKING:
-    from obspy import Trace
 
 _HEADINGS = ("receiver", "components", "misfit", "peak_error", "variance_reduction", "time_shift", "correlation")
 _STEPS = 8  # shifts tried within a sample; a parabola does the rest
@@ -28,7 +26,7 @@ _OTHER_UNITS = 30.0  # a ratio of amplitudes
 class _Pair(NamedTuple):
     """The recording's samples in the window, `delta` apart from `start` s after the origin; `lead` s after s begins."""
 
-    synthetic: "Trace"
+    synthetic: Trace
     data: np.ndarray
     delta: float
     start: float
@@ -41,8 +39,8 @@ class _Pair(NamedTuple):
 
 
 def alignment_table(
-    traces: Sequence["Trace"],
-    reference: Sequence["Trace"],
+    traces: Sequence[Trace],
+    reference: Sequence[Trace],
     names: Names,
     *,
     common: bool,
@@ -79,7 +77,7 @@ def _norm(samples: np.ndarray) -> float:
 
 
 def _pair(
-    a: "Trace", b: "Trace", starts: tuple[float, float], most_shift: float, window: tuple[float, float] | None
+    a: Trace, b: Trace, starts: tuple[float, float], most_shift: float, window: tuple[float, float] | None
 ) -> _Pair:
     """The recording within the window, where the synthetic covers it at every shift."""
     lag, delta = start_lag(a, b, starts), b.stats.delta

@@ -125,11 +125,6 @@ def integrate(samples: np.ndarray, delta: float) -> np.ndarray:
     return waves - waves[:, :1] + ramp
 
 
-def resampled_count(count: int, delta: float, new_delta: float) -> int:
-    """How many samples `new_delta` apart lie within a record, the first on its first."""
-    return math.floor((count - 1) * delta / new_delta * (1 + 1e-9)) + 1
-
-
 def resample(samples: np.ndarray, delta: float, new_delta: float) -> np.ndarray:
     """The signal at intervals of `new_delta` s in place of `delta` s, from the same first instant. Any ratio will do.
 
@@ -142,7 +137,8 @@ def resample(samples: np.ndarray, delta: float, new_delta: float) -> np.ndarray:
     """
     if math.isclose(new_delta / delta, 1, rel_tol=1e-9):
         return samples
-    return sample_at(samples, delta, 0.0, new_delta, resampled_count(samples.shape[1], delta, new_delta))
+    count = math.floor((samples.shape[1] - 1) * delta / new_delta * (1 + 1e-9)) + 1  # as many as lie within the record
+    return sample_at(samples, delta, 0.0, new_delta, count)
 
 
 def sample_at(samples: np.ndarray, delta: float, first: float, new_delta: float, new_count: int) -> np.ndarray:

@@ -9,9 +9,9 @@ component's rounding noise does not count as a large relative error.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import InputError, notice
 from synthseis.processing.headers import (
@@ -27,13 +27,10 @@ from synthseis.processing.headers import (
     unit_of,
 )
 
-if TYPE_CHECKING:
-    from obspy import Trace
-
 Names = tuple[str, str]
 """What messages call a and b."""
 
-_KEYS: dict[str, Callable[["Trace", str], tuple]] = {
+_KEYS: dict[str, Callable[[Trace, str], tuple]] = {
     "code": lambda trace, component: (*code_of(trace), trace.stats.channel),
     "network, station, location and component": lambda trace, component: (*code_of(trace), component),
     "station and component": lambda trace, component: (trace.stats.station, component),
@@ -41,6 +38,7 @@ _KEYS: dict[str, Callable[["Trace", str], tuple]] = {
 _SAME_TIME = 1e-3  # of a sample
 _SINGLE = 2e-7  # what a float32 header may be off by
 _SAME_ANGLE = 0.05  # degrees
+_USE_COMMON = "--common compares the time both cover"
 
 
 def relative_errors(samples: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
@@ -59,7 +57,7 @@ def relative_errors(samples: np.ndarray, reference: np.ndarray) -> tuple[float, 
 
 
 def misfit_table(
-    traces: Sequence["Trace"], reference: Sequence["Trace"], names: Names, common: bool, each_trace: bool
+    traces: Sequence[Trace], reference: Sequence[Trace], names: Names, common: bool, each_trace: bool
 ) -> dict[str, np.ndarray]:
     """A row for each receiver (or trace) of `reference`. With `common`, only what both have is compared."""
     starts, reference_starts, rows = start_times(traces), start_times(reference), []
@@ -79,7 +77,7 @@ def as_columns(headings: Sequence[str], rows: Sequence[tuple]) -> dict[str, np.n
 
 
 def paired_groups(
-    traces: Sequence["Trace"], reference: Sequence["Trace"], names: Names, common: bool, each_trace: bool
+    traces: Sequence[Trace], reference: Sequence[Trace], names: Names, common: bool, each_trace: bool
 ) -> list[tuple[str, list[tuple[str, int, int]]]]:
     """For each row of a table: the receiver's name, and each (component, index in `traces`, index in `reference`)."""
     components, receivers = components_of(reference), receiver_names(reference)
@@ -90,20 +88,18 @@ def paired_groups(
     return [(receivers[code], members) for (code, _), members in groups.items()]
 
 
-def start_lag(a: "Trace", b: "Trace", starts: tuple[float, float]) -> float:
+def start_lag(a: Trace, b: Trace, starts: tuple[float, float]) -> float:
     """How many s after b the trace a starts. If one has no date (origin 1970), times count from each one's origin."""
     if _is_dated(a, starts[0]) != _is_dated(b, starts[1]):
         return starts[0] - starts[1]
     return (a.stats.starttime.ns - b.stats.starttime.ns) / 1e9
 
 
-def _is_dated(trace: "Trace", start: float) -> bool:
+def _is_dated(trace: Trace, start: float) -> bool:
     return abs(trace.stats.starttime.ns / 1e9 - start) > 1
 
 
-def _match(
-    traces: Sequence["Trace"], reference: Sequence["Trace"], names: Names, common: bool
-) -> list[tuple[int, int]]:
+def _match(traces: Sequence[Trace], reference: Sequence[Trace], names: Names, common: bool) -> list[tuple[int, int]]:
     """Indices of pairs, by the strictest key that pairs the most traces and that no two traces of a side share."""
     sides = (traces, reference)
     for side, name in zip(sides, names, strict=True):
@@ -137,7 +133,7 @@ def _match(
     return pairs
 
 
-def _check_alike(a: "Trace", b: "Trace", names: Names) -> None:
+def _check_alike(a: Trace, b: Trace, names: Names) -> None:
     for describe in (unit_of, quantity_of):
         if (first := describe(a)) and (second := describe(b)) and first != second:
             raise _mismatch(b, "unit", first, second, names, "filter --integrate or --differentiate one of them")
@@ -149,7 +145,7 @@ def _check_alike(a: "Trace", b: "Trace", names: Names) -> None:
 
 
 def _shared_samples(
-    a: "Trace", b: "Trace", starts: tuple[float, float], names: Names, common: bool
+    a: Trace, b: Trace, starts: tuple[float, float], names: Names, common: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The samples of both at the same instants."""
     delta = b.stats.delta
@@ -163,15 +159,11 @@ def _shared_samples(
         times = [str(trace.stats.starttime) for trace in (a, b)]
         if origin_ns(a) == origin_ns(b) or _is_dated(a, starts[0]) != _is_dated(b, starts[1]):
             times = [f"{start:.9g} s" for start in starts]
-        advice = (
-            "--common compares the time both cover"
-            if abs(lag - shift) <= slack
-            else "their samples fall apart; --align 0 interpolates"
-        )
+        advice = _USE_COMMON if abs(lag - shift) <= slack else "their samples fall apart; --align 0 interpolates"
         raise _mismatch(b, "start", times[0], times[1], names, advice)
     if len(a.data) != len(b.data) and not common:
         counts = [f"{len(trace.data)} samples" for trace in (a, b)]
-        raise _mismatch(b, "length", counts[0], counts[1], names, "--common compares the time both cover")
+        raise _mismatch(b, "length", counts[0], counts[1], names, _USE_COMMON)
     first, second = a.data[max(-shift, 0) :], b.data[max(shift, 0) :]
     count = min(len(first), len(second))
     if not count:
@@ -179,5 +171,5 @@ def _shared_samples(
     return first[:count], second[:count]
 
 
-def _mismatch(trace: "Trace", what: str, first: str, second: str, names: Names, advice: str) -> InputError:
+def _mismatch(trace: Trace, what: str, first: str, second: str, names: Names, advice: str) -> InputError:
     return InputError(f"the {what} of {trace.id} is {first} in {names[0]} and {second} in {names[1]}; {advice}")

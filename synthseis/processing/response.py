@@ -3,16 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import InputError, notice, warn
 from synthseis.processing import filters
 from synthseis.processing.headers import SAC_UNKNOWN, Code, code_of, quantity_of, sac_of, unit_of, with_samples
-
-if TYPE_CHECKING:
-    from obspy import Trace
 
 _QUANTITIES = {
     "m": "DISP",
@@ -29,7 +27,7 @@ _MOST_PADDING = 1 << 22  # samples
 _AT_REST = 0.01  # of the peak
 
 
-def apply_response(traces: Sequence["Trace"], inventory: Any, name: str, channels: str | None) -> list["Trace"]:
+def apply_response(traces: Sequence[Trace], inventory: Any, name: str, channels: str | None) -> list[Trace]:
     """A trace in counts for each channel of each receiver's instrument. `channels` picks one by its code, as "BH".
 
     The ground is taken to be at rest before the first sample.
@@ -66,7 +64,7 @@ def apply_response(traces: Sequence["Trace"], inventory: Any, name: str, channel
     return results
 
 
-def _quantity(group: Sequence["Trace"]) -> str:
+def _quantity(group: Sequence[Trace]) -> str:
     first = group[0]
     kinds = {unit_of(trace) or (quantity_of(trace) if "kuser0" not in sac_of(trace) else "") for trace in group}
     if len(kinds) > 1 or (kind := kinds.pop()) not in _QUANTITIES:
@@ -81,7 +79,7 @@ def _quantity(group: Sequence["Trace"]) -> str:
     return _QUANTITIES[kind]
 
 
-def _sensors(trace: "Trace", inventory: Any, name: str, channels: str | None) -> list[tuple[str, Any]]:
+def _sensors(trace: Trace, inventory: Any, name: str, channels: str | None) -> list[tuple[str, Any]]:
     """The network and channels of the one instrument that stood at the trace's station.
 
     The trace's network, location and time each narrow the choice where they can, since a synthetic may have none.
@@ -122,7 +120,7 @@ def _senses_motion(channel: Any) -> bool:
     return bool(stages) and (stages[0].input_units or "").upper().partition("/")[0] in _MOTION_UNITS  # type: ignore[index]
 
 
-def _direction(trace: "Trace") -> np.ndarray:
+def _direction(trace: Trace) -> np.ndarray:
     header, letter = sac_of(trace), trace.stats.channel[-1:]
     if "cmpaz" in header and "cmpinc" in header:
         return _unit_vector(header["cmpaz"], header["cmpinc"])

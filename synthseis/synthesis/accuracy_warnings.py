@@ -10,7 +10,7 @@ from synthseis.experiment.fault_points import described_sources, ruptures_of, wa
 from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction
 from synthseis.synthesis.band import share_beyond
 from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
-from synthseis.synthesis.timing import silent_receivers, wave_onsets, window_starts
+from synthseis.synthesis.timing import silent_receivers, wave_onsets, window_ends
 
 _UNDERSAMPLED = 0.02  # share of a source's energy above Nyquist
 _MOST_WINDOWS = 3.0  # that a time function may take to rise
@@ -19,9 +19,7 @@ _ROWS_IN_A_PULSE = 5
 
 def warn_of_sampling(experiment: Experiment) -> None:
     """Warn if the window ends before the waves arrive, or if `dt` is too long for a source."""
-    time = experiment.require_time()
-    ends = window_starts(experiment) + (time.npts - 1) * time.dt
-    silent = silent_receivers(experiment)
+    ends, silent = window_ends(experiment), silent_receivers(experiment)
     for wave, missed in (("P", silent), ("S", ~silent)):
         arrivals = wave_onsets(experiment, wave)
         missed = missed & (ends < arrivals)

@@ -11,8 +11,7 @@ _RAY_ANGLES = np.concatenate([np.linspace(0, 1.5, 400, endpoint=False), np.pi / 
 
 def thickness_between(model: Model, shallow: ArrayLike, deep: ArrayLike) -> np.ndarray:
     """[..., layer]: how many km of each layer lie between two depths."""
-    tops = np.concatenate([[-np.inf], model.tops[1:]])
-    bottoms = np.concatenate([model.tops[1:], [np.inf]])
+    tops, bottoms = np.append(-np.inf, model.tops[1:]), np.append(model.tops[1:], np.inf)
     overlap = np.minimum(np.asarray(deep)[..., None], bottoms) - np.maximum(np.asarray(shallow)[..., None], tops)
     return np.maximum(overlap, 0)
 
@@ -33,8 +32,7 @@ def first_arrival(
     time = _direct(slowness[between > 0], between[between > 0], distance) if deep > shallow else np.inf
 
     # A head wave runs along the near side of a layer that is faster than all it crosses on the way.
-    bottoms = np.append(model.tops[1:], np.inf)
-    tops = np.concatenate([[-np.inf], model.tops[1:]])
+    tops, bottoms = np.append(-np.inf, model.tops[1:]), np.append(model.tops[1:], np.inf)
     legs = between + 2 * (thickness_between(model, deep, tops) + thickness_between(model, bottoms, shallow))
     vertical = np.sqrt(np.maximum(slowness**2 - slowness[:, None] ** 2, 0))
     for layer in np.flatnonzero(((vertical > 0) | (legs == 0)).all(axis=1)):

@@ -1,6 +1,5 @@
 """The last step of every solver: from records to ObsPy traces with full headers."""
 
-from datetime import timezone
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,9 +38,7 @@ def to_stream(experiment: Experiment, records: np.ndarray, errors: np.ndarray | 
     if not np.isfinite(records).all():
         raise FloatingPointError("the result is not finite; nothing was written")
     time, output, source = experiment.require_time(), experiment.output, reference_source(experiment)
-    origin = UTCDateTime(
-        time.origin.astimezone(timezone.utc).replace(tzinfo=None) if time.origin.tzinfo else time.origin
-    )
+    origin = UTCDateTime(time.origin)
     common: dict = _event_header(experiment)
     common |= {"nzyear": origin.year, "nzjday": origin.julday, "nzhour": origin.hour, "nzmin": origin.minute}
     common |= {"nzsec": origin.second, "nzmsec": origin.microsecond // 1000, "o": origin.microsecond % 1000 * 1e-6}

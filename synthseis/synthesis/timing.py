@@ -59,6 +59,12 @@ def window_starts(experiment: Experiment) -> np.ndarray:
     return np.array([s if r.start is None else r.start for s, r in zip(starts, experiment.receivers, strict=True)])
 
 
+def window_ends(experiment: Experiment) -> np.ndarray:
+    """Time of each receiver's last sample, s after the origin."""
+    time = experiment.require_time()
+    return window_starts(experiment) + (time.npts - 1) * time.dt
+
+
 def arrival_times(
     experiment: Experiment, wave: str, sources: Sequence[PointSource], frequency: float = 0.0
 ) -> np.ndarray:
@@ -84,17 +90,11 @@ def arrival_times(
 
 def silent_receivers(experiment: Experiment) -> np.ndarray:
     """Whether each receiver's window ends before the first P wave."""
-    time = experiment.require_time()
-    ends = window_starts(experiment) + (time.npts - 1) * time.dt
-    return ends < wave_onsets(experiment, "P")
+    return window_ends(experiment) < wave_onsets(experiment, "P")
 
 
 def wave_onsets(experiment: Experiment, wave: str) -> np.ndarray:
     """When the "P" or "S" wave starts to show at each receiver, s. With Q the top of the band is the first to come."""
     fmax = experiment.require_time().band_limit
-    return arrival_times(experiment, wave, experiment.sources, fmax) + earliest_rise(experiment)
-
-
-def earliest_rise(experiment: Experiment) -> float:
-    """When the first time function reaches a tenth of its peak, s, not counting delays."""
-    return min(source.stf.onset(0.1) for source in experiment.sources)
+    rise = min(source.stf.onset(0.1) for source in experiment.sources)  # to a tenth of the peak, not counting delays
+    return arrival_times(experiment, wave, experiment.sources, fmax) + rise

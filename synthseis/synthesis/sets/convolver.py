@@ -14,13 +14,7 @@ from synthseis.synthesis.band import highest_needed
 from synthseis.synthesis.frequencies import FrequencyGrid
 from synthseis.synthesis.sets.greens_set import END_MARGIN, Layout
 from synthseis.synthesis.sets.interpolation import Window
-from synthseis.synthesis.timing import (
-    earliest_pulses,
-    history_spectra,
-    onset,
-    rest_time,
-    window_starts,
-)
+from synthseis.synthesis.timing import earliest_pulses, history_spectra, onset, rest_time, window_starts
 
 
 @dataclass(frozen=True)
@@ -37,6 +31,7 @@ class _Ending:
 
     def apply(self, records: np.ndarray, size: int) -> np.ndarray:
         """The records, held at their mean level in the hand-over until they are `size` long."""
+        records = records[..., : len(self.kept)]
         level = records[..., 1:] @ -np.diff(self.kept)
         held = np.repeat(level[..., None], size, axis=-1)
         held[..., : len(self.kept)] += (records - level[..., None]) * self.kept

@@ -15,7 +15,7 @@ from synthseis.synthesis.fault_error import TRUSTED_SHARE, Solution, solve_check
 from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.sets.greens_set import AXES, GreensSet, Layout, refuse_lines
 from synthseis.synthesis.sets.single_paths import CAUSES, SinglePaths
-from synthseis.synthesis.timing import silent_receivers, window_starts
+from synthseis.synthesis.timing import silent_receivers, window_ends
 
 WORST_INTERPOLATION = 0.05
 _FEW_SOURCES, _FEW_PATHS = 16, 100  # up to either, each path is interpolated by itself, along its moveout
@@ -55,10 +55,9 @@ def _solve(experiment: Experiment, greens: GreensSet, threads: int | None, progr
         from synthseis.synthesis.sets.many_from_set import all_at_once  # it needs the compiler
 
         compute = all_at_once(paths, threads, progress)
-    for index, result in enumerate(parallel_map(compute, range(len(receivers)), threads)):
+    results = parallel_map(compute, range(len(receivers)), threads, progress=None if is_many else progress)
+    for index, result in enumerate(results):
         records[index], causes[index] = result
-        if progress and not is_many:
-            progress((index + 1) / len(receivers))
     causes *= ~silent_receivers(experiment)[:, None]
     _refuse_coarse(experiment, causes)
     errors = np.linalg.norm(causes, axis=1)
@@ -69,25 +68,20 @@ def _solve(experiment: Experiment, greens: GreensSet, threads: int | None, progr
 
 
 def _check_fit(experiment: Experiment, layout: Layout) -> None:
-    if (difference := layout.model.difference(experiment.layers)) and not is_earlier_cut(
-        experiment.layers, layout.model
-    ):
+    difference = layout.model.difference(experiment.layers)
+    if difference and not is_earlier_cut(experiment.layers, layout.model):
         raise InputError(f"the set was made for another model: {difference} in the config")
     if experiment.output.field not in layout.basis.fields:
         raise InputError(
             f"the set holds {' and '.join(layout.basis.fields)}, not {experiment.output.field}; "
             f'make it with greens.quantities = ["{experiment.output.quantity}"]'
         )
-    time, valid_end = experiment.require_time(), layout.window_end
-    end = window_starts(experiment).max() + (time.npts - 1) * time.dt
+    time, end, valid_end = experiment.require_time(), window_ends(experiment).max(), layout.window_end
     if end - max(min(source.delay for source in experiment.sources), 0) > valid_end + max(time.dt, layout.time.dt):
         raise InputError(f"the window ends at {end:g} s, but the set's ends at {valid_end:g} s; lower time.npts")
-    if experiment.dwn.tolerance < layout.tolerance:
-        warn(
-            f"the set was made to a tolerance of {layout.tolerance:g}, so {experiment.dwn.tolerance:g} is not assured",
-            AccuracyWarning,
-            stacklevel=3,
-        )
+    if (tolerance := experiment.dwn.tolerance) < layout.tolerance:
+        message = f"the set was made to a tolerance of {layout.tolerance:g}, so {tolerance:g} is not assured"
+        warn(message, AccuracyWarning, stacklevel=3)
 
 
 def _refuse_coarse(experiment: Experiment, causes: np.ndarray) -> None:

@@ -52,9 +52,8 @@ class Layout:
         refuse_receivers_at_sources(experiment)
         paths = offsets(sources, receivers)[0] if sources and receivers else None
         source_depths = _axis(options.source_depths, [s.place.depth for s in sources], "source_depths", "a [[source]]")
-        receiver_depths = _axis(
-            options.receiver_depths, [r.place.depth for r in receivers] or [0.0], "receiver_depths", ""
-        )
+        levels = [receiver.place.depth for receiver in receivers] or [0.0]
+        receiver_depths = _axis(options.receiver_depths, levels, "receiver_depths", "")
         distances = _axis(options.distances, [] if paths is None else paths, "distances", "sources and receivers")
         wanted = {QUANTITIES[quantity][0] for quantity in options.quantities or [experiment.output.quantity]}
         lead = math.ceil(reach(time.band_limit, 1e-8) / time.dt)

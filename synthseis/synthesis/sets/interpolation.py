@@ -8,7 +8,7 @@ from synthseis.errors import InputError
 from synthseis.numerics.fourier import fast_size
 from synthseis.synthesis.frequencies import FrequencyGrid
 
-_ON_NODE = 1e-9  # km, and relative
+ON_NODE = 1e-9  # km, and relative
 _OVERSAMPLING = 4
 _SAFETY, _WORST_GROWTH = 2.5, 6.0
 _NEAR_FIELD = 5.0  # its wavenumber times the distance from the source
@@ -22,7 +22,7 @@ def stencil(nodes: np.ndarray, point: float, size: int, name: str, is_usable: np
     """
     order = np.argsort(np.abs(nodes - point), kind="stable")
     order = order if is_usable is None else order[is_usable[order]]
-    if len(order) and abs(nodes[order[0]] - point) <= _ON_NODE * (1 + abs(point)):
+    if len(order) and abs(nodes[order[0]] - point) <= ON_NODE * (1 + abs(point)):
         return order[:1]
     if not nodes[0] < point < nodes[-1]:
         extent = f"{nodes[0]:g} to {nodes[-1]:g}" if len(nodes) > 1 else f"only {nodes[0]:g}"

@@ -6,19 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.errors import InputError
-from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, parallel_map, require_memory
-from synthseis.synthesis.basis import Basis, strengths
+from synthseis.synthesis.basis import strengths
 from synthseis.synthesis.nodes import SET_ORDER
 from synthseis.synthesis.path_sum import PathGroup, bytes_per_path
 from synthseis.synthesis.paths import by_depth, meridians, offsets, turns
 from synthseis.synthesis.sets.greens_set import AXES, GreensSet
-from synthseis.synthesis.sets.interpolation import TERM_BEFORE, growth, last_two_terms, stencil
+from synthseis.synthesis.sets.interpolation import ON_NODE, TERM_BEFORE, growth, last_two_terms, stencil
 from synthseis.synthesis.sets.single_paths import SinglePaths
 
 _STENCILS = (SET_ORDER, 8, 6)
-_ON_NODE = 1e-9  # km, and relative
 _FREQUENCIES_AT_ONCE, _NODES_AT_ONCE = 32, 32
 _GROUP_BYTES = 100e6
 
@@ -28,16 +26,10 @@ def all_at_once(
 ) -> Callable[[int], tuple[np.ndarray, np.ndarray]]:
     """Sum very many sources, and return what `paths.receiver` is for a few."""
     experiment, convolver = paths.experiment, paths.convolver
-    count = len(convolver.ending.kept)
     size = 64.0 * len(experiment.receivers) * len(paths.basis.components) * convolver.grid.count
     require_memory(3 * size + convolver.histories.nbytes, "lower time.npts or use fewer receivers")
-
-    def transform(records: np.ndarray) -> np.ndarray:
-        return convolver.spectra(convolver.ending.apply(records[..., :count], convolver.held_size))
-
     try:
-        sums = ManySources(experiment, paths.greens, paths.basis, transform, convolver.histories)
-        total, inherited, reaches = sums.spectra(threads, progress)
+        total, inherited, reaches = ManySources(paths).spectra(threads, progress)
     except InputError as problem:
         raise InputError(f"among the paths from the sources, {problem}") from None
     first = int(np.argmin([source.delay for source in experiment.sources]))
@@ -56,16 +48,11 @@ def all_at_once(
             for term, slowness, (reach, nearness) in terms
         ]
         # The end of the records matters most for the source that starts first. Its other errors stand for all.
-        earliest = paths.path(experiment.sources[first], receiver, convolver.histories[first], window)
+        earliest = paths.path(first, receiver, window)
         signal, *flaws = (max(float(np.linalg.norm(part)), 1e-300) for part in window.traces(earliest[0]))
         scale, own = max(float(np.linalg.norm(traces)), 1e-300), earliest[1][-1]
-        return traces, np.array(
-            [
-                *(error / scale for error in errors),
-                *(min(flaw / signal, flaw * len(experiment.sources) / scale) for flaw in flaws),
-                max(inherited[index], min(own / signal, own * len(experiment.sources) / scale)),
-            ]
-        )
+        *flaws, own = (min(flaw / signal, flaw * len(experiment.sources) / scale) for flaw in (*flaws, own))
+        return traces, np.array([*(error / scale for error in errors), *flaws, max(inherited[index], own)])
 
     return finish
 
@@ -83,9 +70,9 @@ class _Rule(NamedTuple):
 
 
 def _rule(nodes: np.ndarray, points: np.ndarray, size: int) -> _Rule:
-    above = np.searchsorted(nodes, points - _ON_NODE * (1 + np.abs(points)))
+    above = np.searchsorted(nodes, points - ON_NODE * (1 + np.abs(points)))
     nearest = np.minimum(above, len(nodes) - 1)
-    is_on = np.abs(nodes[nearest] - points) <= _ON_NODE * (1 + np.abs(points))
+    is_on = np.abs(nodes[nearest] - points) <= ON_NODE * (1 + np.abs(points))
     if is_on.all():
         return _Rule(nearest, np.ones((len(points), 1)), np.zeros((len(points), 1)), np.zeros(len(points)))
     size = min(size, len(nodes))
@@ -122,24 +109,17 @@ def _depth_shares(greens: GreensSet, axis: int, depths: np.ndarray) -> tuple[np.
 
 
 class ManySources:
-    """`transform` turns records [node, function, sample] into spectra; `histories` is [source, frequency]."""
+    """Sums all the paths of `paths` together, one pair of the set's depths at a time."""
 
-    def __init__(
-        self,
-        experiment: Experiment,
-        greens: GreensSet,
-        basis: Basis,
-        transform: Callable[[np.ndarray], np.ndarray],
-        histories: np.ndarray,
-    ) -> None:
-        self.sources, self.receivers = experiment.sources, experiment.receivers
-        self.greens, self.basis, self.transform, self.histories = greens, basis, transform, histories
+    def __init__(self, paths: SinglePaths) -> None:
+        self.sources, self.receivers = paths.experiment.sources, paths.experiment.receivers
+        self.greens, self.basis, self._columns = paths.greens, paths.basis, paths.columns
+        self.convolver, self.histories = paths.convolver, paths.convolver.histories
         self._strength = strengths(self.sources)
-        self._columns = [greens.layout.basis.functions.index(function) for function in basis.functions]
         self._depths = positions(self.sources)[:, 2], positions(self.receivers)[:, 2]
-        self._sent, self._sent_reach = _depth_shares(greens, 1, self._depths[0])
-        self._heard, self._heard_reach = _depth_shares(greens, 2, self._depths[1])
-        self._is_singular = greens.layout.is_singular
+        self._sent, self._sent_reach = _depth_shares(self.greens, 1, self._depths[0])
+        self._heard, self._heard_reach = _depth_shares(self.greens, 2, self._depths[1])
+        self._is_singular = self.greens.layout.is_singular
 
     def spectra(self, threads: int | None, progress: Progress | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """[sum, then its last terms on each axis; receiver, component, frequency], and the worst error of a node used.
@@ -150,12 +130,10 @@ class ManySources:
         inherited, reaches = np.zeros(len(self.receivers)), np.zeros((len(self.receivers), len(AXES), 2))
         sent, heard = (np.flatnonzero(shares.any(axis=(0, 1))).tolist() for shares in (self._sent, self._heard))
         pairs = [(i, j) for i in sent for j in heard]
-        for done, (receiver_indices, part, error, reach) in enumerate(parallel_map(self._pair, pairs, threads), 1):
+        for receiver_indices, part, error, reach in parallel_map(self._pair, pairs, threads, progress=progress):
             total[:, receiver_indices] += part
             inherited[receiver_indices] = np.maximum(inherited[receiver_indices], error)
             reaches[receiver_indices] = np.maximum(reaches[receiver_indices], reach)
-            if progress:
-                progress(done / len(pairs))
         return total, inherited, reaches
 
     def _pair(self, depths: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, float, np.ndarray]:
@@ -164,7 +142,8 @@ class ManySources:
         source_indices, receiver_indices = np.flatnonzero(sent.any(axis=0)), np.flatnonzero(heard.any(axis=0))
         receivers = [self.receivers[i] for i in receiver_indices.tolist()]
         usable = np.flatnonzero(~self._is_singular[:, depths[0], depths[1]])
-        nodes = self.greens.layout.distances[usable]
+        if not len(nodes := self.greens.layout.distances[usable]):
+            raise InputError("the set has no distance but 0")
         total = np.zeros((3, len(receivers), len(self.basis.components), self.histories.shape[1]), complex)
         known: dict[int, np.ndarray] = {}
         reaches = np.zeros((len(receivers), len(AXES), 2))
@@ -173,7 +152,8 @@ class ManySources:
             sources = [self.sources[i] for i in some.tolist()]
             distance, azimuth = (values.ravel() for values in offsets(sources, receivers))
             order = np.argsort(distance)
-            self._check_reach(nodes, distance[order[[0, -1]]])
+            for extreme in distance[order[[0, -1]]]:
+                stencil(nodes, extreme, 2, AXES[0])  # refuses a distance that the set does not reach
             rule, ends = _rule(nodes, distance[order], _STENCILS[0]), np.divmod(order, len(receivers))
             arrival = azimuth + turns(sources, receivers).ravel()
             angles = azimuth[order] - meridians(sources)[ends[0]], arrival[order] - meridians(receivers)[ends[1]]
@@ -186,12 +166,8 @@ class ManySources:
             functions, first = self._functions(usable[needed], depths, known), np.searchsorted(needed, rule.first)
             for low in range(0, total.shape[-1], _FREQUENCIES_AT_ONCE):
                 band = slice(low, low + _FREQUENCIES_AT_ONCE)
-                values, histories, part = (
-                    functions[..., band].copy(),
-                    self.histories[some, band],
-                    total[..., band].copy(),
-                )
-                versions = 1 + sent[1].any()
+                values, part = functions[..., band].copy(), total[..., band].copy()
+                histories, versions = self.histories[some, band], 1 + sent[1].any()
                 path_group.add_to(part[:versions], values, first, rule.shares, histories, sent[:versions, some].T)
                 if rule.reach.any():
                     path_group.add_to(part[2:], values, first, rule.last_shares, histories, sent[:1, some].T)
@@ -201,17 +177,11 @@ class ManySources:
         parts = np.array([total[0] * share, total[2] * share, total[1] * share, total[0] * last])
         return receiver_indices, parts, error, reaches
 
-    @staticmethod
-    def _check_reach(nodes: np.ndarray, extremes: np.ndarray) -> None:
-        if not len(nodes):
-            raise InputError("the set has no distance but 0")
-        for distance in extremes:
-            stencil(nodes, distance, 2, AXES[0])
-
     def _functions(self, distances: np.ndarray, depths: tuple[int, int], known: dict[int, np.ndarray]) -> np.ndarray:
         missing = [node for node in distances.tolist() if node not in known]
         for first in range(0, len(missing), _NODES_AT_ONCE):
             some = missing[first : first + _NODES_AT_ONCE]
             records = np.array([self.greens.record(node, *depths)[self._columns] for node in some])
-            known |= zip(some, self.transform(records).copy(), strict=True)
+            held = self.convolver.ending.apply(records, self.convolver.held_size)
+            known |= zip(some, self.convolver.spectra(held).copy(), strict=True)
         return np.array([known[node] for node in distances.tolist()])

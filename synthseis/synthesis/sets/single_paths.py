@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class SinglePaths:
         is_heard = np.array([function.field == experiment.output.field for function in layout.basis.functions])
         self._kinds = [kind for kind in (is_heard & is_force, is_heard & ~is_force) if kind.any()]
         self._gains: dict[TimeFunction, np.ndarray] = {}
-        self._columns = [layout.basis.functions.index(function) for function in basis.functions]
+        self.columns = [layout.basis.functions.index(function) for function in basis.functions]
         signs = np.random.default_rng(0).choice([-1.0, 1.0], len(self.convolver.ending.kept))
         self._rounding = _ROUNDING * float(np.finfo(layout.dtype).eps) * signs * self.convolver.ending.kept
 
@@ -54,11 +55,8 @@ class SinglePaths:
         window = self.convolver.window(index)
         total = np.zeros((3, len(self.basis.components), self.convolver.grid.count), complex)
         errors = np.zeros(len(CAUSES))
-        for number, source in enumerate(self.experiment.sources):
-            try:
-                spectra, path_errors = self.path(source, receiver, self.convolver.histories[number], window)
-            except _Outside as problem:
-                raise InputError(f"source {number + 1} to receiver {receiver.name!r}: {problem}") from None
+        for number in range(len(self.experiment.sources)):
+            spectra, path_errors = self.path(number, receiver, window)
             total += spectra
             errors[: len(AXES)] += path_errors[:-1]
             errors[-1] += path_errors[-1]
@@ -67,28 +65,28 @@ class SinglePaths:
         errors /= max(float(np.linalg.norm(traces)), 1e-300)
         return traces, errors
 
-    def path(
-        self, source: PointSource, receiver: Receiver, history: np.ndarray, window: Window
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def path(self, number: int, receiver: Receiver, window: Window) -> tuple[np.ndarray, np.ndarray]:
         """Spectra of a path and of its errors from ending and rounding; errors on each axis, and the set's own."""
+        source, history = self.experiment.sources[number], self.convolver.histories[number]
         convolver, (distance, azimuth) = self.convolver, offsets([source], [receiver])
         point = float(distance[0, 0]), source.place.depth, receiver.place.depth
         axes = [getattr(self.layout, name) for name in AXES]
-        stencils = self._stencils(point)
+        try:
+            stencils = self._stencils(point)
+        except InputError as problem:
+            raise InputError(f"source {number + 1} to receiver {receiver.name!r}: {problem}") from None
         nodes = np.meshgrid(*stencils, indexing="ij")
         weights = np.zeros((len(self.basis.components), len(self.layout.basis.functions)))
-        weights[:, self._columns] = path_weights(self.basis, [source], [receiver], azimuth)[0, 0]
+        weights[:, self.columns] = path_weights(self.basis, [source], [receiver], azimuth)[0, 0]
         count = len(convolver.ending.kept)
-        records = np.array(
-            [weights @ self.greens.record(*node) for node in zip(*map(np.ravel, nodes), strict=True)]
-        ).reshape(*nodes[0].shape, -1, self.layout.npts)
-        typical, records = self._typical_size(records[0, 0, 0], source), records[..., :count]
+        records = np.array([weights @ self.greens.record(*node) for node in product(*stencils)])
+        typical = self._typical_size(records[0], source)
+        records = records[..., :count].reshape(*nodes[0].shape, -1, count)
         separation = math.hypot(point[0], point[1] - point[2])
         spreading = np.hypot(axes[0][nodes[0]], axes[1][nodes[1]] - axes[2][nodes[2]]) / separation
         held = convolver.ending.apply(records * spreading[..., None, None], convolver.held_size)
-        ending_error = convolver.spectra(
-            held[0, 0, 0] - convolver.early_ending.apply(records[0, 0, 0] * spreading[0, 0, 0], convolver.held_size)
-        )
+        held_early = convolver.early_ending.apply(records[0, 0, 0] * spreading[0, 0, 0], convolver.held_size)
+        ending_error = convolver.spectra(held[0, 0, 0] - held_early)
         nearest = self.greens.record(*(indices[0] for indices in stencils))[:, :count].astype(float)
         noise = np.zeros_like(held[0, 0, 0])
         noise[:, :count] = np.sqrt(weights**2 @ nearest**2) * self._rounding
@@ -100,9 +98,8 @@ class SinglePaths:
             nearest_line = spectra.reshape(len(indices), -1, *ending_error.shape)[:, 0]
             slowness = self.slowness_range(axis, point[axis])
             decay = self.decay(point[1:2], point[2]) if axis else 0.0
-            factors, errors[axis] = interpolate(
-                nearest_line, values[indices] - point[axis], slowness, decay, separation, window
-            )
+            gaps = values[indices] - point[axis]
+            factors, errors[axis] = interpolate(nearest_line, gaps, slowness, decay, separation, window)
             spectra = np.einsum("nf,n...f->...f", factors, spectra)
         errors[-1] = max(_NARROW_BAND * typical, float(np.linalg.norm(window.traces(spectra[None]))))
         errors[-1] *= self.greens.errors[tuple(nodes)].max()
@@ -120,13 +117,10 @@ class SinglePaths:
         mirrored = np.pad(record, ((0, 0), (0, count - record.shape[1])), "symmetric")
         if source.stf not in self._gains:
             omega = 2 * np.pi * np.maximum(np.fft.rfftfreq(count, dt), 0.1 / (count * dt)) + 0j
-            history = history_spectra(
-                [source], omega, 0.0, self.time.band_limit, self.experiment.output.derivatives + 1
-            )
-            self._gains[source.stf] = np.abs(history[0])
-        return (
-            float(np.linalg.norm(np.fft.rfft(mirrored) * self._gains[source.stf])) * math.sqrt(self.time.npts) / count
-        )
+            fmax, derivatives = self.time.band_limit, self.experiment.output.derivatives + 1
+            self._gains[source.stf] = np.abs(history_spectra([source], omega, 0.0, fmax, derivatives)[0])
+        size = float(np.linalg.norm(np.fft.rfft(mirrored) * self._gains[source.stf]))
+        return size * math.sqrt(self.time.npts) / count
 
     def _weakness(self, weights: np.ndarray, functions: np.ndarray) -> float:
         """By how much the strongest mechanism of this size would exceed the source's, as S exceeds an explosion's."""
@@ -136,15 +130,12 @@ class SinglePaths:
     def _stencils(self, point: tuple[float, float, float]) -> list[np.ndarray]:
         """Depths come from the point's own layer, since the functions jump or kink at an interface."""
         layout, layer_at = self.layout, self.layout.model.layer_at
-        try:
-            depths = [
-                stencil(nodes, point[axis], _STENCILS[axis], AXES[axis], layer_at(nodes) == layer_at(point[axis]))
-                for axis, nodes in ((1, layout.source_depths), (2, layout.receiver_depths))
-            ]
-            is_usable = np.logical_not(layout.is_singular[:, depths[0][:, None], depths[1]].any(axis=(1, 2)))
-            return [stencil(layout.distances, point[0], _STENCILS[0], AXES[0], is_usable), *depths]
-        except InputError as problem:
-            raise _Outside(problem) from None
+        depths = [
+            stencil(nodes, point[axis], _STENCILS[axis], AXES[axis], layer_at(nodes) == layer_at(point[axis]))
+            for axis, nodes in ((1, layout.source_depths), (2, layout.receiver_depths))
+        ]
+        is_usable = np.logical_not(layout.is_singular[:, depths[0][:, None], depths[1]].any(axis=(1, 2)))
+        return [stencil(layout.distances, point[0], _STENCILS[0], AXES[0], is_usable), *depths]
 
     def decay(self, source_depths: Sequence[float], receiver_depth: float) -> float:
         """The largest slowness (s/km) of waves between these depths. In fast rock a slow layer's waves die quickly."""
@@ -159,7 +150,3 @@ class SinglePaths:
             return 0.0, float(slowness.max())
         local = float(slowness[model.layer_at(position)])
         return -local, local
-
-
-class _Outside(Exception):
-    """A point that the set's nodes do not cover."""

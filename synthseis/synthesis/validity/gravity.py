@@ -148,12 +148,8 @@ def _changes(
     causes: list[FluidTop | _SoftGround], paths: list[_Path], omega: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, str]:
     """Each record's relative change, if `weights` [record, frequency] are shares of its energy; and the chief cause."""
-    changes = np.array(
-        [
-            np.max([np.sqrt((cause.share(omega, path) ** 2 * weights).sum(axis=1)) for path in paths], axis=0)
-            for cause in causes
-        ]
-    )
+    squares = [[(cause.share(omega, path) ** 2 * weights).sum(axis=1) for path in paths] for cause in causes]
+    changes = np.sqrt(np.max(squares, axis=1))  # [cause, record], along the worst path
     return changes.max(axis=0), causes[changes.max(axis=1).argmax()].words
 
 

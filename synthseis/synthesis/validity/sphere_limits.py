@@ -11,7 +11,7 @@ from synthseis.errors import AccuracyWarning, warn
 from synthseis.experiment import Experiment, Model
 from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.paths import offsets, reference_source
-from synthseis.synthesis.timing import window_starts
+from synthseis.synthesis.timing import window_ends
 
 _GRAVITATION = 6.674e-8  # 1/s² for a density in g/cm³
 _UPPER_MANTLE = 0.02  # radii; the depth of the speeds that stand for a planet's
@@ -29,7 +29,7 @@ def warn_of_sphere(experiment: Experiment, *, has_body_waves: bool = True) -> No
         return
     time, (vp, vs) = experiment.require_time(), _speeds(model)
     distances = _distances(experiment)
-    spans = window_starts(experiment) + (time.npts - 1) * time.dt - reference_source(experiment).delay
+    spans = window_ends(experiment) - reference_source(experiment).delay
     far_side = (2 * math.pi * model.radius - distances) / vp
     if (late := spans > far_side).any():
         _warn(
