@@ -18,12 +18,15 @@ from synthseis.formats.destination import (
     write_folder,
 )
 from synthseis.formats.file_format import ExportFormat, InputFormat
+from synthseis.formats.input_file import head_of
 from synthseis.formats.registry import formats_of, listed
 from synthseis.formats.traces.output import check_destination, write_traces
 
 if TYPE_CHECKING:
     from synthseis.experiment import Experiment
     from synthseis.synthesis.sets.greens_set import GreensSet
+
+_HEAD = 4096  # bytes by which a set or an AXITRA run is known
 
 
 def convert(
@@ -86,21 +89,10 @@ def convert(
         write_traces(as_traces(sources), output, format)
 
 
-def _head(source: Any) -> bytes:
-    """The first bytes of a regular file; a pipe is left unread."""
-    try:
-        if is_path(source) and not is_standard(source) and Path(source).is_file():
-            with Path(source).open("rb") as file:
-                return file.read(4096)
-    except (OSError, ValueError):
-        pass
-    return b""
-
-
 def _refuse_sets(sources: list) -> None:
     sets = formats_of(InputFormat)["greens"]
-    for source in sources:
-        if (head := _head(source)).startswith(b"PK") and sets.recognizes(io.BytesIO(head), source):
+    for source in filter(is_path, sources):
+        if (head := head_of(source or "-", _HEAD)).startswith(b"PK") and sets.recognizes(io.BytesIO(head), source):
             raise InputError(f"{source} is a Green's function set; give --format {listed(formats_of(ExportFormat))}")
 
 
@@ -110,7 +102,8 @@ def _axitra_data(sources: list, wants_config: bool) -> Path | None:
         return None
     if is_folder(source) and (wants_config or not any(Path(source).glob("*.[sS][aA][cC]"))):
         source = Path(source, "axi.data")
-    return Path(source) if b"&input" in _head(source).replace(b"\0", b"").lower().replace(b"$", b"&") else None
+    head = head_of(source, _HEAD).replace(b"\0", b"").lower()
+    return Path(source) if b"&input" in head or b"$input" in head else None
 
 
 def _write_config(path: Path, output: PathName | None, format: str | None) -> None:

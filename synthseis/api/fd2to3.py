@@ -3,9 +3,9 @@
 import os
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
+from obspy import Stream, Trace
 
 from synthseis.api.inputs import as_experiment
 from synthseis.errors import AccuracyWarning, InputError, warn
@@ -20,9 +20,6 @@ from synthseis.solvers.fd2to3.geometry import Setting, settings_from_config, set
 from synthseis.solvers.fd2to3.line_to_point import blend, gain_of, half_derivative, path_gain, shape_spectrum
 from synthseis.solvers.fd2to3.whole_record import fit_gains, ray_estimate
 
-if TYPE_CHECKING:
-    from obspy import Stream, Trace
-
 _METRES = 1e3  # in a km
 _TOLERANCE = 0.1  # of a receiver's relative L2 error
 _AT_REST = 0.02  # of the largest sample
@@ -30,7 +27,7 @@ _AT_REST = 0.02  # of the largest sample
 
 def fd2to3(
     config: Experiment | str | os.PathLike | None,
-    traces: "Stream | PathName | Iterable[PathName | None] | None",
+    traces: Stream | PathName | Iterable[PathName | None] | None,
     *,
     overrides: Sequence[str] = (),
     threads: int | None = None,
@@ -65,8 +62,6 @@ def fd2to3(
         >>> round(float(converted[0].data.max() / synthseis.dwn(point)[0].data.max()), 1)
         1.0
     """
-    from obspy import Stream
-
     is_piped = not isinstance(traces, Stream) and any(map(is_standard, input_paths(traces)))
     if is_piped and isinstance(config, str | os.PathLike) and is_standard(config):
         raise InputError("the config and the traces cannot both come from stdin")

@@ -2,7 +2,6 @@
 
 import contextlib
 import sys
-from pathlib import Path
 
 import click
 
@@ -51,12 +50,10 @@ def command(
 def _is_config(inputs: tuple[str, ...]) -> bool:
     """Whether the first input is a config."""
     from synthseis.formats.experiment_input import is_config
+    from synthseis.formats.input_file import head_of
 
-    path, head = inputs[0], b""
+    path, head = inputs[0], head_of(inputs[0], TEXT_HEAD)
     with contextlib.suppress(OSError, AttributeError):
         if path == "-" and len(inputs) > 1 and not sys.stdin.isatty():
             head = sys.stdin.buffer.peek(TEXT_HEAD)  # type: ignore[union-attr]
-        elif Path(path).is_file():  # a named pipe could not be read again
-            with Path(path).open("rb") as file:
-                head = file.read(TEXT_HEAD)
     return is_config(path, head)

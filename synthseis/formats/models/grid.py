@@ -1,8 +1,6 @@
 """A gridded section in a NumPy .npz file."""
 
 import os
-import zipfile
-import zlib
 from typing import BinaryIO
 
 import numpy as np
@@ -12,7 +10,7 @@ from synthseis.experiment import Attenuation, GriddedSection
 from synthseis.experiment.checks import suggest
 from synthseis.experiment.earth.section import PROPERTIES
 from synthseis.formats.input_file import input_name, open_input
-from synthseis.formats.text.decoding import blame
+from synthseis.formats.text.decoding import blame, failing_as
 
 ARRAYS = ("north", "depth", *PROPERTIES, "interfaces")
 LARGEST_ARRAY = 2**30  # bytes
@@ -30,13 +28,9 @@ def decode_grid(file: BinaryIO, name: str, attenuation: Attenuation | None = Non
         if file.read(2) != b"PK":
             raise InputError("is not an .npz file; write it with numpy.savez, or name a table of layers with file")
         file.seek(0)
-        try:
-            with np.load(file, allow_pickle=False) as archive:
-                arrays = _arrays(archive, name)
-        except InputError:
-            raise
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError) as error:
-            raise InputError(f"is cut short or damaged, or holds more than numbers: {error}") from None
+        problem = "is cut short or damaged, or holds more than numbers"
+        with failing_as(problem), np.load(file, allow_pickle=False) as archive:
+            arrays = _arrays(archive, name)
         return GriddedSection(**arrays, attenuation=attenuation, top=top)
 
 

@@ -2,7 +2,6 @@
 
 import os
 import zipfile
-import zlib
 from collections.abc import Collection
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from synthseis.experiment.earth.maps import CHANGES, ColumnMap, MapGrid
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.models.grid import LARGEST_ARRAY
 from synthseis.formats.text.columns import NOTES, Column, Sheet, parse_sheet
-from synthseis.formats.text.decoding import blame, excerpt, read_text
+from synthseis.formats.text.decoding import blame, excerpt, failing_as, read_text
 
 MOST_NODES, MOST_LAYERS = 2**22, 1000
 _PAIRS = ("north", "east"), ("latitude", "longitude")
@@ -107,17 +106,12 @@ def _is_archive(path: str | os.PathLike) -> bool:
 
 
 def _read_archive(path: str | os.PathLike, known: Collection[str]) -> tuple[MapGrid, dict[str, np.ndarray]]:
-    with open_input(path) as file:
-        try:
-            if any(entry.file_size > LARGEST_ARRAY for entry in zipfile.ZipFile(file).infolist()):
-                raise InputError(f"holds an array larger than {LARGEST_ARRAY >> 30} GB, the limit")
-            file.seek(0)
-            with np.load(file, allow_pickle=False) as archive:
-                arrays = {key: np.asarray(values) for key, values in archive.items()}
-        except InputError:
-            raise
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError) as error:
-            raise InputError(f"is not a whole .npz file of numbers: {error}") from None
+    with open_input(path) as file, failing_as("is not a whole .npz file of numbers"):
+        if any(entry.file_size > LARGEST_ARRAY for entry in zipfile.ZipFile(file).infolist()):
+            raise InputError(f"holds an array larger than {LARGEST_ARRAY >> 30} GB, the limit")
+        file.seek(0)
+        with np.load(file, allow_pickle=False) as archive:
+            arrays = {key: np.asarray(values) for key, values in archive.items()}
     for key, values in arrays.items():
         if key not in (*known, *_AXES):
             raise InputError(f"unknown array {excerpt(key)}; {suggest(key, (*known, *_AXES))}")

@@ -23,22 +23,14 @@ _ALIASES = {
 _PASSED_OVER = {"depth": Column(None, ("top", "z")), "layer": Column(None, ("name",)), "notes": NOTES}
 
 
-def parse_model(
-    text: str,
-    name: str,
-    *,
-    attenuation: Attenuation | None = None,
-    top: str = "free",
-    flatten: bool = False,
-    radius: float = EARTH_RADIUS,
-) -> Model:
+def parse_model(text: str, name: str) -> Model:
     """The model in the text of the file `name`."""
     with blame(name):
         sheet = parse_sheet(text, _headings(), name)
         has_header = bool(sheet.names)
         _name_columns(sheet, name)
         try:
-            model = Model(**_values(sheet), attenuation=attenuation, top=top, flatten=flatten, radius=radius)
+            model = Model(**_values(sheet))
         except LayerError as error:
             raise InputError(f"line {sheet.rows[error.row].line}: {error.problem}") from None
     if not has_header:
@@ -60,7 +52,9 @@ def format_model(model: Model, *, as_csv: bool = False) -> str:
         extent = f"half-space below {top:.10g} km" if is_last else f"{top:.10g} to {model.tops[layer + 1]:.10g} km"
         kind = "fluid" if model.is_fluid[layer] else f"vp/vs {float(model.vp[layer]) / float(model.vs[layer]):.3f}"
         notes.append(f"{extent}, {kind}")
-    return _options_comment(model) + "".join(f"{row}  # {note}\n" for row, note in zip(rows, notes, strict=True))
+    options = ", ".join(special_options(model))
+    comment = f"# The config's [model] also sets {options}\n" if options else ""
+    return comment + "".join(f"{row}  # {note}\n" for row, note in zip(rows, notes, strict=True))
 
 
 def special_options(model: Model) -> list[str]:
@@ -75,11 +69,6 @@ def special_options(model: Model) -> list[str]:
         f"radius = {model.radius:.10g}": model.radius != EARTH_RADIUS,
     }
     return [option for option, is_changed in options.items() if is_changed]
-
-
-def _options_comment(model: Model) -> str:
-    changed = special_options(model)
-    return f"# The config's [model] also sets {', '.join(changed)}\n" if changed else ""
 
 
 def _warn_of_ratios(model: Model, name: str) -> None:

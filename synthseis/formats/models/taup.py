@@ -86,9 +86,9 @@ def taup_losses(model: Model) -> list[str]:
     return []
 
 
-def format_nd(model: Model, *, with_q: bool = True) -> str:
+def format_nd(model: Model) -> str:
     """A fluid core is named, or TauP would look for its edges at the Earth's depths."""
-    lines = _rows(model, with_q).splitlines(keepends=True)
+    lines = _rows(model, with_q=True).splitlines(keepends=True)
     core = np.flatnonzero(model.is_fluid & (model.tops > CORE_DEPTH * model.radius) & model.flatten)
     if len(core):
         lines.insert(2 * (core[-1] + 1), "inner-core\n")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from synthseis.errors import InputError, warn
 from synthseis.experiment import Place
 from synthseis.formats.file_format import TraceFormat
+from synthseis.formats.input_file import head_of
 from synthseis.formats.registry import formats_of
 from synthseis.formats.stations.placing import Recording, Site
 from synthseis.formats.text.decoding import blame
@@ -28,15 +29,8 @@ def holds_recordings(path: str | os.PathLike) -> bool:
     """Whether this is a folder, a SAC file, or by its ending an archive of traces."""
     binary = [ending for each in formats_of(TraceFormat).values() if not each.is_text for ending in each.suffixes]
     is_named_so = os.fspath(path).lower().endswith((*binary, *_COMPRESSED))
-    if is_named_so or os.path.isdir(path):  # noqa: PTH112 (Path's fails on a long name)
-        return True
-    if not os.path.isfile(path):  # noqa: PTH113
-        return False
-    try:
-        with open(path, "rb") as file:  # noqa: PTH123
-            return is_sac(file.read(1024))
-    except OSError:
-        return False
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path's fails on a long name)
+    return is_named_so or is_folder or is_sac(head_of(path, 1024))
 
 
 def read_recordings(path: str | os.PathLike, origin: Place) -> list[Site]:

@@ -34,6 +34,17 @@ def blame(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
+@contextmanager
+def failing_as(message: str) -> Iterator[None]:
+    """Make an InputError, that starts with `message`, of whichever error a library raises over a bad file."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each library has errors of its own, and ObsPy raises the plain Exception too
+        raise InputError(f"{message}: {error}") from None
+
+
 def excerpt(value: object) -> str:
     """A user's value in quotes, short enough for a message."""
     text = repr(value)

@@ -4,21 +4,19 @@ import io
 import json
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import InputError
 from synthseis.formats.stored.run_record import record_entry
+from synthseis.formats.text.decoding import failing_as
 from synthseis.formats.text.table import parse_table, table_text
 from synthseis.formats.traces.sac import trace_from_header
 from synthseis.processing.headers import code_of, current_header, start_times
-
-if TYPE_CHECKING:
-    from obspy import Trace
 
 ZIP_MARK = b"PK\x03\x04"
 
@@ -121,13 +119,9 @@ def is_trace_npz(content: bytes) -> bool:
 
 
 def decode_npz(content: bytes, name: str) -> list["Trace"]:
-    try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-            index = json.loads(arrays[_HEADERS].item())
-            if index["version"] > _VERSION:
-                raise InputError(f"{name} was written by a newer synthseis (format {index['version']}); upgrade")
-            return [trace_from_header(arrays[key], header, name) for key, header in index["traces"].items()]
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, EOFError, RuntimeError) as error:
-        raise InputError(f"{name} is a damaged .npz file of traces: {error}") from None
+    file = io.BytesIO(content)
+    with failing_as(f"{name} is a damaged .npz file of traces"), np.load(file, allow_pickle=False) as arrays:
+        index = json.loads(arrays[_HEADERS].item())
+        if index["version"] > _VERSION:
+            raise InputError(f"{name} was written by a newer synthseis (format {index['version']}); upgrade")
+        return [trace_from_header(arrays[key], header, name) for key, header in index["traces"].items()]

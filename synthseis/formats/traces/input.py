@@ -12,6 +12,7 @@ from synthseis.formats.destination import PathName, is_standard
 from synthseis.formats.file_format import TraceFormat
 from synthseis.formats.input_file import input_name, open_input
 from synthseis.formats.registry import formats_of, listed
+from synthseis.formats.text.decoding import failing_as
 from synthseis.formats.traces.miniseed import without_logs
 from synthseis.formats.traces.sac import decode_sac, is_sac
 from synthseis.formats.traces.tar_stream import Member
@@ -46,12 +47,8 @@ def _decode(content: bytes, name: str, depth: int, path: Path | None = None) -> 
         return _decode_members(found, name, depth + 1) if format.is_archive else found
     for magic, module in _COMPRESSIONS.items():
         if content.startswith(magic):
-            try:
+            with failing_as(f"{name} is cut short or damaged"):
                 plain = importlib.import_module(module).decompress(content)
-            except MemoryError:
-                raise
-            except Exception as error:  # each module has errors of its own
-                raise InputError(f"{name} is cut short or damaged: {error}") from None
             return _decode(plain, name, depth + 1)
     if format := next((each for each in formats if not each.recognize and each.is_named(name)), None):
         return format.reader(content, name)
@@ -133,12 +130,8 @@ def _decode_with_obspy(content: bytes, name: str, path: Path | None) -> list["Tr
                         continue
             except Exception:  # a sniffer that trips over a file has not recognized it
                 continue
-            try:
+            with failing_as(f"{name} looks like {format} but cannot be read"):
                 stream = obspy.read(glob.escape(str(path.resolve())), format=format, check_compression=False)
-            except MemoryError:
-                raise
-            except Exception as error:
-                raise InputError(f"{name} looks like {format} but cannot be read: {error}") from None
             traces = without_logs(stream, name)
             for trace in traces:
                 if trace.stats.npts != len(trace.data):

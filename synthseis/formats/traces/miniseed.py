@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synthseis.errors import InputError, notice, warn
+from synthseis.formats.text.decoding import failing_as
 from synthseis.formats.traces.sac import simplest_interval
 
 if TYPE_CHECKING:
@@ -39,9 +40,8 @@ def encode_miniseed(traces: Sequence["Trace"]) -> bytes:
     keys = ("network", "station", "location", "channel", "delta", "starttime")
     bare = [Trace(np.ascontiguousarray(trace.data, float), {key: trace.stats[key] for key in keys}) for trace in traces]
     for trace in bare:
-        if (shift := abs((trace.stats.starttime.ns + _CLOCK // 2) % _CLOCK - _CLOCK // 2)) > (
-            _NOTICEABLE * trace.stats.delta * 1e9
-        ):
+        shift = abs((trace.stats.starttime.ns + _CLOCK // 2) % _CLOCK - _CLOCK // 2)
+        if shift > _NOTICEABLE * trace.stats.delta * 1e9:
             message = f"miniSEED rounds times to whole microseconds, which moves {trace.id} by {shift} ns"
             warn(f"{message}; SAC and .npz keep them")
             break
@@ -58,14 +58,9 @@ def decode_miniseed(content: bytes, name: str) -> list["Trace"]:
     from obspy.io.mseed import InternalMSEEDWarning
 
     _check_whole(content, name)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", InternalMSEEDWarning)
-            segments = read(io.BytesIO(content), format="MSEED", check_compression=False)
-    except MemoryError:
-        raise
-    except Exception as error:  # ObsPy raises many kinds, the plain Exception among them
-        raise InputError(f"{name} is damaged miniSEED: {error}") from None
+    with failing_as(f"{name} is damaged miniSEED"), warnings.catch_warnings():
+        warnings.simplefilter("error", InternalMSEEDWarning)
+        segments = read(io.BytesIO(content), format="MSEED", check_compression=False)
     return _join(without_logs(segments, name))
 
 

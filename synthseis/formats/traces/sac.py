@@ -59,10 +59,9 @@ def encode_sac(trace: "Trace") -> tuple[bytes, dict[str, float]]:
     from obspy.io.sac.arrayio import write_sac
 
     header = _DEFAULTS | current_header(trace) | _FIXED
-    try:
-        arrays = _as_arrays(header)
-    except (ArithmeticError, TypeError, ValueError) as error:
-        raise InputError(f"{trace.id} has a header value that SAC cannot hold: {error}") from None
+    if (arrays := _as_arrays(header)) is None:
+        name = next(name for name, value in header.items() if _as_arrays({name: value}) is None)
+        raise InputError(f"{trace.id} has a header value that SAC cannot hold, {name} = {header[name]}")
     write_sac(file := io.BytesIO(), *arrays, trace.data.astype("<f4"))
     restored = {"delta": simplest_interval(header["delta"]), "b": _simplest(header["b"])}
     exact = {name: header[name] for name, value in restored.items() if value != header[name]}
@@ -123,13 +122,19 @@ def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str)
     return Trace(data, stats | {"delta": header["delta"], "starttime": start, "sac": as_attributes(header)})
 
 
-def _as_arrays(header: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """SAC's floats, integers and texts. ObsPy's `dict_to_header_arrays` would slow `convert` by a quarter."""
+def _as_arrays(header: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """SAC's floats, integers and texts, or None if a value does not fit its field.
+
+    ObsPy's `dict_to_header_arrays` would slow `convert` by a quarter.
+    """
     from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
 
-    with np.errstate(over="raise"):
-        floats = np.array([float(header[name]) if name in header else _UNSET for name in FLOATHDRS], "<f4")
-    integers = np.array([int(header[name]) if name in header else _UNSET for name in INTHDRS], "<i4")
+    try:
+        with np.errstate(over="raise"):
+            floats = np.array([float(header[name]) if name in header else _UNSET for name in FLOATHDRS], "<f4")
+        integers = np.array([int(header[name]) if name in header else _UNSET for name in INTHDRS], "<i4")
+    except (ArithmeticError, TypeError, ValueError):
+        return None
     texts = {name: str(header.get(name) or _UNSET_TEXT).encode("ascii", "replace").ljust(16) for name in STRHDRS}
     texts["kevnm2"] = texts["kevnm"][8:]
     return floats, integers, np.array(list(texts.values()), "S8")

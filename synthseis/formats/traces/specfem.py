@@ -2,17 +2,15 @@
 
 import re
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import InputError
 from synthseis.formats.text.columns import Column, parse_sheet
 from synthseis.formats.text.decoding import blame, decode_text
 from synthseis.formats.traces.sac import trace_from_header
-
-if TYPE_CHECKING:
-    from obspy import Trace
 
 EPOCH = {"nzyear": 1970, "nzjday": 1, "nzhour": 0, "nzmin": 0, "nzsec": 0, "nzmsec": 0}
 

@@ -10,16 +10,14 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import InputError, warn
 from synthseis.formats.traces.sac import trace_from_header
 from synthseis.formats.traces.specfem import EPOCH, quantity_header
-
-if TYPE_CHECKING:
-    from obspy import Trace
 
 _HEADER_SIZE = 240
 _FIELDS = {

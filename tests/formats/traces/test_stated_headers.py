@@ -55,8 +55,10 @@ def test_an_event_name_keeps_the_spaces_where_its_two_fields_meet(name):
 
 @pytest.mark.parametrize("header", [{"user0": 1e39}, {"user0": None}, {"user0": "deep"}, {"nevid": float("nan")}])
 def test_a_value_that_its_field_cannot_hold_is_refused(header):
-    with pytest.raises(InputError, match="a header value that SAC cannot hold"):
+    ((name, value),) = header.items()
+    with pytest.raises(InputError) as refusal:
         encode_sac(Trace(np.ones(3), {"sac": header}))
+    assert str(refusal.value).endswith(f"has a header value that SAC cannot hold, {name} = {value}")
 
 
 def test_a_cut_gives_no_origin_to_traces_that_had_none():
