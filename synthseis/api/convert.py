@@ -92,7 +92,7 @@ def convert(
 def _refuse_sets(sources: list) -> None:
     sets = formats_of(InputFormat)["greens"]
     for source in filter(is_path, sources):
-        if (head := head_of(source or "-", _HEAD)).startswith(b"PK") and sets.recognizes(io.BytesIO(head), source):
+        if (head := head_of(source, _HEAD)).startswith(b"PK") and sets.recognizes(io.BytesIO(head), source):
             raise InputError(f"{source} is a Green's function set; give --format {listed(formats_of(ExportFormat))}")
 
 
@@ -138,11 +138,11 @@ def _export(
     quantity: str | None,
     butterworth: tuple[tuple[float, float] | None, int, bool],
 ) -> None:
-    from synthseis.api.filter import check_bands
     from synthseis.api.greens import read_greens
     from synthseis.api.inputs import as_experiment
     from synthseis.formats.exports import cps
     from synthseis.formats.exports.functions import Band, Sampler
+    from synthseis.processing.steps import check_bands
     from synthseis.synthesis.paths import offsets
 
     bandpass, corners, zerophase = butterworth

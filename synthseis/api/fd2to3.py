@@ -31,7 +31,7 @@ def fd2to3(
     *,
     overrides: Sequence[str] = (),
     threads: int | None = None,
-) -> "Stream":
+) -> Stream:
     """The far-field response to a point source, from the response to the same source per metre of a line.
 
     With the default factor and no single phase, an `AccuracyWarning` is issued where the result may err by over 10 %.
@@ -105,7 +105,7 @@ def _options_alone(overrides: Sequence[str]) -> Fd2to3Options:
 
 def _finish_whole_records(
     experiment: Experiment | None,
-    traces: Sequence["Trace"],
+    traces: Sequence[Trace],
     settings: Sequence[Setting],
     options: Fd2to3Options,
     threads: int | None,
@@ -145,7 +145,7 @@ def _convert(samples: np.ndarray, dt: float, setting: Setting, options: Fd2to3Op
     return samples * blend(times, np.array([travel.time for travel in setting.travels]), np.array(gains))
 
 
-def _warn(options: Fd2to3Options, traces: Sequence["Trace"], settings: Sequence[Setting]) -> None:
+def _warn(options: Fd2to3Options, traces: Sequence[Trace], settings: Sequence[Setting]) -> None:
     messages = {}
     if options.factor == "vidale-helmberger":
         messages["factor"] = "Vidale and Helmberger's factor suits only their own way of injecting the source"

@@ -2,18 +2,17 @@
 
 import math
 import os
-from typing import TYPE_CHECKING
+
+from obspy import Stream
 
 from synthseis.api.trace_sources import Sources, as_traces
 from synthseis.errors import InputError
+from synthseis.formats.input_file import input_name
+from synthseis.formats.text.decoding import blame, read_text
 from synthseis.processing import rotation
 from synthseis.processing import steps as processing
 from synthseis.processing.window_ends import warn_of_ends
 
-if TYPE_CHECKING:
-    from obspy import Stream
-
-_MOST_CORNERS = 16
 _MOST_DERIVATIVES = 4
 
 
@@ -32,7 +31,7 @@ def filter_traces(
     zerophase: bool = False,
     resample: float | None = None,
     cut: tuple[float, float] | None = None,
-) -> "Stream":
+) -> Stream:
     """Process traces. The steps that are asked for run in the order of the arguments, and the headers follow.
 
     Args:
@@ -66,9 +65,7 @@ def filter_traces(
         >>> print(f"{abs(north.data).max():.1e} m")
         1.6e-04 m
     """
-    from obspy import Stream
-
-    bands = check_bands(bandpass, highpass, lowpass, corners, zerophase)
+    bands = processing.check_bands(bandpass, highpass, lowpass, corners, zerophase)
     if rotate is not None and rotate.upper() not in ("ZRT", "ZNE"):
         raise InputError(f"rotate cannot be {rotate!r}; choose from ZRT, ZNE")
     if integrate and differentiate:
@@ -104,32 +101,10 @@ def filter_traces(
 
 
 def _recorded(traces: list, path: str | os.PathLike, channels: str | None) -> list:
-    from synthseis.formats.input_file import input_name
     from synthseis.formats.stations.stationxml import parse_inventory
-    from synthseis.formats.text.decoding import blame, read_text
     from synthseis.processing.response import apply_response
 
     text, name = read_text(path), input_name(path)
     with blame(name):
         inventory = parse_inventory(text, name)
     return apply_response(traces, inventory, name, channels)
-
-
-def check_bands(
-    bandpass: tuple[float, float] | None, highpass: float | None, lowpass: float | None, corners: int, zerophase: bool
-) -> list[tuple[float | None, float | None]]:
-    """The lower and the upper corner (Hz) of each filter that the arguments of `filter_traces` ask for."""
-    given = [("highpass", highpass), ("lowpass", lowpass), *(("bandpass", corner) for corner in bandpass or ())]
-    for name, corner in given:
-        if corner is not None and not 0 < corner < math.inf:
-            raise InputError(f"{name} needs a positive frequency in Hz, not {corner:g}")
-    if bandpass and not bandpass[0] < bandpass[1]:
-        raise InputError(f"bandpass takes the lower corner first, in Hz, not {bandpass[0]:g} and then {bandpass[1]:g}")
-    if highpass and lowpass and highpass >= lowpass:
-        raise InputError(f"highpass at {highpass:g} Hz and lowpass at {lowpass:g} Hz leave no band")
-    if corners not in range(1, _MOST_CORNERS + 1):
-        raise InputError(f"corners must be a whole number from 1 to {_MOST_CORNERS}, not {corners}")
-    bands = [band for band in (bandpass or (None, None), (highpass, None), (None, lowpass)) if any(band)]
-    if zerophase and not bands:
-        raise InputError("zerophase needs a filter: bandpass, highpass or lowpass")
-    return list(bands)

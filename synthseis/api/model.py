@@ -19,8 +19,6 @@ from synthseis.formats.models.layouts import format_any, layout_by_ending, layou
 from synthseis.formats.text.decoding import read_text
 from synthseis.formats.text.document import apply_overrides
 from synthseis.plot.figure import check_figure_destination, save_figure
-from synthseis.plot.model import draw_model
-from synthseis.plot.section import draw_section
 
 _CONFIG_LINE = re.compile(r"^[ \t]*(\[\[?[ \t]*(model|time|source)[ \t]*\]|model(\.\w+)?[ \t]*=)", re.MULTILINE)
 
@@ -77,6 +75,9 @@ def model(
     if isinstance(experiment.model, Section) and output_format:
         raise InputError(f"the model is a 2-D section, which the {layout.name} layout cannot hold")
     if plot is not None:
+        from synthseis.plot.model import draw_model
+        from synthseis.plot.section import draw_section
+
         title = Path(source).name if isinstance(source, str | os.PathLike) and not is_standard(source) else ""
         depths = [point.place.depth for point in experiment.sources]
         if isinstance(experiment.model, Section):

@@ -19,10 +19,10 @@ def input_name(path: PathName | None) -> str:
     return "stdin" if path is None or is_standard(path) else os.fspath(path)
 
 
-def head_of(path: PathName, size: int) -> bytes:
+def head_of(path: PathName | None, size: int) -> bytes:
     """The first bytes of a regular file, or none. A pipe is left unread, since it could not be read again."""
     with contextlib.suppress(OSError, ValueError):
-        if not is_standard(path) and Path(path).is_file():
+        if path is not None and not is_standard(path) and Path(path).is_file():
             with Path(path).open("rb") as file:
                 return file.read(size)
     return b""

@@ -1,31 +1,30 @@
 """Fans of rays over the speed that bends them: a panel for each wave and mode."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
 
 from synthseis.errors import InputError
 from synthseis.plot.choices import Choices
-from synthseis.plot.fields import Table, require_numbers
+from synthseis.plot.fields import Table, require_numbers, rows_where
 from synthseis.plot.figure import COLOURS, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 MOST_PANELS = 12
 _MANY_RECEIVERS = 300  # more would hide the rays
 
 
-def draw_fans(tables: Sequence[Table], choices: Choices) -> "Figure":
+def draw_fans(tables: Sequence[Table], choices: Choices) -> Figure:
     panels = []
     for table, name in zip(tables, choices.names, strict=True):
         require_numbers(table, name, ["frequency", "north", "speed"])
         modes = np.char.mod(" mode %g", table["mode"]) if table["mode"].dtype.kind in "if" else table["mode"]
         titles = np.char.add(table["wave"], np.char.replace(modes, " mode nan", ""))
         for title in dict.fromkeys(titles.tolist()):
-            rows = {key: column[titles == title] for key, column in table.items()}
+            rows = rows_where(table, titles == title)
             plane = ("north", "depth") if rows["wave"][0] == "acoustic" else ("east", "north")
             require_numbers(rows, name, plane)
             panels.append((f"{title.capitalize()}, {rows['frequency'][0]:g} Hz", rows, plane))
@@ -43,10 +42,7 @@ def draw_fans(tables: Sequence[Table], choices: Choices) -> "Figure":
     return figure
 
 
-def _draw_fan(axes: "Axes", rows: Table, plane: tuple[str, str]) -> None:
-    from matplotlib import colormaps
-    from matplotlib.colors import ListedColormap
-
+def _draw_fan(axes: Axes, rows: Table, plane: tuple[str, str]) -> None:
     points, item = np.column_stack([rows[name] for name in plane]).astype(float), rows["item"]
     side = round((item == "map").sum() ** 0.5)
     if side < 2 or side**2 != (item == "map").sum():

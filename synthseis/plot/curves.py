@@ -15,6 +15,7 @@ from synthseis.processing import headers
 if TYPE_CHECKING:
     from obspy import Trace
 
+RAISED = str.maketrans("234*", "²³⁴·")  # for the powers and products in a unit
 _COMPONENT_ORDER = "ZNRET"
 _MOST_POINTS = 6000  # of a curve; a longer one keeps the least and greatest sample of each stretch
 
@@ -83,7 +84,7 @@ def component_order(curves: Sequence[Curve]) -> list[str]:
 def unit_label(curves: Sequence[Curve]) -> str:
     """Their units as a figure writes them; empty if none is stated."""
     units = dict.fromkeys(curve.unit for curve in curves if curve.unit)
-    return ", ".join(units).translate(str.maketrans("234*", "²³⁴·"))
+    return ", ".join(units).translate(RAISED)
 
 
 def _receiver_names(traces: Sequence["Trace"], layers: Sequence[int]) -> list[str]:

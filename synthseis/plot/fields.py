@@ -1,18 +1,15 @@
 """Static and harmonic fields: a map or a section for receivers that cover an area, else a profile."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
 
 from synthseis.errors import InputError
 from synthseis.plot.choices import Choices
 from synthseis.plot.figure import COLOURS, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.cm import ScalarMappable
-    from matplotlib.figure import Figure
 
 Table = Mapping[str, np.ndarray]
 
@@ -30,13 +27,18 @@ def chosen_components(present: Sequence[str], asked: str | None, default: Sequen
     return [by_lower_case[name] for name in names]
 
 
+def rows_where(table: Table, chosen: np.ndarray) -> Table:
+    """The rows that a mask or a list of indices picks."""
+    return {name: column[chosen] for name, column in table.items()}
+
+
 def require_numbers(table: Table, name: str, columns: Sequence[str]) -> None:
     for column in columns:
         if table[column].dtype.kind not in "if" or not len(table[column]) or not np.isfinite(table[column]).all():
             raise InputError(f"{name}: the column {column} must hold a number in every row")
 
 
-def draw_fields(tables: Sequence[Table], choices: Choices) -> "Figure":
+def draw_fields(tables: Sequence[Table], choices: Choices) -> Figure:
     """A column for each component. A harmonic field gets two panels: its real part and its amplitude.
 
     Profiles of several tables with the same receivers get one more: their relative difference from the first.
@@ -51,7 +53,7 @@ def draw_fields(tables: Sequence[Table], choices: Choices) -> "Figure":
     is_harmonic = any(table["imag"].any() for table in tables)
     plane = _plane(first, axes_names) if len(tables) == 1 else None
     across = min(len(components), 3)
-    chosen = [[_rows_of(table, component) for table in tables] for component in components]
+    chosen = [[rows_where(table, table["component"] == component) for table in tables] for component in components]
     is_paired = len(tables) > 1 and all(_same_places(same, axes_names) for same in chosen)
     parts = 1 + is_harmonic + is_paired
     down = -(-len(components) // across) * parts
@@ -80,15 +82,11 @@ def draw_fields(tables: Sequence[Table], choices: Choices) -> "Figure":
     return figure
 
 
-def _rows_of(table: Table, component: str) -> Table:
-    return {name: column[table["component"] == component] for name, column in table.items()}
-
-
 def _same_places(tables: Sequence[Table], names: Sequence[str]) -> bool:
     return all(np.array_equal(table[key], tables[0][key]) for table in tables for key in names or ["receiver"])
 
 
-def _draw_differences(axes: "Axes", tables: Sequence[Table], names: Sequence[str], sources: Sequence[str]) -> None:
+def _draw_differences(axes: Axes, tables: Sequence[Table], names: Sequence[str], sources: Sequence[str]) -> None:
     """|b − a|/|a| of the complex values, for the first table a. Where that or a is zero, nothing is drawn."""
     first, *others = (table["real"] + 1j * table["imag"] for table in tables)
     for number, other in enumerate(others, 1):
@@ -115,7 +113,7 @@ def _plane(table: Table, names: Sequence[str]) -> tuple[str, str] | None:
 
 
 def _draw_map(
-    axes: "Axes", rows: Table, plane: tuple[str, str], values: np.ndarray, label: str, is_signed: bool, gain: float
+    axes: Axes, rows: Table, plane: tuple[str, str], values: np.ndarray, label: str, is_signed: bool, gain: float
 ) -> None:
     typical, high = np.percentile(np.abs(values), [85, 99.5])  # the field is infinite at a source, so colours saturate
     limit = float(min(5 * typical, high) or high) / gain or 1.0
@@ -137,7 +135,7 @@ def _draw_map(
 
 
 def _draw_profile(
-    axes: "Axes", rows: Table, names: Sequence[str], values: np.ndarray, label: str, number: int, source: str
+    axes: Axes, rows: Table, names: Sequence[str], values: np.ndarray, label: str, number: int, source: str
 ) -> None:
     along = max(names, key=lambda name: np.ptp(rows[name]), default=None)
     style: dict = {"color": COLOURS[number % len(COLOURS)], "label": source, "markersize": 3}

@@ -1,24 +1,20 @@
 """Kernels, integrands and partial integrals against wavenumber, as in Hisada's Figs 3 to 12."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from synthseis.errors import InputError
 from synthseis.plot.choices import Choices
 from synthseis.plot.fields import Table, chosen_components, require_numbers
 from synthseis.plot.figure import COLOURS, new_figure
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-
 _SUMS = ("integrand", "integral")
 
 
-def draw_integrand(tables: Sequence[Table], choices: Choices) -> "Figure":
+def draw_integrand(tables: Sequence[Table], choices: Choices) -> Figure:
     """A panel for each chosen kernel, and two for each component. Solid lines are plain and dashed ones reduced.
 
     "integrand" or "integral" among the components keeps just that one of the two.
@@ -45,7 +41,7 @@ def draw_integrand(tables: Sequence[Table], choices: Choices) -> "Figure":
     return figure
 
 
-def _draw_panel(axes: "Axes", table: Table, curve: str, name: str, choices: Choices) -> None:
+def _draw_panel(axes: Axes, table: Table, curve: str, name: str, choices: Choices) -> None:
     is_named = table["component"] == name
     in_panel = is_named & (table["curve"] == curve)
     for number, receiver in enumerate(dict.fromkeys(table["receiver"].tolist())):

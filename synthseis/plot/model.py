@@ -1,22 +1,19 @@
 """A layered model against depth."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from synthseis.experiment import Model
 from synthseis.plot.figure import COLOURS, house_style, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _P_COLOUR, _S_COLOUR, _WATER = COLOURS[2], COLOURS[1], "#e3f1fa"
 _HALF_SPACE_SHARE = 0.2  # how far the picture goes on, below the deepest interface or source
 _TIGHT_LEGEND = {"handlelength": 1.3, "handletextpad": 0.4, "columnspacing": 0.8}
 
 
-def draw_model(model: Model, *, title: str = "", source_depths: Sequence[float] = ()) -> "Figure":
+def draw_model(model: Model, *, title: str = "", source_depths: Sequence[float] = ()) -> Figure:
     """Panels of speed, density and, unless the model is elastic, Q. Fluids are shaded and source depths (km) marked."""
     panels = {
         "Speed (km/s)": [("vp", model.vp, _P_COLOUR, "-"), ("vs", model.vs, _S_COLOUR, "-")],

@@ -1,19 +1,17 @@
 """Dispersion curves, eigenfunctions and sensitivity kernels, from the tables of `modes`."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from synthseis.errors import InputError, warn
 from synthseis.plot.choices import Choices
+from synthseis.plot.fields import Table, rows_where
 from synthseis.plot.figure import COLOURS, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-Table = Mapping[str, np.ndarray]
 
 _CURVES = {
     "phase_velocity": "Phase velocity (km/s)",
@@ -49,18 +47,12 @@ def _only(tables: Sequence[Table], choices: Choices, numbers: Sequence[str]) -> 
     return _checked(tables[0], choices.names[0], numbers)
 
 
-def _where(table: Table, chosen: np.ndarray) -> Table:
-    return {name: column[chosen] for name, column in table.items()}
-
-
 def _some(values: Sequence, most: int, what: str) -> list:
     """At most `most` of the values, evenly spread."""
     if len(values) <= most:
         return list(values)
-    warn(
-        f"{most} of {len(values)} {what} are drawn; choose with modes.frequencies, first_mode and max_modes",
-        stacklevel=3,
-    )
+    advice = "choose with modes.frequencies, first_mode and max_modes"
+    warn(f"{most} of {len(values)} {what} are drawn; {advice}", stacklevel=3)
     return [values[index] for index in np.linspace(0, len(values) - 1, most).round().astype(int)]
 
 
@@ -69,19 +61,17 @@ def _branches(table: Table) -> tuple[Table, np.ndarray, np.ndarray]:
 
     Mode numbers jump where a backward wave appears. A branch does not: it turns round, and wavenumber rises along it.
     """
-    table = _where(table, np.lexsort((table["mode"], table["frequency"])))
+    table = rows_where(table, np.lexsort((table["mode"], table["frequency"])))
     frequency, is_backward = table["frequency"], table["group_velocity"] < 0
     before: np.ndarray = np.cumsum(is_backward) - is_backward
     branch = table["mode"] - 2 * (before - before[frequency.searchsorted(frequency)]) - is_backward
     order = np.lexsort((frequency / table["phase_velocity"], branch))
     step = np.unique(frequency, return_inverse=True)[1][order]
     starts = np.flatnonzero((np.diff(branch[order], prepend=-np.inf) != 0) | (np.abs(np.diff(step, prepend=0)) > 1))
-    return _where(table, order), branch[order].astype(int), starts
+    return rows_where(table, order), branch[order].astype(int), starts
 
 
-def _draw_branches(axes: "Axes", x: np.ndarray, y: np.ndarray, starts: np.ndarray, colours: list, width: float) -> None:
-    from matplotlib.collections import LineCollection
-
+def _draw_branches(axes: Axes, x: np.ndarray, y: np.ndarray, starts: np.ndarray, colours: list, width: float) -> None:
     lines = np.split(np.column_stack([x, y]), starts[1:])
     axes.add_collection(LineCollection(lines[::-1], colors=colours[::-1], linewidths=width))
     lone = [index for index, line in enumerate(lines) if len(line) == 1]
@@ -90,10 +80,8 @@ def _draw_branches(axes: "Axes", x: np.ndarray, y: np.ndarray, starts: np.ndarra
     axes.autoscale_view()
 
 
-def draw_dispersion(tables: Sequence[Table], choices: Choices) -> "Figure":
+def draw_dispersion(tables: Sequence[Table], choices: Choices) -> Figure:
     """A column for each wave type and a row for each quantity. Several tables are told apart by colour."""
-    from matplotlib.lines import Line2D
-
     tables = [_checked(table, name, list(_CURVES)) for table, name in zip(tables, choices.names, strict=True)]
     waves = list(dict.fromkeys(wave for table in tables for wave in table["wave"].tolist()))
     shown = [name for name in _CURVES if any(np.nan_to_num(table[name]).any() for table in tables)]
@@ -108,7 +96,7 @@ def draw_dispersion(tables: Sequence[Table], choices: Choices) -> "Figure":
         for column, wave in zip(grid.T, waves, strict=True):
             if not (table["wave"] == wave).any():
                 continue
-            rows, branch, starts = _branches(_where(table, table["wave"] == wave))
+            rows, branch, starts = _branches(rows_where(table, table["wave"] == wave))
             ranks = np.clip(branch[starts] - lowest, 0, len(COLOURS) - 1)
             colours = [COLOURS[number % len(COLOURS) if len(tables) > 1 else rank] for rank in ranks]
             for rank in sorted(set(ranks.tolist())) if len(tables) == 1 else ():
@@ -135,19 +123,21 @@ def draw_dispersion(tables: Sequence[Table], choices: Choices) -> "Figure":
     return figure
 
 
-def draw_eigenfunctions(tables: Sequence[Table], choices: Choices) -> "Figure":
+def draw_eigenfunctions(tables: Sequence[Table], choices: Choices) -> Figure:
     """A row for each wave type and frequency, with the modes side by side, each scaled to its own peak."""
     table = _only(tables, choices, ["depth", *(name for names in _SHAPES.values() for name in names)])
     keys = list(dict.fromkeys(zip(table["wave"].tolist(), table["frequency"].tolist(), strict=True)))
     keys = _some(keys, _MOST_ROWS, "wave types and frequencies")
-    groups = [_where(table, (table["wave"] == wave) & (table["frequency"] == frequency)) for wave, frequency in keys]
+    groups = [
+        rows_where(table, (table["wave"] == wave) & (table["frequency"] == frequency)) for wave, frequency in keys
+    ]
     numbers = [_some(np.unique(rows["mode"]).tolist(), _MOST_SHAPES, "modes") for rows in groups]
     figure = new_figure(max(7.0, 1 + 1.1 * max(map(len, numbers))), 1.2 + 2.8 * len(keys))
     grid = figure.subplots(len(keys), 2, sharey="row", squeeze=False)
     for row, (wave, frequency), rows, modes in zip(grid, keys, groups, numbers, strict=True):
         for axes, (quantity, names) in zip(row, _SHAPES.items(), strict=True):
             for place, mode in enumerate(modes):
-                shape = _where(rows, rows["mode"] == mode)
+                shape = rows_where(rows, rows["mode"] == mode)
                 order = np.argsort(shape["depth"], kind="stable")
                 peak = max(np.abs(np.nan_to_num(shape[name])).max() for name in names) or 1.0
                 axes.axvline(place, color="#cccccc", linewidth=0.5)
@@ -164,10 +154,10 @@ def draw_eigenfunctions(tables: Sequence[Table], choices: Choices) -> "Figure":
     return figure
 
 
-def draw_kernels(tables: Sequence[Table], choices: Choices) -> "Figure":
+def draw_kernels(tables: Sequence[Table], choices: Choices) -> Figure:
     """A row for each wave type. Kernels of speed and density are per km of depth, so the half-space's are not shown."""
     table = _only(tables, choices, ["top", "thickness", *_KERNELS])
-    table = _where(table, np.isfinite(table["thickness"]))
+    table = rows_where(table, np.isfinite(table["thickness"]))
     if not len(table["wave"]):
         raise InputError(f"{choices.names[0]}: a half-space alone has no kernels against depth to draw")
     waves = list(dict.fromkeys(table["wave"].tolist()))
@@ -177,7 +167,9 @@ def draw_kernels(tables: Sequence[Table], choices: Choices) -> "Figure":
     grid, legend = figure.subplots(len(waves), len(_KERNELS), sharey=True, squeeze=False), {}
     for row, wave in zip(grid, waves, strict=True):
         for (mode, frequency), colour in zip(keys, COLOURS, strict=False):
-            rows = _where(table, (table["wave"] == wave) & (table["mode"] == mode) & (table["frequency"] == frequency))
+            rows = rows_where(
+                table, (table["wave"] == wave) & (table["mode"] == mode) & (table["frequency"] == frequency)
+            )
             depths = np.column_stack([rows["top"], rows["top"] + rows["thickness"]]).ravel()
             for axes, name in zip(row, _KERNELS, strict=True):
                 values = rows[name] / (1 if name == "dc_dthickness" else rows["thickness"])

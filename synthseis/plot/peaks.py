@@ -5,24 +5,23 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
 
 from synthseis.errors import InputError
 from synthseis.plot.choices import Choices
-from synthseis.plot.curves import wanted_components
+from synthseis.plot.curves import RAISED, wanted_components
 from synthseis.plot.figure import new_figure
 from synthseis.processing import headers
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.cm import ScalarMappable
-    from matplotlib.figure import Figure
     from obspy import Trace
 
 _MOST_NAMED = 30  # more receivers that cover an area are drawn as a surface
 _LINEAR_RANGE, _WIDEST_RANGE = 20.0, 1e4  # of the peaks, largest over least
 _INK = "#1a1a1a"
-_RAISED = str.maketrans("234*", "²³⁴·")
 
 
 def peak_motion(traces: Sequence["Trace"], choices: Choices) -> dict[str, dict[headers.Code, float]]:
@@ -50,7 +49,7 @@ def peak_motion(traces: Sequence["Trace"], choices: Choices) -> dict[str, dict[h
     return peaks
 
 
-def draw_peaks(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> "Figure":
+def draw_peaks(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> Figure:
     """A map for each component, with the receivers at their distance and azimuth from the epicentre."""
     traces = [trace for traces in inputs for trace in traces]
     places, names = {}, headers.receiver_names(traces)
@@ -74,37 +73,27 @@ def draw_peaks(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> "Figure
         mark = _draw_map(axes, np.array([places[code] for code in values]), np.array(list(values.values())))
         for code in values if len(values) <= _MOST_NAMED else ():
             where = places[code].imag, places[code].real
-            axes.annotate(
-                names[code],
-                where,
-                (0, 7),
-                textcoords="offset points",
-                ha="center",
-                fontsize=7,
-                rotation=90 * (len(values) > _MOST_NAMED / 2),
-            )
-        unit = f" ({units[component].translate(_RAISED)})" if units[component] else ""
+            turn = 90 * (len(values) > _MOST_NAMED / 2)
+            axes.annotate(names[code], where, (0, 7), textcoords="offset points", ha="center", size=7, rotation=turn)
+        unit = f" ({units[component].translate(RAISED)})" if units[component] else ""
         figure.colorbar(mark, ax=axes, label=f"peak {component}{unit}")
     return figure
 
 
-def _draw_map(axes: "Axes", places: np.ndarray, peaks: np.ndarray) -> "ScalarMappable":
+def _draw_map(axes: Axes, places: np.ndarray, peaks: np.ndarray) -> ScalarMappable:
     most = float(peaks.max()) or 1.0
     least = max(float(peaks.min()), most / _WIDEST_RANGE)
     scale = LogNorm(least, most, clip=True) if most > _LINEAR_RANGE * least else Normalize(0, most)
     style: dict = {"cmap": "magma_r", "norm": scale}
     spread = np.linalg.svd(np.cov(places.imag, places.real), compute_uv=False) if len(places) > _MOST_NAMED else (1, 0)
+    east, north, shown = places.imag, places.real, np.maximum(peaks, least)
     mark: ScalarMappable
     if spread[1] > 1e-6 * spread[0]:
-        mark = axes.tripcolor(
-            places.imag, places.real, np.maximum(peaks, least), shading="gouraud", rasterized=True, **style
-        )
+        mark = axes.tripcolor(east, north, shown, shading="gouraud", rasterized=True, **style)
         axes.margins(0)
         axes.set_aspect("equal")
     else:
-        mark = axes.scatter(
-            places.imag, places.real, 70, np.maximum(peaks, least), edgecolors=_INK, linewidths=0.4, **style
-        )
+        mark = axes.scatter(east, north, 70, shown, edgecolors=_INK, linewidths=0.4, **style)
         axes.margins(0.1)
         axes.set_aspect("equal", adjustable="datalim")
     axes.plot(0, 0, "*", color="white", markeredgecolor=_INK, markersize=12)

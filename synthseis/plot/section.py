@@ -1,9 +1,10 @@
 """A model as a vertical section, with its sources, receivers and rays."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from synthseis.errors import InputError
@@ -11,11 +12,8 @@ from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model
 from synthseis.experiment.checks import require_choice
 from synthseis.experiment.earth.section import PROPERTIES
 from synthseis.experiment.earth.section_built import section_around
+from synthseis.plot.fields import Table
 from synthseis.plot.figure import COLOURS, house_style, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _LABELS = {"vp": "vp (km/s)", "vs": "vs (km/s)", "rho": "Density (g/cm³)", "qp": "qp", "qs": "qs"}
 _RAY_COLOURS = (COLOURS[0], COLOURS[1], COLOURS[4], COLOURS[3], COLOURS[5], "#7a2d8c", COLOURS[7])
@@ -26,12 +24,8 @@ _TRUE_SHAPES = (0.3, 1.7)  # height over width of a section that is drawn withou
 
 
 def draw_section(
-    experiment: Experiment | None,
-    paths: Mapping[str, np.ndarray] | None = None,
-    *,
-    title: str = "",
-    field: str | None = None,
-) -> "Figure":
+    experiment: Experiment | None, paths: Table | None = None, *, title: str = "", field: str | None = None
+) -> Figure:
     """The property `field` in colour (default: vs under rays that are all S, else vp), and a table of ray `paths`.
 
     Flat layers with receivers off the source's north line are drawn against the distance from the source.
@@ -85,7 +79,7 @@ def _as_section(model: Model, north: ArrayLike, depth: np.ndarray) -> Section:
     return GriddedSection(frame.north_range, levels, **{name: getattr(model, name)[layers] for name in names})
 
 
-def _points(paths: Mapping[str, np.ndarray] | None) -> np.ndarray:
+def _points(paths: Table | None) -> np.ndarray:
     if paths is None:
         return np.empty((0, 3))
     if not len(paths["ray"]):
@@ -96,10 +90,7 @@ def _points(paths: Mapping[str, np.ndarray] | None) -> np.ndarray:
     return np.column_stack(columns).astype(float)
 
 
-def _draw_model(axes: "Axes", section: Section, field: str) -> None:
-    from matplotlib import colormaps
-    from matplotlib.colors import ListedColormap
-
+def _draw_model(axes: Axes, section: Section, field: str) -> None:
     require_choice("field", field, _LABELS)
     section.require(field, user="the plot")
     (left, right), (top, bottom) = section.north_range, section.depth_range
@@ -124,18 +115,16 @@ def _draw_model(axes: "Axes", section: Section, field: str) -> None:
     axes.set(xlim=(left, right), ylim=(bottom, top))
 
 
-def _draw_rays(axes: "Axes", paths: Mapping[str, np.ndarray], points: np.ndarray) -> None:
+def _draw_rays(axes: Axes, paths: Table, points: np.ndarray) -> None:
     starts = np.flatnonzero(paths["ray"][1:] != paths["ray"][:-1]) + 1
-    points, phases = (
-        np.insert(points, starts, np.nan, axis=0),
-        np.insert(paths["phase"], starts, paths["phase"][starts]),
-    )
+    points = np.insert(points, starts, np.nan, axis=0)
+    phases = np.insert(paths["phase"], starts, paths["phase"][starts])
     for number, phase in enumerate(dict.fromkeys(paths["phase"].tolist())):
         style: dict = {"color": _RAY_COLOURS[number % len(_RAY_COLOURS)], "linewidth": 1.0 if len(starts) < 60 else 0.5}
         axes.plot(*points[phases == phase].T, linestyle="--" if phase[:1] == "S" else "-", label=phase, **style)
 
 
-def _draw_places(axes: "Axes", experiment: Experiment, sources: np.ndarray, receivers: np.ndarray) -> None:
+def _draw_places(axes: Axes, experiment: Experiment, sources: np.ndarray, receivers: np.ndarray) -> None:
     style: dict = {"linestyle": "", "markeredgecolor": "black", "markeredgewidth": 0.6, "clip_on": False, "zorder": 5}
     if len(sources):
         depths = [source.place.depth for source in experiment.sources]

@@ -1,12 +1,13 @@
 """Slip on a fault, seen from the hanging wall, with the rupture front; and a map for sources that have no plane."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.contour import ContourSet
+from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.tri import TriAnalyzer, Triangulation
 
@@ -14,10 +15,6 @@ from synthseis.errors import InputError
 from synthseis.experiment.sources.rupture import Rupture
 from synthseis.experiment.sources.subfaults import Subfaults, scalar_moments
 from synthseis.plot.figure import new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_PANELS = 16
 _ARROWS = 24  # along the longer side
@@ -27,7 +24,7 @@ _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
 _COLOURS, _INK = "YlOrRd", "#1a1a1a"
 
 
-def draw_slip(ruptures: Sequence[Rupture]) -> "Figure":
+def draw_slip(ruptures: Sequence[Rupture]) -> Figure:
     """A panel for each fault of a config, unfolded, and for each segment of a file. All share one scale."""
     panels: list[tuple[Rupture, Subfaults, str]] = []
     for rupture in ruptures:
@@ -56,17 +53,15 @@ def draw_slip(ruptures: Sequence[Rupture]) -> "Figure":
 
 
 def _corners(parts: Subfaults) -> np.ndarray:
-    return (
-        np.column_stack([parts.along, parts.down])[:, None]
-        + np.column_stack([parts.length, parts.width])[:, None] * _CORNERS
-    )
+    centres, sizes = np.column_stack([parts.along, parts.down]), np.column_stack([parts.length, parts.width])
+    return centres[:, None] + sizes[:, None] * _CORNERS
 
 
 def _extent(parts: Subfaults) -> np.ndarray:
     return np.ptp(_corners(parts).reshape(-1, 2), axis=0)
 
 
-def _draw_plane(axes: "Axes", rupture: Rupture, parts: Subfaults, scale: Normalize) -> None:
+def _draw_plane(axes: Axes, rupture: Rupture, parts: Subfaults, scale: Normalize) -> None:
     corners = _corners(parts)
     patches = PolyCollection(list(corners), cmap=_COLOURS, norm=scale, edgecolors="face", linewidths=0.4)
     patches.set_array(np.hypot(parts.slip, parts.opening))
@@ -92,7 +87,7 @@ def _draw_plane(axes: "Axes", rupture: Rupture, parts: Subfaults, scale: Normali
     axes.set(xlabel=f"along strike{start} (km)", ylabel="down dip (km)")
 
 
-def _draw_front(axes: "Axes", rupture: Rupture, parts: Subfaults, low: np.ndarray, high: np.ndarray) -> None:
+def _draw_front(axes: Axes, rupture: Rupture, parts: Subfaults, low: np.ndarray, high: np.ndarray) -> None:
     """Contours of the rupture time."""
     style: dict = {"colors": "#0072b2", "linewidths": 0.7, "levels": 8}
     if rupture.front:
@@ -118,7 +113,7 @@ def _draw_front(axes: "Axes", rupture: Rupture, parts: Subfaults, low: np.ndarra
         label.set_path_effects([withStroke(linewidth=1.8, foreground="white")])
 
 
-def _draw_points(axes: "Axes", rupture: Rupture) -> None:
+def _draw_points(axes: Axes, rupture: Rupture) -> None:
     """Each point's area goes with its moment."""
     parts = rupture.subfaults
     moments = scalar_moments(parts.tensor)

@@ -1,18 +1,15 @@
 """Wavefield snapshots over the outline of their model."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from synthseis.errors import InputError
 from synthseis.plot.choices import Choices
 from synthseis.plot.figure import COLOURS, new_figure
 from synthseis.synthesis.snapshots import Snapshots
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _COMPONENTS = "ZNE"
 _MOST_TIMES = 24
@@ -22,7 +19,7 @@ _SATURATED = 0.1  # per cent of the nodes: those at a source would hide the wave
 _SHARP = 0.03  # change of vs from one node to the next that is drawn as an interface
 
 
-def draw_snapshots(inputs: Sequence[Snapshots], choices: Choices) -> "Figure":
+def draw_snapshots(inputs: Sequence[Snapshots], choices: Choices) -> Figure:
     """A row for each time in `window`, and a column for each component that moves.
 
     Each row has its own colour scale, or with `scale` "true" they share one.
@@ -76,7 +73,7 @@ def _components(snapshots: Snapshots, asked: str | None) -> list[int]:
     return [_COMPONENTS.index(letter) for letter in letters]
 
 
-def _draw_setting(axes: "Axes", snapshots: Snapshots, extent: tuple) -> None:
+def _draw_setting(axes: Axes, snapshots: Snapshots, extent: tuple) -> None:
     """Interfaces, sources and receivers."""
     speed = np.log(np.maximum(snapshots.vs, 1e-9))
     outline = np.zeros((*speed.shape, 4), np.float32)

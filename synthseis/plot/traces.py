@@ -6,7 +6,9 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
@@ -16,8 +18,6 @@ from synthseis.plot.curves import Curve, component_order, make_curves, unit_labe
 from synthseis.plot.figure import COLOURS, new_figure
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
     from obspy import Trace
 
 _FEWEST_IN_SECTION = 3
@@ -36,7 +36,7 @@ _SCALE_KEYS: dict[str, Callable[[Curve], Hashable]] = {
 }
 
 
-def draw_traces(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> "Figure":
+def draw_traces(inputs: Sequence[Sequence["Trace"]], choices: Choices) -> Figure:
     """The figure that suits these traces, unless `choices` names one."""
     curves = make_curves(inputs, choices)
     components = component_order(curves)
@@ -92,7 +92,7 @@ def _peaks(curves: Sequence[Curve], scale: str) -> dict[Hashable, float]:
     return peaks
 
 
-def _draw_apart(curves: Sequence[Curve], receivers: list[str], components: list[str], choices: Choices) -> "Figure":
+def _draw_apart(curves: Sequence[Curve], receivers: list[str], components: list[str], choices: Choices) -> Figure:
     """Each trace on axes with true amplitudes: a column a component, or a row if they are few or many."""
     is_column = len(receivers) == 1 or len(components) > 4
     rows, columns = (len(components), len(receivers)) if is_column else (len(receivers), len(components))
@@ -135,7 +135,7 @@ def _dashes(layer: int, receivers: int) -> Any:
 
 def _draw_stacked(
     curves: Sequence[Curve], receivers: list[str], components: list[str], axis: str | None, choices: Choices
-) -> "Figure":
+) -> Figure:
     """A panel a component, with each trace at its distance, its depth or, without an `axis`, its place in the list."""
     numbers = {name: float(number) for number, name in enumerate(receivers)}
     levels = np.array([getattr(curve, axis) if axis else numbers[curve.receiver] for curve in curves])
@@ -190,7 +190,7 @@ def _draw_stacked(
     return figure
 
 
-def _draw_image(axes: "Axes", here: Sequence[tuple[Curve, float]], sizes: Sequence[np.ndarray]) -> None:
+def _draw_image(axes: Axes, here: Sequence[tuple[Curve, float]], sizes: Sequence[np.ndarray]) -> None:
     """A row of colour a trace, no wider than the usual spacing. A pixel takes the extreme of the samples in it."""
     first, last = min(curve.times[0] for curve, _ in here), max(curve.times[-1] for curve, _ in here)
     edges = np.linspace(first, last if last > first else first + 1, _IMAGE_WIDTH + 1)
@@ -208,7 +208,7 @@ def _draw_image(axes: "Axes", here: Sequence[tuple[Curve, float]], sizes: Sequen
     axes.pcolorfast(edges, np.maximum.accumulate(bounds), image, cmap="seismic", vmin=-1, vmax=1)
 
 
-def _label_peaks(axes: "Axes", here: Sequence[tuple[Curve, float]], room: float) -> None:
+def _label_peaks(axes: Axes, here: Sequence[tuple[Curve, float]], room: float) -> None:
     """Write each receiver's peak at the right edge, where there is room."""
     peaks: dict[str, tuple[float, float]] = {}
     for curve, level in here:
@@ -234,7 +234,7 @@ def _scale_note(curves: Sequence[Curve], scale: str, size: str, receivers: int) 
     return f"{note}. At right: each trace's peak{f' in {unit}' if (unit := unit_label(curves)) else ''}."
 
 
-def _time_axis(bottom: Sequence["Axes"], curves: Sequence[Curve], choices: Choices) -> None:
+def _time_axis(bottom: Sequence[Axes], curves: Sequence[Curve], choices: Choices) -> None:
     """Limits and label. The data stay in s; a short record's ticks are in ms or µs."""
     first, last = choices.window or (min(c.times[0] for c in curves), max(c.times[-1] for c in curves))
     if first == last:

@@ -22,10 +22,31 @@ from synthseis.processing.headers import (
 if TYPE_CHECKING:
     from obspy import Trace
 
+_MOST_CORNERS = 16
 _BATCH = 1 << 17  # samples handled at once
 _MOST_SAMPLES = 500_000_000  # in a resampled stream
 _LONGEST_TRACE = 20_000_000
 _ON_SAMPLE = 1e-3  # of a sample
+
+
+def check_bands(
+    bandpass: tuple[float, float] | None, highpass: float | None, lowpass: float | None, corners: int, zerophase: bool
+) -> list[tuple[float | None, float | None]]:
+    """The lower and the upper corner (Hz) of each filter that the arguments of `filter_traces` ask for."""
+    given = [("highpass", highpass), ("lowpass", lowpass), *(("bandpass", corner) for corner in bandpass or ())]
+    for name, corner in given:
+        if corner is not None and not 0 < corner < math.inf:
+            raise InputError(f"{name} needs a positive frequency in Hz, not {corner:g}")
+    if bandpass and not bandpass[0] < bandpass[1]:
+        raise InputError(f"bandpass takes the lower corner first, in Hz, not {bandpass[0]:g} and then {bandpass[1]:g}")
+    if highpass and lowpass and highpass >= lowpass:
+        raise InputError(f"highpass at {highpass:g} Hz and lowpass at {lowpass:g} Hz leave no band")
+    if corners not in range(1, _MOST_CORNERS + 1):
+        raise InputError(f"corners must be a whole number from 1 to {_MOST_CORNERS}, not {corners}")
+    bands = [band for band in (bandpass or (None, None), (highpass, None), (None, lowpass)) if any(band)]
+    if zerophase and not bands:
+        raise InputError("zerophase needs a filter: bandpass, highpass or lowpass")
+    return list(bands)
 
 
 def filter_band(

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from synthseis.errors import InputError, warn
+from synthseis.errors import InputError, SynthseisWarning, warn
 from synthseis.formats.input_file import input_name
 
 LARGEST_FILE = 128 * 2**20  # bytes
@@ -39,7 +39,7 @@ def failing_as(message: str) -> Iterator[None]:
     """Make an InputError, that starts with `message`, of whichever error a library raises over a bad file."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, SynthseisWarning):  # a filter can make an exception of a warning
         raise
     except Exception as error:  # each library has errors of its own, and ObsPy raises the plain Exception too
         raise InputError(f"{message}: {error}") from None

@@ -28,7 +28,7 @@ _COPY_MARK = re.compile(r"#\d+$")
 _UNEVEN = 1e-3  # of a sample
 
 
-def column_names(traces: Sequence["Trace"]) -> list[str]:
+def column_names(traces: Sequence[Trace]) -> list[str]:
     """NET.STA.LOC.CHA, with %2E for a dot within a code and so on, and #2 after the second trace of a name."""
     names, seen = [], dict[str, int]()
     for trace in traces:
@@ -39,7 +39,7 @@ def column_names(traces: Sequence["Trace"]) -> list[str]:
     return names
 
 
-def trace_columns(traces: Sequence["Trace"]) -> dict[str, np.ndarray]:
+def trace_columns(traces: Sequence[Trace]) -> dict[str, np.ndarray]:
     """`time` (s after the origin) and a column a trace. A new time axis gets a new column: `time_2` and so on."""
     columns, axis, axes = {}, None, 0
     for name, trace, start in zip(column_names(traces), traces, start_times(traces), strict=True):
@@ -51,7 +51,7 @@ def trace_columns(traces: Sequence["Trace"]) -> dict[str, np.ndarray]:
     return {name: np.append(column, np.full(rows - len(column), np.nan)) for name, column in columns.items()}
 
 
-def encode_csv(traces: Sequence["Trace"]) -> Iterator[str]:
+def encode_csv(traces: Sequence[Trace]) -> Iterator[str]:
     return table_text(trace_columns(traces))
 
 
@@ -59,7 +59,7 @@ def is_trace_csv(content: bytes) -> bool:
     return _CSV_START.match(content[:1024]) is not None
 
 
-def decode_csv(content: bytes, name: str) -> list["Trace"]:
+def decode_csv(content: bytes, name: str) -> list[Trace]:
     if not content.endswith((b"\n", b"\r")):
         raise InputError(f"{name} seems cut short: its last line has no line end")
     traces, times = [], np.empty(0)
@@ -92,7 +92,7 @@ def _interval(times: np.ndarray, where: str) -> float:
     return next((guess for guess in guesses if abs(guess - step) <= slack), step)
 
 
-def encode_npz(traces: Sequence["Trace"]) -> bytes:
+def encode_npz(traces: Sequence[Trace]) -> bytes:
     """One float64 array a trace, the SAC headers as JSON, and `time` if the traces share it."""
     names = column_names(traces)
     headers = {name: current_header(trace) for name, trace in zip(names, traces, strict=True)}
@@ -118,7 +118,7 @@ def is_trace_npz(content: bytes) -> bool:
         return False
 
 
-def decode_npz(content: bytes, name: str) -> list["Trace"]:
+def decode_npz(content: bytes, name: str) -> list[Trace]:
     file = io.BytesIO(content)
     with failing_as(f"{name} is a damaged .npz file of traces"), np.load(file, allow_pickle=False) as arrays:
         index = json.loads(arrays[_HEADERS].item())

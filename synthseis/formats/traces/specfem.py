@@ -30,7 +30,7 @@ def quantity_header(letter: str) -> dict[str, Any]:
     return dict(zip(("idep", "kuser0"), _QUANTITIES[letter.lower()], strict=True))
 
 
-def decode_specfem(content: bytes, name: str) -> list["Trace"]:
+def decode_specfem(content: bytes, name: str) -> list[Trace]:
     """The one trace. Time 0 is the centre of the source's wavelet, which the SAC label `ko` = "centre" records."""
     match = _NAME.fullmatch(PurePath(name).name)
     assert match is not None

@@ -47,7 +47,7 @@ def is_su(name: str) -> bool:
     return bool(re.search(r"\.su(\.shot[0-9]+)?(\.gz)?$", name, re.IGNORECASE))
 
 
-def decode_su(content: bytes, name: str) -> list["Trace"]:
+def decode_su(content: bytes, name: str) -> list[Trace]:
     """The traces, as stations S0001, S0002 and so on. The file's name gives the component and the quantity."""
     layouts = [layout for order in "<>" if (layout := _layout(content, order)) is not None]
     if not layouts:
