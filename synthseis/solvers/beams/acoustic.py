@@ -11,6 +11,7 @@ import numpy as np
 
 from synthseis.errors import AccuracyWarning, InputError
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
+from synthseis.experiment.fault_points import positions
 from synthseis.experiment.sources.acoustic import AcousticSource
 from synthseis.solvers.beams import summation as sums
 from synthseis.solvers.beams.correction import Correction, Reception
@@ -49,11 +50,8 @@ class AcousticSection:
                 rates = rates[:, np.rint(np.linspace(0, len(depth) - 1, len(finer))).astype(int)]
                 depth, speed = finer, np.maximum(spline_values(spline, north, finer[:, None]), speed.min() / 2)
             rows = np.abs(np.arange(1 - len(depth), len(depth)))
-            depth, speed, rates = (
-                np.linspace(2 * depth[0] - depth[-1], depth[-1], len(rows)),
-                speed[rows],
-                rates[:, rows],
-            )
+            depth = np.linspace(2 * depth[0] - depth[-1], depth[-1], len(rows))
+            speed, rates = speed[rows], rates[:, rows]
         width = fresnel_width(speed.mean() / frequency, np.hypot(*(places - places[0]).T).max())
         self.medium = Medium(north, depth, speed, rates, width, is_mirrored=self.surface is not None)
 
@@ -64,8 +62,7 @@ class AcousticSection:
 
 def places_of(experiment: Experiment) -> np.ndarray:
     """North and depth (km) of the sources, then the receivers."""
-    places = [source.place for source in experiment.sources] + [receiver.place for receiver in experiment.receivers]
-    return np.array([(place.north, place.depth) for place in places], float)
+    return np.ascontiguousarray(positions([*experiment.sources, *experiment.receivers])[:, ::2])
 
 
 def _nodes(model: Model | Section, places: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, bool]:
@@ -150,11 +147,8 @@ class Pressure:
         job, section, (number, run) = self._job, self._section, task
         omega, options, targets = job.omega, job.experiment.beams, self._targets(run)
         fan = Fan(section.medium, tuple(self._origins[number].tolist()), targets.reshape(-1, 2), options, late=job.late)
-        loss, times, strength = (
-            section.loss(omega),
-            self._times(number, targets),
-            self._amplitudes[number] * job.histories[number],
-        )
+        loss, times = section.loss(omega), self._times(number, targets)
+        strength = self._amplitudes[number] * job.histories[number]
         result, phase = fan.field(omega, loss), times * omega
         direct = Sums(*(array[: targets.shape[1]] for array in result))
         energy = np.abs(strength) ** 2 / np.maximum(phase[0], 1.0)

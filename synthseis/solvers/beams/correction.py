@@ -161,10 +161,8 @@ class Correction:
         reception, usual, is_open = self._reception, self._usual[:, index], self._is_open[:, index]
         if not is_open.any():
             return True
-        fan, noise = (
-            self._fan_at(index),
-            _GRID_NOISE * (reception.greatest(self._beams.lossless) * self._gain)[:, index],
-        )
+        fan = self._fan_at(index)
+        noise = _GRID_NOISE * (reception.greatest(self._beams.lossless) * self._gain)[:, index]
         is_wanted = is_open & self._is_wanted[:, max(index - _STRIDE, 0) : index + _STRIDE].any(axis=1)
         values, last, is_done = self._on_grids(fan, index, is_open, is_wanted, 1.0)
         growth = np.hypot(1, _GRID_NEAR / np.maximum(self._beams.phase[: len(usual), index], _NEAREST))

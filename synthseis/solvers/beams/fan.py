@@ -114,11 +114,8 @@ class Fan:
 
     def _sum(self, feet: np.ndarray, count: int, omega: np.ndarray, loss: np.ndarray) -> Sums:
         result = Sums.none(len(self.points), len(omega))
-        pattern = (
-            self.pattern(np.cos(feet[:, ANGLE]), np.sin(feet[:, ANGLE]))
-            if self.pattern
-            else np.ones(len(feet), complex)
-        )
+        angles = feet[:, ANGLE]
+        pattern = self.pattern(np.cos(angles), np.sin(angles)) if self.pattern else np.ones(len(feet), complex)
         sums.add_beams(feet, pattern, omega, loss, self._kind, 2 * np.pi / count, self.late, *result)
         return result
 

@@ -20,12 +20,8 @@ Task = TypeVar("Task")
 _GRID_WORK, _GRID_WORK_OF_A_TERM = 6e9, 2e6  # nodes times steps: about a minute a job, or 20 ms a mode and frequency
 _TASKS = "with errors"  # stored tasks that lack this label have no error estimate, and are computed again
 
-
-class Result(NamedTuple):
-    """`values` [receiver, component, ...], and an estimate of each receiver's relative error."""
-
-    values: np.ndarray
-    errors: np.ndarray
+Result = tuple[np.ndarray, np.ndarray]
+"""Values [receiver, component, ...], and an estimate of each receiver's relative error."""
 
 
 @stored_as("beam spectra")
@@ -82,7 +78,7 @@ class Job:
         total = np.array([np.vdot(spectrum, spectrum).real for spectrum in spectra])
         total = total if is_whole else np.where(total > 0, np.inf, 0.0)
         reliability.warn(receivers, total, self.experiment.beams)
-        return Result(spectra, reliability.errors(total))
+        return spectra, reliability.errors(total)
 
 
 def reference_modes(

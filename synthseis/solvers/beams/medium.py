@@ -38,13 +38,8 @@ class Medium:
         width: float,
         is_mirrored: bool = False,
     ) -> None:
-        self.x, self.z, self.speed, self.width, self._is_mirrored = (
-            x,
-            z,
-            np.ascontiguousarray(speed),
-            width,
-            is_mirrored,
-        )
+        self.x, self.z, self.speed = x, z, np.ascontiguousarray(speed)
+        self.width, self._is_mirrored = width, is_mirrored
         self.spline = fit_spline(x, z, speed)
         cells, sides = (x[1] - x[0], z[1] - z[0]), (x[-1] - x[0], z[-1] - z[0])
         # An even gradient of either the speed or the squared slowness diffracts nothing.

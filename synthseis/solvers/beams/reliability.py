@@ -120,10 +120,8 @@ class Reliability:
         reliability, hertz, strength = cls.none(len(energy)), omega / (2 * np.pi), np.abs(strength) * field.is_shown
         reliability.energy, reliability.signal = energy.sum(axis=1), ((strength * field.sizes) ** 2).sum(axis=1)
         terms = {reason: (energy * share, share >= 1) for reason, share in flags.items() if share.any()}
-        terms["unsettled"] = (
-            (strength * field.errors) ** 2,
-            strength * field.errors > strength * field.sizes * TOLERANCE / 2,
-        )
+        errors = strength * field.errors
+        terms["unsettled"] = errors**2, errors > strength * field.sizes * TOLERANCE / 2
         for reason, (touched, mask) in terms.items():
             reliability.touched[_ROWS[reason]] = touched.sum(axis=1)
             reliability.bands[_ROWS[reason], :, 0] = np.where(mask, hertz, np.inf).min(axis=1)

@@ -89,10 +89,8 @@ class SplitStep:
         self.serves, step = gaps >= _CLEARANCE * step * (1 - 1e-9), step / fineness
         self._points, self._dt = points[self.serves], step / (2 * k)
         low, high = medium.box(source, self._points, lengths[self.serves])
-        low, high = (
-            np.minimum(low, self._source - extent - 2 * step),
-            np.maximum(high, self._source + extent + 2 * step),
-        )
+        low = np.minimum(low, self._source - extent - 2 * step)
+        high = np.maximum(high, self._source + extent + 2 * step)
         fresnel = math.sqrt(longest_wave * lengths[self.serves].max())
         self._frame = fineness * max(_FRAME_STEPS * step, _FRAME_WAVELENGTHS * longest_wave, _FRAME_FRESNEL * fresnel)
         highest = math.sqrt(max((1.1 * omega / slowest) ** 2, k * k + 1.7 * np.pi / self._dt) + (fineness - 1) * k * k)
@@ -113,10 +111,8 @@ class SplitStep:
 
         x, z = (Axis.around(low, high, self._frame, self._cell) for low, high in self._bounds)
         dt, places = self._dt, np.vstack([self._source, self._points])
-        k, nodes = (
-            self._medium.wavenumbers(self._omega, loss, places),
-            (z.nearest(places[:, 1]), x.nearest(places[:, 0])),
-        )
+        k = self._medium.wavenumbers(self._omega, loss, places)
+        nodes = z.nearest(places[:, 1]), x.nearest(places[:, 0])
         speed, rate = self._medium.continued(x.nodes, z.nodes, self._frame / 2)
         if self._is_aliased:
             speed = np.maximum(speed**-2.0 - self._medium.aliasing(x.nodes, z.nodes), 0.1 * speed**-2.0) ** -0.5

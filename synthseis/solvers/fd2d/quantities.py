@@ -9,7 +9,6 @@ from synthseis.solvers.fd2d.scheme.medium import material_at
 from synthseis.solvers.fd2d.scheme.points import turning
 
 _FIRST, _SECOND = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
-COMPONENTS = {"displacement": 3, "rotation": 3, "strain": 6, "stress": 6, "pressure": 1}
 
 
 def output_spectra(

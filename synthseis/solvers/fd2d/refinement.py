@@ -7,6 +7,7 @@ a change of grid and of border shows it. A 2.5-D sum is checked on its line sour
 import logging
 import warnings
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -38,11 +39,7 @@ def checked_traces(run: TraceRun, progress: Progress | None) -> np.ndarray:
     if options.spreading == "line":
         return _refine(run, options.tolerance, is_stated, progress)[1]
     lines = as_spread(replace(experiment, fd2d=replace(options, spreading="line")))
-    apart = [
-        receiver
-        for receiver, is_close in zip(lines.receivers, layout.too_close(lines, spacing), strict=True)
-        if not is_close
-    ]
+    apart = list(compress(lines.receivers, ~layout.too_close(lines, spacing)))
     if apart:
         pilot = _run(replace(lines, receivers=apart), simulation.threads, spacing, 0)
         best = _refine(pilot, _POINT_MARGIN * options.tolerance, is_stated, None)[0].simulation

@@ -9,10 +9,11 @@ from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.solvers.fd2d import layout
 from synthseis.solvers.fd2d.out_of_plane import Task
-from synthseis.solvers.fd2d.quantities import COMPONENTS, output_spectra
+from synthseis.solvers.fd2d.quantities import output_spectra
 from synthseis.solvers.fd2d.scheme.points import receiver_patches
 from synthseis.solvers.fd2d.simulation import Runner, Simulation
 from synthseis.synthesis.accuracy_warnings import name_some
+from synthseis.synthesis.basis import COMPONENTS
 from synthseis.synthesis.paths import refuse_receivers_at_sources
 from synthseis.synthesis.timing import window_starts
 
@@ -41,7 +42,7 @@ class TraceRun:
 
     def _kept_bytes(self, simulation: Simulation) -> float:
         records = simulation.clock.samples * (24 + 16 * simulation.runs_at_once) + _BYTES_PER_SERIES
-        traces = 20.0 * self.time.npts * COMPONENTS[self.experiment.output.field]
+        traces = 20.0 * self.time.npts * len(COMPONENTS[self.experiment.output.field])
         transform = 100.0 * simulation.clock.steps * simulation.clock.dt / self.time.dt + 8e3 * simulation.clock.samples
         return len(self.experiment.receivers) * (self._per_receiver * records + traces) + transform
 
@@ -75,7 +76,7 @@ class TraceRun:
     def compute(self, progress: Progress | None) -> np.ndarray:
         """Records [receiver, component, sample] in north, east, down, SI units."""
         experiment, clock, count = self.experiment, self.simulation.clock, len(self.experiment.receivers)
-        traces = np.zeros((count, COMPONENTS[experiment.output.field], self.time.npts))
+        traces = np.zeros((count, len(COMPONENTS[experiment.output.field]), self.time.npts))
         if not self.tasks:
             return traces
         total = self.simulation.total(self.record, self.tasks, self.simulation.wavelets(), progress)

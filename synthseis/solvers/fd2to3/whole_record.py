@@ -76,9 +76,8 @@ def fit_gains(
             for model, indices in _layers(experiment, all_records):
                 records = [all_records[index] for index in indices]
                 job = _job(experiment, model, records, quantity)
-                for index, line, point in zip(
-                    indices, *(_sum(job, line, threads) for line in (True, False)), strict=True
-                ):
+                lines, points = _sum(job, True, threads), _sum(job, False, threads)
+                for index, line, point in zip(indices, lines, points, strict=True):
                     estimates.append(_fit(pending.pop(index), line, point, job, ray_filter, is_flat))
         except InputError as error:
             cause = f"only the rays' gains are used, as the model's own waves are not at hand ({error})"
@@ -166,9 +165,8 @@ def _band(record: _Record) -> float:
 
 def _sum(job: Experiment, is_line: bool, threads: int | None) -> Iterator[list["Trace"]]:
     """Each receiver's traces. The solver's warnings are of an experiment that the user did not ask for."""
-    from synthseis.solvers.wavenumber.cylindrical.seismograms import (
-        SeismogramRun,  # named phases do without the compiler
-    )
+    # Named phases do without the compiler.
+    from synthseis.solvers.wavenumber.cylindrical.seismograms import SeismogramRun
 
     job = replace(job, sources=[replace(source, line=is_line) for source in job.sources])
     with warnings.catch_warnings():

@@ -19,7 +19,7 @@ from synthseis.synthesis.accuracy_warnings import name_some
 from synthseis.synthesis.basis import Basis
 from synthseis.synthesis.fault_error import Solution, solve_checked
 from synthseis.synthesis.frequencies import FrequencyGrid
-from synthseis.synthesis.paths import DepthPair, Paths, offsets, path_weights, source_groups
+from synthseis.synthesis.paths import DepthPair, Paths, by_depth, offsets, path_weights, source_groups
 from synthseis.synthesis.sets.mode_set import ModeSet
 from synthseis.synthesis.timing import history_spectra, window_starts
 
@@ -37,15 +37,14 @@ class _Rays:
     def __init__(self, basis: Basis, source: PointSource, receivers: Sequence[Receiver], direction: float) -> None:
         distance, azimuth = offsets([source], receivers)
         self._weights = path_weights(basis, [source], receivers, azimuth)[0]
-        depths = np.array([receiver.place.depth for receiver in receivers])
-        self._levels = [np.flatnonzero(depths == depth) for depth in np.unique(depths)]
-        self.pairs = [DepthPair(source.place.depth, depths[level[0]], distance[0, level]) for level in self._levels]
+        self._levels = by_depth(receivers)
+        self.pairs = [DepthPair(source.place.depth, depth, distance[0, level]) for depth, level in self._levels.items()]
         angles = azimuth[0] - np.radians(direction + source.place.meridian)
-        self.cosines = [np.cos(angles[level]) for level in self._levels]
+        self.cosines = [np.cos(angles[level]) for level in self._levels.values()]
 
     def combine(self, functions: Sequence[np.ndarray], histories: np.ndarray) -> np.ndarray:
         total = np.zeros((*self._weights.shape[:2], histories.shape[1]), complex)
-        for level, values in zip(self._levels, functions, strict=True):
+        for level, values in zip(self._levels.values(), functions, strict=True):
             total[level] = self._weights[level] @ values * histories[0]
         return total
 
@@ -57,7 +56,6 @@ def mode_records(
 
     If they hold every mode, they are measured against the complete wavefield, to warn of what they lack.
     """
-    experiment.require_geometry()
     time, model, options = experiment.require_time(), experiment.layers, experiment.modes
     if options.rupture and any(source.line for source in experiment.sources):
         raise InputError("modes.rupture applies to point sources, not to line = true")

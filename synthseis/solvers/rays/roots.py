@@ -23,9 +23,8 @@ def bracketed_roots(
     False position alternates with bisection, since a bracket may hold a jump, or a gap where the function is NaN.
     """
     for turn in range(110):
-        is_open = (np.minimum(np.abs(at_low), np.abs(at_high)) > tolerance) & (
-            high - low > 4 * np.spacing(np.abs(high))
-        )
+        is_open = np.minimum(np.abs(at_low), np.abs(at_high)) > tolerance
+        is_open &= high - low > 4 * np.spacing(np.abs(high))
         if not len(which := np.flatnonzero(is_open)):
             break
         share = 0.5 if turn % 2 else at_low[which] / (at_low[which] - at_high[which])

@@ -19,7 +19,7 @@ from synthseis.solvers.beams.reliability import FAR_FIELD, Reliability, flags_of
 from synthseis.solvers.beams.surface.lateral import Earth
 from synthseis.solvers.beams.surface.local_modes import Reference
 from synthseis.solvers.modes.propagation import NEAR_FIELD
-from synthseis.synthesis.paths import offsets
+from synthseis.synthesis.paths import meridians, offsets
 from synthseis.synthesis.sets.mode_set import ModeSet
 
 MOST_FANS = 2e7
@@ -56,17 +56,11 @@ class _Ends:
     """
 
     def __init__(self, job: Job, wave: Wave) -> None:
-        sources, receivers, reference, earth = (
-            job.experiment.sources,
-            job.experiment.receivers,
-            wave.reference,
-            wave.earth,
-        )
-        depths = np.array([receiver.place.depth for receiver in receivers])
-        sites, self.site = np.unique(
-            np.column_stack([depths, earth.changes[len(sources) :]]), axis=0, return_inverse=True
-        )
-        self.site = self.site.ravel()
+        sources, reference, earth = job.experiment.sources, wave.reference, wave.earth
+        depths = np.array([receiver.place.depth for receiver in job.experiment.receivers])
+        depths_and_changes = np.column_stack([depths, earth.changes[len(sources) :]])
+        sites, indices = np.unique(depths_and_changes, axis=0, return_inverse=True)
+        self.site = indices.ravel()
         size = reference.wavenumber.size * (96.0 * len(sites) + 160.0 * len(sources))
         require_memory(size, "set modes.max_modes, or use fewer receivers or sources")
         usual = {depth: reference.motion(depth) for depth in np.unique(depths).tolist()}
@@ -177,10 +171,8 @@ def _part(
     def fan_at(at: int) -> Fan:
         medium, scale = wave.medium(task.mode, indices[at]), float(plane.scale_at(origin @ [1, 1j]))
         k = scale * medium.wavenumbers(omega[at], omega[at], origin[None])[0] if rupture else 0j
-        pattern, extent = (
-            partial(_pattern, job, task.source, excitation[at], omega[at], k),
-            scale * rupture.length if rupture else 0.0,
-        )
+        pattern = partial(_pattern, job, task.source, excitation[at], omega[at], k)
+        extent = scale * rupture.length if rupture else 0.0
         return Fan(medium, tuple(origin.tolist()), plane.receivers[run], options, pattern, job.late, extent)
 
     result, beams, loss = Sums.none(*energy.shape), Estimate.none(*energy.shape), omega + 0j
@@ -201,7 +193,7 @@ def _part(
     flags["unmapped"] = wave.earth.is_unmapped(wave.reference, task.mode)[indices] & ~is_cut
 
     # Eqs 39 and 40: a Rayleigh wave moves along the wave's direction, and a Love wave at right angles to it.
-    turn = np.radians([receiver.place.meridian for receiver in experiment.receivers[run]])[:, None]
+    turn = meridians(experiment.receivers[run])[:, None]
     turn -= np.pi / 2 * (wave.reference.wave == "love")
     x, z = horizontal * field.values[..., sums.ALONG_X], horizontal * field.values[..., sums.ALONG_Z]
     north, east = x * np.cos(turn) + z * np.sin(turn), z * np.cos(turn) - x * np.sin(turn)
@@ -218,10 +210,7 @@ def _pattern(
     pattern = terms[0] + terms[1] * cos + terms[2] * sin + terms[3] * (cos**2 - sin**2) + terms[4] * (2 * cos * sin)
     if rupture:
         direction = math.radians(rupture.direction)
-        half = (
-            rupture.length
-            / 2
-            * (omega / rupture.velocity - k * (cos * math.cos(direction) + sin * math.sin(direction)))
-        )
+        along = cos * math.cos(direction) + sin * math.sin(direction)
+        half = rupture.length / 2 * (omega / rupture.velocity - k * along)
         pattern *= np.exp(-1j * half) * np.sinc(half / np.pi)
     return np.asarray(pattern)

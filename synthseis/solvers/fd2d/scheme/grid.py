@@ -97,8 +97,8 @@ class Grid:
     def norths(self, half: int = 0) -> np.ndarray:
         return self.north + self.spacing * (np.arange(self.columns) + half / 2)
 
-    def depths(self, half: int = 0) -> np.ndarray:
-        return self.depth + self.spacing * (np.arange(self.rows) + half / 2)
+    def depths(self) -> np.ndarray:
+        return self.depth + self.spacing * np.arange(self.rows)
 
     def heights(self, half: int) -> np.ndarray:
         """The height of each row's cells, in steps."""

@@ -18,6 +18,7 @@ import numpy as np
 
 from synthseis.errors import InputError
 from synthseis.experiment import Model, PointSource, Receiver
+from synthseis.experiment.fault_points import positions
 from synthseis.solvers.wavenumber.borehole.walls import Reflection
 from synthseis.solvers.wavenumber.cost import Cost
 from synthseis.solvers.wavenumber.limits import pole_limit, shear_wavenumbers
@@ -82,10 +83,7 @@ class BoreholeSum(PeriodicSum):
         self._tool, self._wall = model.tops[fluid : fluid + 2].tolist()
         self._moments = np.array([source.tensor[0] for source in sources])
         self._forces = np.array([source.force for source in sources])
-        self._places = [
-            np.array([(point.place.north, point.place.east, point.place.depth) for point in points])
-            for points in (sources, receivers)
-        ]
+        self._places = positions(sources), positions(receivers)
         self._pairs = list(product(*map(self._by_radius, self._places)))
         self._sound = shear_wavenumbers(model, self._omega)[:, fluid]
         self._poles = pole_limit(model, self._omega)  # unrolled, the layers are softer than as cylinders

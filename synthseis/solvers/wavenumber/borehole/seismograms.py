@@ -76,11 +76,8 @@ class BoreholeRun(PeriodicRun):
 def mark_arrivals(experiment: Experiment, stream: "Stream") -> None:
     """Put the times of the waves that run along the hole into the P and S picks of the SAC headers."""
     assert experiment.borehole is not None
-    model, source, receivers = (
-        experiment.borehole.unrolled(experiment.layers),
-        experiment.sources[0],
-        experiment.receivers,
-    )
+    model = experiment.borehole.unrolled(experiment.layers)
+    source, receivers = experiment.sources[0], experiment.receivers
     for key, wave in (("a", "P"), ("t0", "S")):
         times = _arrivals(model, wave, source, receivers) + source.delay
         for trace, time in zip(stream, np.repeat(times, len(stream) // len(receivers)).tolist(), strict=True):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from synthseis.solvers.wavenumber.cost import Cost
 from synthseis.solvers.wavenumber.layers.column import Column, Kernels
 from synthseis.solvers.wavenumber.periodic import PeriodicJob, PeriodicRun, PeriodicSum, already_reduced
 from synthseis.solvers.wavenumber.sampling import Sampling
-from synthseis.synthesis.paths import DepthPair, offsets
+from synthseis.synthesis.paths import DepthPair, by_depth, offsets
 from synthseis.synthesis.timing import history_spectra
 
 _RING_BYTES = 150e6  # of a ring's tables, if each node were a shell
@@ -52,13 +53,11 @@ class _PlaneWaves:
         self.job, self.sources, self.sampling = job, sources, sampling
         self.lattice = Lattice(2 * np.pi / sampling.period)
         distances, azimuths = offsets(sources, job.receivers)
-        above, below = (np.array([point.place.depth for point in points]) for points in (sources, job.receivers))
         self.levels, pairs = [], []
-        for source_depth in np.unique(above).tolist():
-            for receiver_depth in np.unique(below).tolist():
-                ends = np.flatnonzero(above == source_depth), np.flatnonzero(below == receiver_depth)
-                self.levels.append(_Level(*ends, distances[np.ix_(*ends)], azimuths[np.ix_(*ends)]))
-                pairs.append(DepthPair(source_depth, receiver_depth, np.unique(self.levels[-1].distances)))
+        for (above, senders), (below, listeners) in product(by_depth(sources).items(), by_depth(job.receivers).items()):
+            paths = np.ix_(senders, listeners)
+            self.levels.append(_Level(senders, listeners, distances[paths], azimuths[paths]))
+            pairs.append(DepthPair(above, below, np.unique(distances[paths])))
         self.column = Column(job.model, pairs, job.expansion)
         nearest = [pair.distances[0] for pair in pairs]
         self.bands = plan_bands(self.column, sampling.omega, len(sampling.checks), sampling.cutoff, nearest)

@@ -190,8 +190,6 @@ def _inverse(grid: FrequencyGrid, times: np.ndarray) -> np.ndarray:
     clock = times[:, None] - grid.begin
     regular = 2 / grid.period * np.exp(1j * grid.regular * np.maximum(clock, 0)) * (clock >= 0)
     on_cut = 1j * np.eye(len(grid.omega) - grid.count, len(grid.omega), grid.count)[:, None]
-    return (
-        np.hstack([regular, [-1j * grid.to_time(on_cut, time, 1).ravel() for time in times]])
-        if len(on_cut)
-        else regular
-    )
+    if not len(on_cut):
+        return regular
+    return np.hstack([regular, [-1j * grid.to_time(on_cut, time, 1).ravel() for time in times]])

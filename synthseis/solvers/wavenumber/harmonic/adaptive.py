@@ -30,8 +30,8 @@ from synthseis.synthesis.basis import FORCES
 from synthseis.synthesis.paths import DepthPair
 
 MOST_PANELS = 200_000
-_STATIC = -1e-20j  # rad/s: the inertia of a fluid must not be exactly zero
-_CUTOFF = 42.0
+STATIC = -1e-20j  # rad/s: the inertia of a fluid must not be exactly zero
+CUTOFF = 42.0
 _LEAST_DAMPING = 1e-10  # relative to the frequency; with less, rounding hides the shape of a pole
 _ROUNDING = 3e-14  # of a pole's position
 _PATIENCE = 200  # panels per coarse panel, after which rougher ones are accepted, so that noise cannot stall the run
@@ -70,15 +70,15 @@ class Integrand:
             model = model.without_q()
         self.column = column = Column(model, [pair], expansion)
         self.geometry, self.effort = geometry, effort
-        self.omega = np.array([2 * np.pi * frequency or _STATIC], complex)
+        self.omega = np.array([2 * np.pi * frequency or STATIC], complex)
         self.last_pole = float(pole_limit(column.model, self.omega)[0])
         self._size = pair.distances[-1] + max(column.model.tops[-1], abs(pair.source_depth), abs(pair.receiver_depth))
         damping = max(effort.loss / (1 + 3 * self.last_pole * self._size), _LEAST_DAMPING)
         self._finest = damping * 2 * np.pi * frequency / (4 * column.model.vp.max())  # no pole is nearer to the path
         self.omega -= 1j * damping * self.omega.real
-        self.kernels = Kernels(column, self.omega, _CUTOFF if effort.stretch == 1 else np.inf)
+        self.kernels = Kernels(column, self.omega, CUTOFF if effort.stretch == 1 else np.inf)
         body = shear_wavenumbers(column.model, self.omega)[0]
-        self.dead = float(decay_limit(column.model, body, column.source_depths, column.receiver_depths, _CUTOFF)[0])
+        self.dead = float(decay_limit(column.model, body, column.source_depths, column.receiver_depths, CUTOFF)[0])
         sources = expansion.basis.sources
         self._judged = [
             np.array([row.field == "displacement" and row.source == source for row in expansion.rows])

@@ -11,6 +11,7 @@ import numpy as np
 
 from synthseis.experiment import Model
 from synthseis.solvers.wavenumber.geometry import POINT, Tables
+from synthseis.solvers.wavenumber.harmonic.adaptive import CUTOFF, STATIC
 from synthseis.solvers.wavenumber.layers.column import Column, Kernels
 from synthseis.solvers.wavenumber.layers.integrands import Expansion
 from synthseis.solvers.wavenumber.quadrature import (
@@ -24,8 +25,6 @@ from synthseis.solvers.wavenumber.quadrature import (
 from synthseis.synthesis.nodes import ORDER, UNIT_NODES, Panels
 from synthseis.synthesis.paths import DepthPair
 
-_STATIC = np.array([-1e-20j])  # rad/s: the inertia of a fluid must not be exactly zero
-_CUTOFF = 42.0
 _LOWEST, _HIGHEST = -96, 8  # octaves of k r; at the top the fade is over
 _NEGLIGIBLE = 22  # octaves below 1/size from where wavenumbers add (k size)², or nothing
 _STRETCHES = (1.0, 1.13)  # of the wavenumbers, in the two runs
@@ -57,7 +56,7 @@ def static_functions(
     Hisada (1994) eqs 11 and 12 at zero frequency.
     """
     column = Column(model.without_q(), [DepthPair(pair[0], pair[1], np.ones(1)) for pair in depths], expansion)
-    kernels = Kernels(column, _STATIC, _CUTOFF)
+    kernels = Kernels(column, np.array([STATIC]), CUTOFF)
     # A panel is named by the octave of its scale, and by whether it starts at 0.
     names = [
         [(round(np.log2(panels.edges[max(index, 1)])), index == 0) for index in used.tolist()]
@@ -79,9 +78,8 @@ def static_functions(
         sums[:, :, run, 0] = products.reshape(len(depths), -1, sums.shape[1]).transpose(0, 2, 1)
     results = []
     for values, some, scales, (panels, used) in zip(sums, names, column.scales, wanted, strict=True):
-        own = values.reshape(len(every), ORDER, -1, 1)[[every.index(name) for name in some]].reshape(
-            -1, *values.shape[1:]
-        )
+        by_panel = values.reshape(len(every), ORDER, -1, 1)
+        own = by_panel[[every.index(name) for name in some]].reshape(-1, *values.shape[1:])
         spreading = POINT.spreading(model, panels.nodes(used))[:, None, None]
         results.append((expansion.assembly * scales[:, None]) @ own * spreading)
     return results
