@@ -76,8 +76,8 @@ def _rows(medium: Medium, places: Sequence[np.ndarray], count: int, top: float) 
             states = fan.states[0, [*range(0, last, math.ceil(last / _POINTS) or 1), last]]
             points = np.clip(states[:, X], *medium.x[[0, -1]]) + 1j * np.clip(states[:, Z], *medium.z[[0, -1]])
             blocks.append(("ray", ray, points, states[:, TIME], states[:, Q2]))
-    for item, at in zip(("source", "receiver"), places, strict=True):
-        blocks.append((item, np.nan, at @ [1, 1j], np.nan, np.nan))
+    for name, at in zip(("source", "receiver"), places, strict=True):
+        blocks.append((name, np.nan, at @ [1, 1j], np.nan, np.nan))
     columns = zip(*(np.broadcast_arrays(*block) for block in blocks), strict=True)
     item, rays, points, time, spreading = map(np.concatenate, columns)
     speed = spline_values(medium.spline, points.real, points.imag)

@@ -7,7 +7,7 @@ import numpy as np
 
 from synthseis.errors import SynthseisWarning
 from synthseis.experiment import Model
-from synthseis.solvers.modes.roots.waveguide import Roots, Waveguide
+from synthseis.solvers.modes.roots.waveguide import Roots, Waveguide, bounding_speed
 from synthseis.synthesis.reference_frequency import note_reference_frequency
 from synthseis.synthesis.sets.mode_set import ModeSet
 from synthseis.synthesis.validity.gravity import GRAVITY, SOFT, fluid_tops, noticeable, warn_of_change
@@ -52,10 +52,9 @@ def _ranges(frequencies: np.ndarray, is_missing: np.ndarray) -> str:
 
 
 def _cutoff(model: Model) -> str:
-    speeds = np.where(model.is_fluid, model.vp, model.vs)
-    end = 0 if model.top == "halfspace" and speeds[0] < speeds[-1] else -1
-    wave = "P" if model.is_fluid[end] else "S"
-    return f"the {'upper ' * (end == 0)}half-space's {wave} speed, {speeds[end]:g} km/s"
+    layer, name = bounding_speed(model)
+    wave = "P" if name == "vp" else "S"
+    return f"the {'upper ' * (layer < len(model) - 1)}half-space's {wave} speed, {getattr(model, name)[layer]:g} km/s"
 
 
 def _reason(model: Model, wave: str) -> str:

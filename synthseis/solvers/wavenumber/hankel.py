@@ -215,9 +215,8 @@ class HankelSum:
             self._add(kernels, nodes, task.tail_counts, task.tail_start, sums)
         results = []
         for total, scales, spreading in zip(sums, self.column.scales, self._spreading, strict=True):
-            functions = ((expansion.assembly * scales[:, None]) @ total.reshape(len(total), -1)).reshape(
-                len(scales), shape[1], -1
-            )
+            functions = (expansion.assembly * scales[:, None]) @ total.reshape(len(total), -1)
+            functions = functions.reshape(len(scales), shape[1], -1)
             results.append(np.multiply(functions.transpose(2, 0, 1), spreading, order="C").view(complex))
         return results
 

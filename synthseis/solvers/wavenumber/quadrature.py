@@ -113,12 +113,8 @@ class Tail:
             end = min(edges[-1], fade_end(self._handed_over, width))
             breaks = subdivide(np.array(sorted({*edges[edges < end], *handover, end})), distances[run.stop - 1])
             k, weights = (values.ravel() for values in gauss_panels(breaks[:-1], breaks[1:]))
-            weights = (
-                weights
-                * self._geometry.measure(k)
-                * (1 - fade(k, self._start, self._width))
-                * fade(k, self._handed_over, width)
-            )
+            fading_in, fading_out = 1 - fade(k, self._start, self._width), fade(k, self._handed_over, width)
+            weights = weights * self._geometry.measure(k) * fading_in * fading_out
             for order, table in _project(self._geometry.tables(orders, distances[run], k, weights), k, edges).items():
                 tables[order][run] += table
         return tables

@@ -14,7 +14,7 @@ from synthseis.solvers.beams.medium import Medium, fresnel_width
 from synthseis.solvers.beams.surface.columns import interpolate
 from synthseis.solvers.beams.surface.local_modes import Reference
 from synthseis.solvers.beams.surface.plane import Plane
-from synthseis.solvers.modes.roots.waveguide import Waveguide
+from synthseis.solvers.modes.roots.waveguide import Waveguide, bounding_speed
 
 MOST_COLUMN_ROOTS = 1e9
 _THINNEST = 1e-9  # km, for a layer that is pinched out
@@ -91,7 +91,7 @@ class Earth:
 
     def _bounds(self, changes: np.ndarray) -> np.ndarray:
         """[column]: the speed (km/s) at which modes are cut off. Rays go on at that speed where a mode is absent."""
-        layer, name = _bounding_speed(self.model)
+        layer, name = bounding_speed(self.model)
         is_bound = (self._layers == layer) & (self._properties == PROPERTIES.index(name))
         return np.asarray(getattr(self.model, name)[layer] + changes @ is_bound)
 
@@ -130,7 +130,7 @@ class Earth:
         """
         model, modes, k = self.model, reference.modes, reference.wavenumber[..., None]
         kernels, decay = self._kernels(reference), reference.dense(modes.decay)[..., None]
-        layer, name = _bounding_speed(model)
+        layer, name = bounding_speed(model)
         bound = (self._layers == layer) * (self._properties == PROPERTIES.index(name)) / getattr(model, name)[layer]
         with np.errstate(invalid="ignore"):
             weights, binding = -kernels / k, ((k * kernels + (k**2 - decay**2) * bound) / decay).real / decay.real
@@ -210,9 +210,8 @@ class Earth:
     def is_unmapped(self, reference: Reference, mode: int) -> np.ndarray:
         """Whether each frequency lies beyond the periods of a mode's phase maps, if it has any."""
         periods, wanted = [each.period for each in self._maps(reference, mode)], 1 / reference.frequencies
-        return (wanted > _PERIOD_SLACK * max(periods, default=np.inf)) | (
-            wanted * _PERIOD_SLACK < min(periods, default=0)
-        )
+        shortest, longest = min(periods, default=0), max(periods, default=np.inf)
+        return (wanted > _PERIOD_SLACK * longest) | (wanted * _PERIOD_SLACK < shortest)
 
     def medium(self, anomaly: Anomaly, omega: float, wavenumber: complex, slowness: float) -> Medium:
         """For a mode whose `wavenumber` (1/km) and group `slowness` (s/km) in the reference model are given."""
@@ -224,13 +223,6 @@ class Earth:
         rates[2], rates[3] = anomaly.is_cut_off, anomaly.error
         width = fresnel_width(2 * np.pi / wavenumber.real, self._reach)
         return Medium(plane.north, plane.east, omega / local.real * plane.scale, rates, width)
-
-
-def _bounding_speed(model: Model) -> tuple[int, str]:
-    """The layer and the property whose speed no trapped mode exceeds."""
-    speeds = np.where(model.is_fluid, model.vp, model.vs)
-    layer = 0 if model.top == "halfspace" and speeds[0] < speeds[-1] else len(model) - 1
-    return layer, "vp" if model.is_fluid[layer] else "vs"
 
 
 def _slopes(values: np.ndarray, frequencies: Sequence[float] | np.ndarray) -> np.ndarray:

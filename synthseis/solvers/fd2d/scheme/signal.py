@@ -48,16 +48,10 @@ class Signal:
         damped = self.omega - 1j * self.damping
         # Waves go as the history times ω^−½ from a line force, ω more from a moment, and ω^½ more from a point.
         # Below ω^−½ the static field would hide the waves.
-        slope = (
-            output.derivatives - 1.5 + (output.field != "displacement") + 0.5 * (experiment.fd2d.spreading != "line")
-        )
-        shapes = {(source.stf, any(source.tensor)) for source in experiment.sources}
-        sizes = np.array(
-            [
-                abs(stf.spectrum(damped, -stf.onset(1e-3))) * abs(damped) ** max(slope + power, -0.5)
-                for stf, power in shapes
-            ]
-        )
+        is_point = experiment.fd2d.spreading != "line"
+        slope = output.derivatives - 1.5 + (output.field != "displacement") + 0.5 * is_point
+        shapes = {(source.stf, max(slope + any(source.tensor), -0.5)) for source in experiment.sources}
+        sizes = np.array([abs(stf.spectrum(damped, -stf.onset(1e-3))) * abs(damped) ** power for stf, power in shapes])
         limited = sizes * abs(band_filter(self.omega + 0j, self.fmax))
         peaks = limited.max(axis=1, keepdims=True)
         self.highest = float(self.omega[(limited > _FAINT * peaks).any(axis=0)][-1])

@@ -41,6 +41,13 @@ class Shapes(NamedTuple):
     residue: np.ndarray
 
 
+def bounding_speed(model: Model) -> tuple[int, str]:
+    """The layer and the property whose speed no trapped mode exceeds."""
+    speeds = np.where(model.is_fluid, model.vp, model.vs)
+    layer = 0 if model.top == "halfspace" and speeds[0] < speeds[-1] else len(model) - 1
+    return layer, "vp" if model.is_fluid[layer] else "vs"
+
+
 class Waveguide:
     """`wave` is "love" or "rayleigh". With `model.flatten`, shapes are those of the flattened model."""
 
