@@ -139,9 +139,8 @@ class Place:
             if is_earth(radius):
                 metres, azimuth, back_azimuth = calc_vincenty_inverse(self.latitude, 0.0, latitude, eastward)
             else:
-                metres, *angles = Ellipsoid(1e3 * radius).geodesic(
-                    *map(math.radians, (self.latitude, latitude, eastward))
-                )
+                ends = map(math.radians, (self.latitude, latitude, eastward))
+                metres, *angles = Ellipsoid(1e3 * radius).geodesic(*ends)
                 metres, azimuth, back_azimuth = float(metres), math.degrees(angles[0]), math.degrees(angles[1]) + 180
         except StopIteration:
             raise InputError(f"latitude {latitude:g}, longitude {longitude:g} is at the source's antipode") from None
@@ -149,17 +148,9 @@ class Place:
             metres = 0.0
         if metres < 1e-6:  # the epicentre itself, perhaps as longitude −180 for 180
             return replace(self, depth=depth, latitude=latitude, longitude=longitude)
-        turn = (azimuth - back_azimuth) % 360 - 180
-        flat = self.toward(metres / 1e3, azimuth)
-        return Place(
-            flat.north,
-            flat.east,
-            depth,
-            latitude=latitude,
-            longitude=longitude,
-            meridian=self.meridian + turn,
-            projection=self.projection,
-        )
+        meridian = self.meridian + ((azimuth - back_azimuth) % 360 - 180)
+        flat = self.toward(metres / 1e3, azimuth, depth)
+        return replace(flat, latitude=latitude, longitude=longitude, meridian=meridian, projection=self.projection)
 
 
 def _check_coordinates(latitude: float | None, longitude: float | None) -> None:

@@ -85,11 +85,8 @@ def _add_paths(
             for i in range(2 * count):
                 cylindrical[component, i] = 0.0
         for function in range(len(components)):
-            weight, target, part = (
-                weights[path, function],
-                cylindrical[components[function]],
-                line[2 * count * function :],
-            )
+            weight = weights[path, function]
+            target, part = cylindrical[components[function]], line[2 * count * function :]
             for i in range(2 * count):
                 target[i] += weight * part[i]
         history = histories[sources[path]]

@@ -127,9 +127,8 @@ def path_weights(
 ) -> np.ndarray:
     """[source, receiver, component, function]: from the functions to north, east, down at each receiver."""
     at_source, at_receiver = meridians(sources)[:, None], meridians(receivers) - turns(sources, receivers)
-    return frame_matrices(basis, azimuth - at_receiver) @ basis.weights(
-        strengths(sources)[:, None], azimuth - at_source
-    )
+    cylindrical = basis.weights(strengths(sources)[:, None], azimuth - at_source)
+    return frame_matrices(basis, azimuth - at_receiver) @ cylindrical
 
 
 class _Group(NamedTuple):

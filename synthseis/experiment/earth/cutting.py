@@ -48,7 +48,7 @@ class Cut:
         """The layers, with the options of the model `like`, or else those that the profile implies."""
         layers = self.profile.layers(self.frequency, self.depth)
         speeds = self.profile.speeds_to(self.depth if "depth" in self.given else self.profile.floor)  # for rays
-        return layers.replace(**(like or layers).options).with_speed_profile(speeds, self)
+        return (like or layers).replace(**layers.columns).with_speed_profile(speeds, self)
 
     def suited(self, frequency: float, depth: float) -> "Cut":
         """The cut to this `frequency` (Hz) and `depth` (km), but for those that the user set."""

@@ -148,11 +148,6 @@ class Model:
         return dict(self._columns)
 
     @property
-    def options(self) -> dict[str, Any]:
-        """The arguments that are not columns, by name: `attenuation`, `top`, `flatten` and `radius` (km)."""
-        return {"attenuation": self.attenuation, "top": self.top, "flatten": self.flatten, "radius": self.radius}
-
-    @property
     def kinds(self) -> np.ndarray:
         """The kind of medium in each layer: "fluid" or "isotropic"."""
         return np.array(list(KINDS))[np.argmax([fits(self._columns) for fits in KINDS.values()], axis=0)]

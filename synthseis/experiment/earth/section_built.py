@@ -130,9 +130,8 @@ class BuiltSection(Section):
         knots = [value for bottom in self.bottoms for value in bottom.north]
         north = np.unique([*np.linspace(*self.north_range, _CHECKED_POINTS), *knots, *(c.north for c in centres)])
         north = np.clip(north[:: len(north) // 1000 + 1], *self.north_range)
-        levels = [
-            level * (1 + side) for b in self.bottoms for level in (min(b.depth), max(b.depth)) for side in (-1e-9, 0)
-        ]
+        extremes = [level for bottom in self.bottoms for level in (min(bottom.depth), max(bottom.depth))]
+        levels = [level * (1 + side) for level in extremes for side in (-1e-9, 0)]
         depth = np.unique([*np.linspace(*self.depth_range, _CHECKED_POINTS), *levels, *(c.depth for c in centres)])
         depth = np.clip(depth, *self.depth_range)
         regions = self.region_at(north, depth[:, None])

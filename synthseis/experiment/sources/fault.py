@@ -121,11 +121,8 @@ def _middles(edges: np.ndarray) -> np.ndarray:
 
 def _look_up(table: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
     """The table at shares of its two sides; beyond an edge the last patch goes on."""
-    rows, columns = (
-        np.minimum(share * count, count - 1).astype(int)
-        for share, count in zip((down, across), table.shape, strict=True)
-    )
-    return table[rows, columns]
+    rows, columns = table.shape
+    return table[np.minimum(down * rows, rows - 1).astype(int), np.minimum(across * columns, columns - 1).astype(int)]
 
 
 def build_fault(

@@ -89,9 +89,8 @@ class Rupture(Source):
         parts = self.active
         spans = {stf: stf.time_span for stf in set(parts.stf.tolist())}
         begins, ends = np.array([spans[stf] for stf in parts.stf]).T
-        first, last = (
-            np.array([parts.along + side * parts.length, parts.down + side * parts.width]) for side in (-0.5, 0.5)
-        )
+        centres, sizes = np.array([parts.along, parts.down]), np.array([parts.length, parts.width])
+        first, last = centres - sizes / 2, centres + sizes / 2
         nearest = np.clip(np.array(self.front.hypocentre)[:, None], first, last) if self.front else first
         places = [first, last, (first[0], last[1]), (last[0], first[1]), nearest]
         times = np.array([self.times(parts._replace(along=along, down=down)) for along, down in places]) + self.delay

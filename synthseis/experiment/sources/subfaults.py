@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from synthseis.experiment.earth.model import Model
+from synthseis.experiment.sources.point import TENSOR_INDICES
 
-_FIRST, _SECOND = np.array([0, 1, 2, 0, 0, 1]), np.array([0, 1, 2, 1, 2, 2])
+_FIRST, _SECOND = TENSOR_INDICES
 _IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])
 _CROSSINGS_AT_ONCE = 1 << 20
 
@@ -72,12 +73,8 @@ class Subfaults(NamedTuple):
     def of(cls, count: int, **columns: object) -> "Subfaults":
         """Single values are repeated, and what is left out is zero."""
         columns = {"rigidity": np.nan, "segment": 0} | columns
-        return cls(
-            *(
-                np.broadcast_to(np.asarray(columns.get(name, 0.0)), (count, 6) if name == "tensor" else count)
-                for name in cls._fields
-            )
-        )
+        shapes = dict.fromkeys(cls._fields, count) | {"tensor": (count, 6)}
+        return cls(*(np.broadcast_to(np.asarray(columns.get(name, 0.0)), shape) for name, shape in shapes.items()))
 
     def take(self, rows: np.ndarray) -> "Subfaults":
         return Subfaults(*(column[rows] for column in self))

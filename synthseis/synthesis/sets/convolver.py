@@ -1,7 +1,6 @@
 """From a set's records to spectra and back to traces: the frequencies, the sources' histories, the records' ends."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,17 +16,13 @@ from synthseis.synthesis.sets.interpolation import Window
 from synthseis.synthesis.timing import earliest_pulses, history_spectra, onset, rest_time, window_starts
 
 
-@dataclass(frozen=True)
 class _Ending:
     """A smooth hand-over from a record to the constant that stands for all later time."""
 
-    kept: np.ndarray  # falls from 1 to 0
-
-    @classmethod
-    def between(cls, times: np.ndarray, first: float, last: float) -> "_Ending":
+    def __init__(self, times: np.ndarray, first: float, last: float) -> None:
         x = np.clip((times - first) / (last - first), 0, 1)
         bell = np.cumsum(np.exp(-((8 * x - 4) ** 2)) * (x > 0) * (x < 1))
-        return cls(1 - bell / bell[-1])
+        self.kept = 1 - bell / bell[-1]  # falls from 1 to 0
 
     def apply(self, records: np.ndarray, size: int) -> np.ndarray:
         """The records, held at their mean level in the hand-over until they are `size` long."""
@@ -62,8 +57,8 @@ class Convolver:
 
         times = layout.start + layout.time.dt * np.arange(round((last - layout.start) / layout.time.dt) + 1)
         own_margin = END_MARGIN / own_fmax
-        self.ending = _Ending.between(times, last - 0.8 * own_margin, last)
-        self.early_ending = _Ending.between(times, last - own_margin, last - 0.3 * own_margin)
+        self.ending = _Ending(times, last - 0.8 * own_margin, last)
+        self.early_ending = _Ending(times, last - own_margin, last - 0.3 * own_margin)
         self.held_size = math.floor(grid.period / layout.time.dt + 1e-6)
         clock = layout.time.dt * np.arange(self.held_size)
         self.damping = layout.time.dt * np.exp(-1j * grid.regular[0] * clock)

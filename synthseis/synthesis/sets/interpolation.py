@@ -64,12 +64,10 @@ def interpolate(
     last, before = window.traces(np.einsum("tnf,ncf->tcf", shares[..., None] * shifts, spectra))
     spread = max(slowness[1] - moveout, moveout - slowness[0], decay)
     reach = np.abs(offsets) / np.arange(1, len(offsets) + 1)
-    errors = [
-        np.linalg.norm(term)
-        * np.prod([growth(term, window.grid.dt, spread * step, step / scale) for step in steps])
-        * weight
-        for term, steps, weight in ((last, reach[-1:], 1.0), (before, reach[-2:], TERM_BEFORE / _SAFETY))
-    ]
+    errors = []
+    for term, steps, weight in ((last, reach[-1:], 1.0), (before, reach[-2:], TERM_BEFORE / _SAFETY)):
+        growths = [growth(term, window.grid.dt, spread * step, step / scale) for step in steps]
+        errors.append(np.linalg.norm(term) * np.prod(growths) * weight)
     return (shares[0] * offsets[-1] / offsets)[:, None] * shifts, float(max(errors))
 
 
