@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from collections.abc import Sequence
 
 
 class InputError(ValueError):
@@ -61,6 +62,11 @@ class GravityWarning(SynthseisWarning):
         >>> [warning.category.__name__ for warning in caught]
         ['GravityWarning']
     """
+
+
+def first_few(names: Sequence[str], most: int = 3) -> str:
+    """The first `most` names for a message, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def warn(message: str, category: type[SynthseisWarning] = SynthseisWarning, stacklevel: int = 2) -> None:

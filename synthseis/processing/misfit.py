@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from obspy import Trace
 
-from synthseis.errors import InputError, notice
+from synthseis.errors import InputError, first_few, notice
 from synthseis.processing.headers import (
     Code,
     code_of,
@@ -120,8 +120,7 @@ def _match(traces: Sequence[Trace], reference: Sequence[Trace], names: Names, co
     for which, side in enumerate(sides):
         paired = {pair[which] for pair in pairs}
         if alone := [trace.id for index, trace in enumerate(side) if index not in paired]:
-            some = ", ".join(alone[:3]) + (f" and {len(alone) - 3} more" if len(alone) > 3 else "")
-            faults.append(f"{names[1 - which]} lacks {some}")
+            faults.append(f"{names[1 - which]} lacks {first_few(alone)}")
     if not pairs:
         raise InputError(f"the inputs have no trace in common: {'; '.join(faults)}")
     if faults and not common:

@@ -6,22 +6,19 @@ ObsPy's rotations are not used, since importing `obspy.signal` takes 0.9 s, twic
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import InputError
 from synthseis.processing.headers import code_of, components_of, geometry_of, sac_of, with_samples
-
-if TYPE_CHECKING:
-    from obspy import Trace
 
 _HORIZONTALS = ("N", "R", "1", "E", "T", "2")
 _LEAST_SINE = 0.5  # of the angle between two sensors; they are meant to be at right angles
 _ALIGNED = 1e-2  # of a sample
 
 
-def rotate(traces: Sequence["Trace"], components: str) -> list["Trace"]:
+def rotate(traces: Sequence[Trace], components: str) -> list[Trace]:
     """The traces in "ZNE" or "ZRT", in their old places. Vertical components and scalars pass unchanged."""
     pairs = defaultdict(list)
     for index, (trace, component) in enumerate(zip(traces, components_of(traces), strict=True)):
@@ -39,7 +36,7 @@ def rotate(traces: Sequence["Trace"], components: str) -> list["Trace"]:
     return [rotated[index] if index in rotated else with_samples(t, t.data) for index, t in enumerate(traces)]
 
 
-def _check_pair(pair: Sequence["Trace"]) -> None:
+def _check_pair(pair: Sequence[Trace]) -> None:
     if len(pair) != 2:
         channels = ", ".join(trace.stats.channel for trace in pair)
         raise InputError(
@@ -51,7 +48,7 @@ def _check_pair(pair: Sequence["Trace"]) -> None:
         raise InputError(f"{pair[0].id} and {pair[1].id} are not sampled at the same times; --cut them alike first")
 
 
-def _rotate_pair(pair: Sequence["Trace"], components: str) -> list["Trace"]:
+def _rotate_pair(pair: Sequence[Trace], components: str) -> list[Trace]:
     angles = np.radians([_heading(trace) for trace in pair])
     if abs(math.sin(angles[1] - angles[0])) < _LEAST_SINE:
         raise InputError(f"{pair[0].id} and {pair[1].id} point nearly the same way; check their cmpaz headers")
@@ -66,7 +63,7 @@ def _rotate_pair(pair: Sequence["Trace"], components: str) -> list["Trace"]:
     return rotated
 
 
-def _heading(trace: "Trace") -> float:
+def _heading(trace: Trace) -> float:
     """The direction of a horizontal component, degrees east of north."""
     letter = trace.stats.channel[-1]
     if "cmpaz" in sac_of(trace):
@@ -76,7 +73,7 @@ def _heading(trace: "Trace") -> float:
     return (_radial(trace) if letter in "RT" else 0.0) + (90.0 if letter in "ET" else 0.0)
 
 
-def _radial(trace: "Trace") -> float:
+def _radial(trace: Trace) -> float:
     _, _, back_azimuth = geometry_of(trace)
     if back_azimuth is None:
         raise InputError(

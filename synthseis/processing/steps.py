@@ -61,10 +61,8 @@ def filter_band(
                 f"{0.5 / trace.stats.delta:g} Hz"
             )
     size = sum(len(trace.data) for trace in traces)
-    results = _batched(
-        traces, lambda rows, delta: filters.butterworth(rows, delta, low, high, corners, zerophase, size)
-    )
-    return [with_samples(trace, samples) for trace, samples in zip(traces, results, strict=True)]
+    pairs = _batched(traces, lambda rows, delta: filters.butterworth(rows, delta, low, high, corners, zerophase, size))
+    return [with_samples(trace, samples) for trace, samples in pairs]
 
 
 def differentiate(traces: Sequence["Trace"], times: int) -> list["Trace"]:
@@ -76,11 +74,8 @@ def differentiate(traces: Sequence["Trace"], times: int) -> list["Trace"]:
         return samples
 
     _require_samples(traces, "integrate or differentiate")
-    results = _batched(traces, repeated)
-    return [
-        with_samples(trace, samples, **_unit_fields(trace, times))
-        for trace, samples in zip(traces, results, strict=True)
-    ]
+    pairs = _batched(traces, repeated)
+    return [with_samples(trace, samples, **_unit_fields(trace, times)) for trace, samples in pairs]
 
 
 def _unit_fields(trace: "Trace", times: int) -> dict[str, Any]:
@@ -109,8 +104,8 @@ def resample(traces: Sequence["Trace"], delta: float) -> list["Trace"]:
             f"{_LONGEST_TRACE:.0e} a trace and {_MOST_SAMPLES:.0e} in all"
         )
     growth = max(trace.stats.delta for trace in traces) / delta
-    results = _batched(traces, lambda samples, old: filters.resample(samples, old, delta), max(growth, 1))
-    return [with_samples(trace, samples, delta=delta) for trace, samples in zip(traces, results, strict=True)]
+    pairs = _batched(traces, lambda samples, old: filters.resample(samples, old, delta), max(growth, 1))
+    return [with_samples(trace, samples, delta=delta) for trace, samples in pairs]
 
 
 def cut(traces: Sequence["Trace"], first: float, last: float) -> list["Trace"]:
@@ -141,8 +136,8 @@ def _require_samples(traces: Sequence["Trace"], purpose: str) -> None:
 
 def _batched(
     traces: Sequence["Trace"], work: Callable[[np.ndarray, float], np.ndarray], growth: float = 1
-) -> list[np.ndarray]:
-    """`work(samples, delta)` for each trace, done on those of like sampling together."""
+) -> list[tuple["Trace", np.ndarray]]:
+    """Each trace with its result of `work(samples, delta)`, done on those of like sampling together."""
     alike = defaultdict(list)
     for index, trace in enumerate(traces):
         alike[len(trace.data), trace.stats.delta].append(index)
@@ -153,4 +148,4 @@ def _batched(
             batch = indices[start : start + rows]
             samples = work(np.array([traces[index].data for index in batch], float), delta)
             results.update(zip(batch, samples, strict=True))
-    return [results[index] for index in range(len(traces))]
+    return [(trace, results[index]) for index, trace in enumerate(traces)]

@@ -8,16 +8,13 @@ predicted, and the change in the result is measured.
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from obspy import Trace
 
 from synthseis.errors import AccuracyWarning, warn
 from synthseis.processing import filters
 from synthseis.processing.headers import code_of, unit_of
-
-if TYPE_CHECKING:
-    from obspy import Trace
 
 _TOLERATED = 3e-3  # relative L2 error of a receiver
 _LOST = (1, 2)  # samples taken off each end
@@ -25,7 +22,7 @@ _NEAR = 400  # samples at each end that take part
 _BATCH = 128  # traces
 
 
-def warn_of_ends(traces: Sequence["Trace"], results: Sequence["Trace"], times: int) -> None:
+def warn_of_ends(traces: Sequence[Trace], results: Sequence[Trace], times: int) -> None:
     """`results` are the `traces` differentiated this many `times`, or integrated if that is negative."""
     alike = defaultdict(list)
     for trace, result in zip(traces, results, strict=True):

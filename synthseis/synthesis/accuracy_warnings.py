@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, warn
+from synthseis.errors import AccuracyWarning, first_few, warn
 from synthseis.experiment import Experiment, Receiver
 from synthseis.experiment.fault_points import described_sources, ruptures_of, warn_of_rupture
 from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction
@@ -86,5 +86,4 @@ def warn_of_misses(receivers: Sequence[Receiver], errors: np.ndarray, tolerance:
 
 def name_some(receivers: Sequence[Receiver], chosen: np.ndarray) -> str:
     """The chosen receivers in a few words, for a message."""
-    names = [repr(receivers[index].name) for index in np.flatnonzero(chosen).tolist()]
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+    return first_few([repr(receivers[index].name) for index in np.flatnonzero(chosen).tolist()])

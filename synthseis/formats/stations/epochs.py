@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from synthseis.errors import InputError, notice, warn
+from synthseis.errors import InputError, first_few, notice, warn
 from synthseis.experiment import Place
 from synthseis.formats.stations.placing import Site, check_count
 
@@ -51,9 +51,9 @@ def sites_of(epochs: Sequence[Epoch], name: str, origin: Place, when: datetime |
         sites.append(_site(chosen, origin))
     if moved:
         advice = "; time.origin picks the epoch" if when is None else ""
-        warn(f"{name}: there are several positions for {_some(moved)}, and the latest is used{advice}")
+        warn(f"{name}: there are several positions for {first_few(moved)}, and the latest is used{advice}")
     if closed:
-        notice(f"{name}: kept, although not running at time.origin: {_some(closed)}")
+        notice(f"{name}: kept, although not running at time.origin: {first_few(closed)}")
     if any(epoch.elevation for epoch in epochs):
         notice(f"{name}: elevations are not used; each depth is below the model's top")
     return sites
@@ -68,7 +68,3 @@ def _site(epoch: Epoch, origin: Place) -> Site:
         raise InputError(f"station {epoch.code}: {error}") from None
     codes = {"name": epoch.station, "network": epoch.network, "location": epoch.location}
     return Site(place, 0.0, {key: code for key, code in codes.items() if code})
-
-
-def _some(codes: Sequence[str]) -> str:
-    return ", ".join(codes[:3]) + (f" and {len(codes) - 3} more" if len(codes) > 3 else "")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, BinaryIO
 
-from synthseis.errors import InputError, notice
+from synthseis.errors import InputError, first_few, notice
 from synthseis.formats.destination import PathName, is_standard
 from synthseis.formats.file_format import TraceFormat
 from synthseis.formats.input_file import input_name, open_input
@@ -102,8 +102,7 @@ def _decode_members(members: Sequence[Member], name: str, depth: int) -> list["T
     if not traces:
         raise InputError(f"{name} holds no {titles} files; files of other formats must be named one by one")
     if skipped:
-        some = ", ".join(skipped[:3]) + (f" and {len(skipped) - 3} more" if len(skipped) > 3 else "")
-        notice(f"{name}: skipped what is not {titles}: {some}")
+        notice(f"{name}: skipped what is not {titles}: {first_few(skipped)}")
     return traces
 
 

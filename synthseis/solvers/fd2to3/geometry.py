@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, SynthseisWarning, first_few
 from synthseis.experiment import Experiment, Fd2to3Options, Model, PointSource, Receiver, Section, TimeAxis
 from synthseis.experiment.checks import suggest
 from synthseis.processing.headers import current_header
@@ -230,10 +230,9 @@ def _travels(
             reached.add((name, i))
             if reason != NO_SHEAR:
                 travels[receivers[i]].append(_straight_travel(model, name, source, receivers[i]))
-    if unreached := [receiver.name for receiver in receivers if not travels[receiver]]:
-        more = f" and {len(unreached) - 1} more" if len(unreached) > 1 else ""
+    if unreached := [repr(receiver.name) for receiver in receivers if not travels[receiver]]:
         raise InputError(
-            f"no {' or '.join(phases)} ray reaches receiver {unreached[0]!r}{more}; name a phase that does in "
+            f"no {' or '.join(phases)} ray reaches receiver {first_few(unreached, 1)}; name a phase that does in "
             "[fd2to3] phase (`synthseis rays` lists them), or widen the model"
         )
     for name in phases:
@@ -241,10 +240,8 @@ def _travels(
         if is_default and name == "S":  # a fluid has none to convert
             missed = [r for r in missed if not (experiment.is_fluid(r.place) or experiment.is_fluid(source.place))]
         if missed:
-            more = f" and {len(missed) - 1} more" if len(missed) > 1 else ""
-            message = (
-                f"no {name} ray reaches receiver {missed[0].name!r}{more}; the other phases' factors are used there"
-            )
+            some = first_few([repr(receiver.name) for receiver in missed], 1)
+            message = f"no {name} ray reaches receiver {some}; the other phases' factors are used there"
             warnings.warn(message, SynthseisWarning, stacklevel=2)
     return travels
 

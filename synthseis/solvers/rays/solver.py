@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, SynthseisWarning, first_few
 from synthseis.experiment import Experiment, Model, Place
 from synthseis.parallel import Progress
 from synthseis.solvers.protocol import Columns, Solver
@@ -88,8 +88,7 @@ def _report_missing(experiment: Experiment, missing: dict[tuple[str, int], str])
         groups.setdefault((phase, reason), []).append(experiment.receivers[receiver].name)
     clauses = []
     for (phase, reason), names in list(groups.items())[:_MOST_NAMED]:
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        clauses.append(f"{phase} has no row at {', '.join(names[:_MOST_NAMED])}{more}: {reason}")
+        clauses.append(f"{phase} has no row at {first_few(names, _MOST_NAMED)}: {reason}")
     if others := sum(map(len, list(groups.values())[_MOST_NAMED:])):
         clauses.append(f"{others} more rows are missing")
     if any(phase in ("P", "S") and reason != NO_SHEAR for phase, reason in groups):
