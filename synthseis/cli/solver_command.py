@@ -1,18 +1,45 @@
 """What the command of every solver has: its config, its output, and the options for a dry run and for a cluster."""
 
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import click
 
 from synthseis.cli.options import config_argument, format_option, output_option, set_option, threads_option
-from synthseis.cli.solver_run import Choice, Run, SolverCommand
 from synthseis.solvers.table import METHODS
 
 _SIZE = re.compile(r"(\d+(?:\.\d+)?) *([kmgt])(i?)b?", re.IGNORECASE)
 _MOST_SHARDS = 10**6
 _DRY_RUN = "Check the job and show its size, or the sampling, time and memory expected; compute nothing."
+
+
+class Choice(NamedTuple):
+    """What a command's own options come to: a product of its method, and the options of that solver.
+
+    `piped(experiment)` names the argument that stdin brings unannounced, if any.
+    """
+
+    product: str
+    options: Mapping[str, Any] = {}
+    piped: Callable[[Any], str | None] | None = None
+
+
+class SolverCommand(click.Command):
+    """Made by `solver_command`. The parameters that are its `own` go to `choose`."""
+
+    own: list[click.Parameter]
+    choose: Callable[..., Choice]
+
+    def run(self, given: dict[str, Any], *replay: Any) -> None:
+        """Run with the `given` parameters. A merge adds the `capture` and the `parts` of `Run`."""
+        names = [str(each.name) for each in self.own]
+        choice = self.choose(**{name: given[name] for name in (*names, "config", "format")})
+
+        from synthseis.cli.solver_run import Run
+
+        files = [str(each.name) for each in self.own if isinstance(each, click.Argument)]
+        Run(str(self.name), given, files, *replay).execute(*choice)
 
 
 def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -53,7 +80,7 @@ def solver_command(
         @click.option("--checkpoint", metavar="DIR", help="Keep finished work in DIR, and go on from what is there.")
         @click.option("--max-memory", metavar="SIZE", callback=_bytes, help="Memory for each process, such as 4G.")
         def command(**parameters: Any) -> None:
-            Run(command, parameters).execute()
+            command.run(parameters)
 
         command.choose, command.own = choose, click.command()(choose).params
         command.params[1:1] = command.own

@@ -3,88 +3,65 @@
 import contextlib
 import functools
 import os
+import shutil
+import tempfile
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import click
 
+from synthseis.api.inputs import as_experiment
+from synthseis.api.solving import RESULTS, make_solver
 from synthseis.cli.mpi import find_launch
 from synthseis.cli.progress import progress_bar
 from synthseis.errors import InputError, SynthseisWarning
+from synthseis.experiment import Experiment
+from synthseis.formats.config.capture import Capture, capturing
+from synthseis.formats.destination import check_folder, open_output
+from synthseis.formats.input_file import open_input
+from synthseis.formats.stored.archive import check_archive_destination
+from synthseis.formats.stored.checkpoint import Checkpoint
+from synthseis.formats.stored.parts import Inputs, write_part
+from synthseis.formats.stored.run_record import Record, attach_record, make_record, recording
+from synthseis.parallel.resources import memory_held_to
+from synthseis.parallel.sharing import ONE_TASK, Shard, Sharing, Store, Withheld, current_sharing, sharing_by
+from synthseis.solvers.protocol import Solver
 from synthseis.solvers.table import METHODS
 
-if TYPE_CHECKING:
-    from synthseis.experiment import Experiment
-    from synthseis.formats.config.capture import Capture
-    from synthseis.formats.stored.checkpoint import Checkpoint
-    from synthseis.formats.stored.run_record import Record
-    from synthseis.parallel.sharing import Store
-    from synthseis.solvers.protocol import Solver
-
+Piped = Callable[[Experiment], str | None] | None
 INCIDENTAL = ("config", "threads", "dry_run", "output", "format", "shard", "checkpoint")
 """Parameters that do not change the numbers."""
 
 
-class Choice(NamedTuple):
-    """What a command's own options come to: a product of its method, and the options of that solver.
+@dataclass
+class Run:
+    """The command `name` with its `given` parameters, of which `file_arguments` name files.
 
-    `piped` names the argument that stdin brings unannounced for this experiment, if any.
+    A merge gives the `capture` of the config's files, and the `parts` that hold the finished tasks.
     """
 
-    product: str
-    options: Mapping[str, Any] = {}
-    piped: Callable[["Experiment"], str | None] | None = None
+    name: str
+    given: dict[str, Any]
+    file_arguments: list[str]
+    capture: Capture = field(default_factory=Capture)
+    parts: Store | None = None
+    _stack: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
 
-
-class SolverCommand(click.Command):
-    """Made by `solver_command`. The parameters that are its `own` go to `choose`."""
-
-    own: list[click.Parameter]
-    choose: Callable[..., Choice]
-
-    @property
-    def file_arguments(self) -> list[str]:
-        return [str(each.name) for each in self.own if isinstance(each, click.Argument)]
-
-
-class Run:
-    """A merge gives the `replay` of the config's files, and the `parts` that hold the finished tasks."""
-
-    def __init__(
-        self,
-        command: SolverCommand,
-        parameters: dict[str, Any],
-        replay: "Capture | None" = None,
-        parts: "Store | None" = None,
-    ) -> None:
-        from synthseis.formats.config.capture import Capture
-
-        self._command, self._name, self._given = command, str(command.name), parameters
-        self._capture, self._parts, self._stack = replay or Capture(), parts, contextlib.ExitStack()
-
-    def execute(self) -> None:
+    def execute(self, product: str, options: Mapping[str, Any], piped: Piped) -> None:
         """Arguments, experiment, solver, result, file."""
-        given, method = self._given, METHODS[self._name]
-        own = {str(each.name): given[str(each.name)] for each in self._command.own}
-        choice = self._command.choose(config=given["config"], format=given["format"], **own)
-
-        from synthseis.api.inputs import as_experiment
-        from synthseis.api.solving import make_solver
-        from synthseis.formats.config.capture import capturing
-        from synthseis.parallel.resources import memory_held_to
-
-        kind = method.solver(choice.product)
+        given, method = self.given, METHODS[self.name]
+        kind = method.solver(product)
         with self._stack, memory_held_to(given["max_memory"]):
-            with capturing(self._capture):
+            with capturing(self.capture):
                 config, overrides = given["config"], given["overrides"]
                 experiment = as_experiment(config, overrides, takes=method.takes, is_steady=kind.is_steady)
             if not given["dry_run"]:
                 self._check_destination(kind, experiment)
-            files = self._take_arguments(choice, experiment)
-            start = functools.partial(make_solver, kind, experiment, given["threads"], **choice.options, **files)
+            files = self._take_arguments(piped, experiment)
+            start = functools.partial(make_solver, kind, experiment, given["threads"], **options, **files)
             if given["dry_run"]:
                 click.echo(start().plan())
             elif given["shard"]:
@@ -92,15 +69,11 @@ class Run:
             else:
                 self._write_result(start)
 
-    def _check_destination(self, kind: type["Solver"], experiment: "Experiment") -> None:
-        from synthseis.api.solving import RESULTS
-        from synthseis.formats.destination import check_folder
-        from synthseis.formats.stored.archive import check_archive_destination
-
-        output, format, result = self._given["output"], self._given["format"], RESULTS[kind.result]
-        if self._given["checkpoint"] is not None:
-            check_folder(self._given["checkpoint"])
-        if self._given["shard"]:
+    def _check_destination(self, kind: type[Solver], experiment: Experiment) -> None:
+        output, format, result = self.given["output"], self.given["format"], RESULTS[kind.result]
+        if self.given["checkpoint"] is not None:
+            check_folder(self.given["checkpoint"])
+        if self.given["shard"]:
             if format not in (None, "npz"):
                 raise click.UsageError("a part is npz; give --format to merge")
             check_archive_destination(output)
@@ -109,18 +82,14 @@ class Run:
         if format and result.format not in (None, format):
             raise click.UsageError(f"this result is written as {result.format}, not {format}")
 
-    def _take_arguments(self, choice: Choice, experiment: "Experiment") -> dict[str, str]:
+    def _take_arguments(self, piped: Piped, experiment: Experiment) -> dict[str, str]:
         """Where to read the files that the arguments name. For a part or a checkpoint, a pipe is copied to a file.
 
         A launcher's stdin is a pipe whether or not anything comes, and a merge has all its inputs, so neither waits.
         """
-        import shutil
-        import tempfile
 
-        from synthseis.formats.input_file import open_input
-
-        given = self._given
-        if choice.piped and not self._parts and find_launch()[1] == 1 and (name := choice.piped(experiment)):
+        given = self.given
+        if piped and not self.parts and find_launch()[1] == 1 and (name := piped(experiment)):
             given[name] = "-"
         for name, path in self._arguments().items():
             if (given["shard"] or given["checkpoint"] is not None) and not path.is_file():
@@ -131,18 +100,16 @@ class Run:
         return {name: given[name] for name in self._arguments()}
 
     def _arguments(self) -> dict[str, Path]:
-        given = {name: self._given[name] for name in self._command.file_arguments}
+        given = {name: self.given[name] for name in self.file_arguments}
         return {name: Path(os.devnull if value == "-" else value) for name, value in given.items() if value is not None}
 
     @functools.cached_property
-    def _record(self) -> "Record":
-        from synthseis.formats.stored.run_record import make_record
+    def _record(self) -> Record:
+        skipped = *INCIDENTAL, *self.file_arguments
+        options = {name: value for name, value in self.given.items() if name not in skipped}
+        return make_record(self.name, options, self.capture.text or "", self.capture.files, self._arguments())
 
-        skipped = *INCIDENTAL, *self._command.file_arguments
-        options = {name: value for name, value in self._given.items() if name not in skipped}
-        return make_record(self._name, options, self._capture.text or "", self._capture.files, self._arguments())
-
-    def _repeatable_record(self) -> "Record":
+    def _repeatable_record(self) -> Record:
         for name, digest in self._record["files"].items():
             if digest is None:
                 raise InputError(f"{name} is not a plain file, which --shard and --checkpoint need")
@@ -150,41 +117,32 @@ class Run:
 
     def _share(self, **means: Any) -> "LateCheckpoint | None":
         """From here on the shared maps use the ranks, the checkpoint or the parts, and these `means`."""
-        from synthseis.parallel.sharing import Sharing, current_sharing, sharing_by
 
-        folder, shard = self._given["checkpoint"], self._given["shard"]
+        folder, shard = self.given["checkpoint"], self.given["shard"]
         checkpoint = None if folder is None else LateCheckpoint(folder, self._repeatable_record, shard)
-        sharing = replace(current_sharing() or Sharing(), store=checkpoint or self._parts, **means)
+        sharing = replace(current_sharing() or Sharing(), store=checkpoint or self.parts, **means)
         self._stack.enter_context(sharing_by(sharing))
         return checkpoint
 
-    def _write_result(self, start: Callable[[], "Solver"]) -> None:
-        from synthseis.api.solving import RESULTS
-        from synthseis.formats.stored.run_record import attach_record, recording
-
-        checkpoint, output = self._share(), self._given["output"]
+    def _write_result(self, start: Callable[[], Solver]) -> None:
+        checkpoint, output = self._share(), self.given["output"]
         with recording(lambda: self._record), contextlib.ExitStack() as bar:
-            progress, solver = bar.enter_context(progress_bar(self._name)), start()
+            progress, solver = bar.enter_context(progress_bar(self.name)), start()
             result, kind = solver.compute(progress), RESULTS[solver.result]
             if not kind.is_streamed:
                 bar.close()
-            kind.write(result, output, self._given["format"])
+            kind.write(result, output, self.given["format"])
         attach_record(output, self._record)
         if checkpoint and not checkpoint.is_open:
             warnings.warn("this job is one piece of work, so --checkpoint kept nothing", SynthseisWarning, stacklevel=1)
 
-    def _write_part(self, start: Callable[[], "Solver"]) -> None:
-        from synthseis.api.solving import RESULTS
-        from synthseis.formats.destination import open_output
-        from synthseis.formats.stored.parts import Inputs, write_part
-        from synthseis.parallel.sharing import ONE_TASK, Shard, Withheld
-
-        given, stack = self._given, self._stack
+    def _write_part(self, start: Callable[[], Solver]) -> None:
+        given, stack = self.given, self._stack
 
         @functools.cache
         def open_part() -> Callable[[str, Any], None]:
             """Not before the first task is done, so that a job that is refused writes nothing to a pipe."""
-            capture, record = self._capture, self._repeatable_record()
+            capture, record = self.capture, self._repeatable_record()
             inputs = Inputs(capture.text or "", given["overrides"], capture.files, self._arguments())
             file = stack.enter_context(open_output(given["output"], binary=True))
             return stack.enter_context(write_part(file, given["shard"], record, inputs))
@@ -193,7 +151,7 @@ class Run:
         own_progress = stack.enter_context(progress_bar(f"shard {index}/{count}"))
         self._share(shard=Shard(index, count, lambda *task: open_part()(*task), own_progress))
         try:
-            with progress_bar(self._name) as progress:
+            with progress_bar(self.name) as progress:
                 result = (solver := start()).compute(progress)
                 if (kind := RESULTS[solver.result]).is_streamed:
                     kind.write(result, os.devnull, None)
@@ -206,14 +164,12 @@ class Run:
 class LateCheckpoint:
     """A checkpoint that is opened at the first shared map, so that a job that is refused leaves no folder."""
 
-    def __init__(self, folder: str, record: Callable[[], "Record"], shard: tuple[int, int] | None) -> None:
+    def __init__(self, folder: str, record: Callable[[], Record], shard: tuple[int, int] | None) -> None:
         self._folder, self._record, self._shard = folder, record, shard
         self.is_open = False
 
     @functools.cached_property
-    def _checkpoint(self) -> "Checkpoint":
-        from synthseis.formats.stored.checkpoint import Checkpoint
-
+    def _checkpoint(self) -> Checkpoint:
         self.is_open, record = True, self._record()
         # A job that ran out of memory may go on with less: batches of another size have other keys.
         return Checkpoint(self._folder, record | {"options": record["options"] | {"max_memory": None}}, self._shard)

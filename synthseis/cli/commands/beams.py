@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from synthseis.cli.options import TRACE_ENDINGS, output_option_for
-from synthseis.cli.solver_command import solver_command
-from synthseis.cli.solver_run import Choice
+from synthseis.cli.solver_command import Choice, solver_command
 
 if TYPE_CHECKING:
     from synthseis.experiment import Experiment

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from synthseis.cli.solver_command import emit_option, solver_command
-from synthseis.cli.solver_run import Choice
+from synthseis.cli.solver_command import Choice, emit_option, solver_command
 
 
 @solver_command("dwn")

@@ -3,8 +3,7 @@
 import click
 
 from synthseis.cli.options import format_option_for, output_option_for
-from synthseis.cli.solver_command import solver_command
-from synthseis.cli.solver_run import Choice
+from synthseis.cli.solver_command import Choice, solver_command
 
 
 @solver_command(

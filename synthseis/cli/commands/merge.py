@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from synthseis.cli.options import format_option, output_option_for, threads_option
-from synthseis.cli.solver_run import INCIDENTAL, Run, SolverCommand
+from synthseis.cli.solver_command import SolverCommand
 from synthseis.errors import InputError
 
 
@@ -26,6 +26,7 @@ def command(parts: tuple[str, ...], threads: int | None, output: str | None, for
     """
     import tempfile
 
+    from synthseis.cli.solver_run import INCIDENTAL
     from synthseis.formats.config.capture import Capture
     from synthseis.formats.stored.parts import Parts
 
@@ -39,7 +40,7 @@ def command(parts: tuple[str, ...], threads: int | None, output: str | None, for
         if not stored.keys() <= parameters.keys():
             raise InputError(f"{parts[0]}: its options are not those of this version's {solver.name}")
         parameters |= stored | {"overrides": inputs.overrides, "threads": threads, "output": output, "format": format}
-        Run(solver, parameters, Capture(files=dict(inputs.files), is_replay=True), store).execute()
+        solver.run(parameters, Capture(files=dict(inputs.files), is_replay=True), store)
 
 
 def _solver(name: str) -> SolverCommand:

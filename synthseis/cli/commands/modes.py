@@ -3,8 +3,7 @@
 import click
 
 from synthseis.cli.options import TRACE_ENDINGS, output_option_for
-from synthseis.cli.solver_command import emit_option, solver_command
-from synthseis.cli.solver_run import Choice
+from synthseis.cli.solver_command import Choice, emit_option, solver_command
 
 _FORMATS = {"dispersion": "csv", "eigenfunctions": "csv", "kernels": "csv", "modes": "npz", "greens": "npz"}
 _OUTPUT = f"For traces, DIR/ or a {TRACE_ENDINGS} file; .csv for a table; .npz for a set."

@@ -3,8 +3,7 @@
 from typing import Any
 
 from synthseis.cli.options import format_option_for, output_option_for
-from synthseis.cli.solver_command import emit_option, solver_command
-from synthseis.cli.solver_run import Choice
+from synthseis.cli.solver_command import Choice, emit_option, solver_command
 
 
 @solver_command("rays", output_option_for("A .csv file."), format_option_for("csv"))
