@@ -17,7 +17,7 @@ def harmonic(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> dict[str, np.ndarray]:
-    """Compute the amplitude U of Re[U exp(iωt)] for sources that go as cos ωt, after Hisada (1994, 1995).
+    """Compute the amplitude U of Re[U exp(iωt)] for sources that go as cos ωt, after Hisada (1994).
 
     Args:
         config: An `Experiment`, or the path of a config file; "-" is stdin.

@@ -38,8 +38,10 @@ def mode_table(
         progress: Called now and then with the share of the work that is done, from 0 to 1.
 
     Returns:
-        Columns by name, as the manual lists them: frequencies in Hz, speeds in km/s and depths in km. NaN marks a value
-        with no meaning.
+        Columns by name, with rising frequencies. All tables have wave, mode and frequency (Hz). The dispersion adds
+        phase_velocity and group_velocity (km/s), attenuation (1/km), ellipticity and energy_integral. Eigenfunctions
+        add depth (km), horizontal, vertical, shear_stress and normal_stress, in SI units. Kernels add layer, top and
+        thickness (km), and the derivatives of phase velocity, such as dc_dvs. NaN marks a value with no meaning.
 
     Example:
         >>> table = synthseis.mode_table("quake.toml", overrides=["modes.periods=20", "modes.max_modes=1"])
@@ -87,7 +89,7 @@ def sum_modes(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> "Stream":
-    """Compute seismograms as a sum of the trapped modes, after Panza (1985).
+    """Compute seismograms as a sum of the trapped modes, after Panza (1988).
 
     An `AccuracyWarning` names the receivers whose signal the modes lack.
 

@@ -6,12 +6,19 @@ from typing import Any, NamedTuple
 
 import click
 
-from synthseis.cli.options import config_argument, format_option, output_option, set_option, threads_option
+from synthseis.cli.options import (
+    config_argument,
+    format_option,
+    output_option,
+    output_option_for,
+    set_option,
+    threads_option,
+)
 from synthseis.solvers.table import METHODS
 
 _SIZE = re.compile(r"(\d+(?:\.\d+)?) *([kmgt])(i?)b?", re.IGNORECASE)
 _MOST_SHARDS = 10**6
-_DRY_RUN = "Check the job and show its size, or the sampling, time and memory expected; compute nothing."
+_DRY_RUN = "Check the config and show the job's size, or the sampling, time and memory expected; compute nothing."
 
 
 class Choice(NamedTuple):
@@ -102,4 +109,5 @@ def plain_command(name: str) -> SolverCommand:
         return Choice(emit)
 
     choose.__doc__ = METHODS[name].summary
-    return solver_command(name)(emit_option(name, "What to compute.")(choose))
+    output = output_option_for("A file whose ending suits the result, or for traces DIR/.")
+    return solver_command(name, output)(emit_option(name, "What to compute.")(choose))

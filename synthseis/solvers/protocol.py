@@ -5,12 +5,13 @@ and `cli/solver_command`. The shared warnings and the step to a `Stream` are her
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, parallel_map
@@ -64,16 +65,20 @@ class SeismogramSolver(Solver):
     """A solver that gives `records`. They become a `Stream`, with the warnings that hold for every method."""
 
     result = "traces"
+    quantities: ClassVar[Collection[str] | None] = ("displacement",)
+    """The values of `output.quantity` that `records` can give, or None for all. The others are refused."""
     warns_first: ClassVar[bool] = True
     """False for a solver that finds some faults of its input only as it runs, so that no warning hides its refusal."""
 
     def __post_init__(self) -> None:
         self.experiment.require_geometry()
         self.experiment.require_time()
+        if self.quantities and (quantity := self.experiment.output.quantity) not in self.quantities:
+            raise InputError(f"output.quantity: this method gives {', '.join(self.quantities)}, not {quantity}")
 
     @abstractmethod
     def records(self, progress: Progress | None) -> Records:
-        """The samples of the output's field at every receiver."""
+        """The samples of `output.quantity` at every receiver, which start at `synthesis.timing.window_starts`."""
 
     def warn_of_setup(self) -> None:
         """The warnings that need no result."""

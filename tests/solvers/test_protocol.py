@@ -61,6 +61,7 @@ def test_it_has_progress_warnings_and_refusals(blast, refused):
     prepare("blast", "traces", "blast.toml", (), None).compute(shares.append)
     assert shares == pytest.approx([0.2, 0.4, 0.6, 0.8, 1.0])
     assert "the window ends before the P wave" in blast("--set", "time.npts=80", "-o", "short.npz").err
+    assert "gives displacement, not velocity" in refused("blast", "blast.toml", "--set", "output.quantity=velocity")
     assert "one layer" in refused("blast", QUAKE, "--dry-run")
     assert "only beams can do" in refused("blast", SAMPLES / "beams-sum_beams-acoustic.toml")
     assert ".mseed" in refused("blast", "blast.toml", "-o", "traces.png")
@@ -91,6 +92,18 @@ def test_every_product_has_a_dry_run(synthseis, words, line):
     status, out, _ = synthseis(*words, "--dry-run", "-o", "result")
     assert (status, list(Path().iterdir())) == (0, [])
     assert line in out.decode()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["greens", QUAKE, "--frequency", "1", "--emit", "integrand", "--max-wavenumber", "-1"], "--max-wavenumber"),
+        (["modes", QUAKE, "--set", "receivers.distances=0"], "distance"),
+        (["modes", QUAKE, "--emit", "eigenfunctions", "--set", "modes.depths=-1"], "outside the model"),
+    ],
+)
+def test_a_dry_run_refuses_what_the_run_refuses(refused, words, message):
+    assert message in refused(*words, "--dry-run") == refused(*words, "-o", "out.csv")
 
 
 def test_shards_share_every_phase_of_the_rays_in_a_section(synthseis):

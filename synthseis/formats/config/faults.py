@@ -30,12 +30,10 @@ _SHEAR_SHARE = 0.8  # the default rupture speed over the S speed at the hypocent
 
 
 def _layers(table: Table, model: Model | Section) -> Model:
-    """The model, once it and the table are seen to suit a rupture."""
+    """The model, once it is seen to suit a rupture."""
     kind = table.require("type", str)
     if isinstance(model, Section):
         raise InputError(f'type = "{kind}" needs flat layers ([model] file), but the model is a 2-D section')
-    if table.get("line", bool, False):
-        raise InputError(f'line = true does not go with type = "{kind}"')
     return model
 
 

@@ -36,7 +36,10 @@ def read_sources(config: Table, model: Model | Section) -> list[Source]:
     for label, values in config.labelled("source", "[[source]]"):
         with blame(label):
             table, origin = config.child(values), sources[0].place if sources else None
-            source = SOURCE_TYPES[table.type_among(keys, (*COMMON_KEYS, "line"))].read(table, model, origin)
+            name = table.type_among(keys, (*COMMON_KEYS, "line"))
+            source = SOURCE_TYPES[name].read(table, model, origin)
+            if table.get("line", bool, False) and not getattr(source, "line", False):
+                raise InputError(f'line = true does not go with type = "{name}"')
             sources.append(source.projected((origin or source.place).projection_for(model.radius, model.flatten)))
     return sources
 

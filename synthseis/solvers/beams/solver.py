@@ -64,6 +64,7 @@ class Seismograms(SeismogramSolver):
     """Of pressure, or of surface waves. A `mode_set` of the reference model saves the search for its modes."""
 
     mode_set: ModeSet | None = None
+    quantities = None
     warns_first = False
 
     def __post_init__(self) -> None:

@@ -57,9 +57,7 @@ def mode_records(
     If they hold every mode, they are measured against the complete wavefield, to warn of what they lack.
     """
     time, model, options = experiment.require_time(), experiment.layers, experiment.modes
-    if options.rupture and any(source.line for source in experiment.sources):
-        raise InputError("modes.rupture applies to point sources, not to line = true")
-    ranges, steepest = _nearness(experiment)
+    ranges, steepest = nearness(experiment)
     span, report = Span.of(experiment), progress or (lambda share: None)
     longer: FrequencyGrid | None = span.grid_of(given.frequencies) if given else span.grid()
     while longer:
@@ -126,8 +124,13 @@ def _spectra(total: ModeSum, paths: Paths | _Rays, histories: np.ndarray, task: 
     return paths.combine(total.functions(task), histories[:, task])
 
 
-def _nearness(experiment: Experiment) -> tuple[np.ndarray, np.ndarray]:
-    """For each receiver: the least and greatest distance (km) to a source, and the greatest depth over distance."""
+def nearness(experiment: Experiment) -> tuple[np.ndarray, np.ndarray]:
+    """For each receiver: the least and greatest distance (km) to a source, and the greatest depth over distance.
+
+    Paths that a sum of modes cannot do are refused.
+    """
+    if experiment.modes.rupture and "line" in experiment.source_kinds:
+        raise InputError("modes.rupture applies to point sources, not to line = true")
     depths = np.array([receiver.place.depth for receiver in experiment.receivers])
     ranges, steepest = np.tile([np.inf, 0], (len(depths), 1)), np.zeros(len(depths))
     for sources in _groups(experiment):

@@ -1,4 +1,4 @@
-"""`modes`: tables and sets of Love and Rayleigh modes, and their sums, after Panza (1985).
+"""`modes`: tables and sets of Love and Rayleigh modes, and their sums, after Panza (1988).
 
 Given a `mode_set`, each solver takes the modes from there and does not search.
 """
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.earth.cutting import cut_deepest
 from synthseis.parallel import Progress
@@ -64,7 +65,14 @@ class Dispersion(_ModeTable):
         return tables.dispersion_table(found)
 
 
+@dataclass
 class Eigenfunctions(_ModeTable):
+    def __post_init__(self) -> None:
+        model, depths = self.experiment.layers, self.experiment.modes.depths
+        for depth in () if depths is None else depths:
+            if (depth < 0 and model.top == "free") or abs(depth) >= model.radius:
+                raise InputError(f"modes.depths: {depth:g} km is outside the model; depth is positive down")
+
     def table(self, found: ModeSet) -> Columns:
         return tables.eigenfunction_table(found, self.experiment.modes.depths)
 
@@ -102,6 +110,7 @@ class Seismograms(SeismogramSolver):
     """The sum of the trapped modes, with a measure of what it lacks."""
 
     mode_set: ModeSet | None = None
+    quantities = None
     warns_first = False
 
     def warn_of_setup(self) -> None:
@@ -109,6 +118,9 @@ class Seismograms(SeismogramSolver):
         warn_of_sphere(self.experiment, has_body_waves=False)
 
     def sizes(self) -> dict[str, object]:
+        from synthseis.solvers.modes.seismograms import nearness
+
+        nearness(self.experiment)
         span, given = Span.of(self.experiment), self.mode_set
         grid = needed_part(span.grid_of(given.frequencies) if given else span.grid(), self.experiment)
         return super().sizes() | search_sizes(self.experiment, hertz(grid), given)

@@ -105,9 +105,6 @@ def kernel_table(mode_set: ModeSet) -> Table:
 def eigenfunction_table(mode_set: ModeSet, depths: Sequence[float] | None) -> Table:
     """At the given true `depths` (km), or else at depths that suit each wave type and frequency."""
     model, groups = mode_set.model, []
-    for depth in () if depths is None else depths:
-        if (depth < 0 and model.top == "free") or abs(depth) >= model.radius:
-            raise InputError(f"modes.depths: {depth:g} km is outside the model; depth is positive down")
     for wave, modes in mode_set.waves.items():
         if depths is not None or not len(modes):
             groups.append((wave, modes, np.array([0.0] if depths is None else depths, float)))

@@ -83,6 +83,7 @@ def test_info_counts_it_as_one(load, tmp_path):
     [
         ("source.type=dipol", "did you mean 'dipole'"),
         ("source.rake=0", 'rake does not go with type = "dipole", which takes pull, arm'),
+        ("source.line=true", 'line = true does not go with type = "dipole"'),
         ("time.arm=1", r"it belongs in \[\[source\]\]"),
         ("source.depth=-1", "source 1: depth -1 km is above the free surface"),
         ("receiver={north=0.01, east=0, depth=4}", "is exactly at a point of a dipole"),

@@ -67,7 +67,8 @@ class Asymptote:
         """[row]: ∫ asymptote J_n(kr) dk, by ∫ kᵖ exp(−kΔ) J_n(kr) dk = (p + n)! P_p^−n(Δ/R) / R^(p+1).
 
         This one formula stands for S1 to S7 of the paper's Appendix C. So it gives Hisada (1994) eqs 15 and 16 for a
-        force, and eqs 32 to 34, corrected, for a dipole.
+        force, and eqs 32 to 34 for a dipole. Eq 32 is corrected: its second line repeats V11z where V12z belongs, and
+        has u_zz for U_rz.
         """
         radius = np.hypot(distance, self.gap)
         p, n = self.powers[:, None] + _DEGREES, self.orders[:, None]

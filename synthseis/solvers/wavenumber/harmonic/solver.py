@@ -1,4 +1,4 @@
-"""`greens --frequency`: static and harmonic fields after Hisada (1994, 1995), and their integrands, as tables."""
+"""`greens --frequency`: static and harmonic fields after Hisada (1994), and their integrands, as tables."""
 
 from dataclasses import dataclass, field, replace
 
@@ -66,10 +66,13 @@ class Integrands(_Steady):
 
     max_wavenumber: float | None = None
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._curves = diagnose(self.experiment, self.frequency, self.max_wavenumber)
+
     def compute(self, progress: Progress | None) -> Columns:
         components, parts = [name for each in FIELDS for name in _NAMES[each]], []
-        found = diagnose(self.experiment, self.frequency, self.max_wavenumber)
-        for curves, receiver in zip(found, self.experiment.receivers, strict=True):
+        for curves, receiver in zip(self._curves, self.experiment.receivers, strict=True):
             for curve, names, k, values in (
                 ("kernel", curves.kernel_names, curves.wavenumbers, curves.kernels),
                 ("integrand", components, curves.wavenumbers, curves.integrands),
