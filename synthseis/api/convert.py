@@ -1,6 +1,5 @@
 """Traces to another format, a Green's function set to an inversion code's files, an AXITRA run to a config."""
 
-import io
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +17,7 @@ from synthseis.formats.destination import (
     write_folder,
 )
 from synthseis.formats.file_format import ExportFormat, InputFormat
-from synthseis.formats.input_file import head_of
+from synthseis.formats.input_file import head_of, open_input
 from synthseis.formats.registry import formats_of, listed
 from synthseis.formats.traces.output import check_destination, write_traces
 
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
     from synthseis.experiment import Experiment
     from synthseis.synthesis.sets.greens_set import GreensSet
 
-_HEAD = 4096  # bytes by which a set or an AXITRA run is known
+_HEAD = 4096  # bytes by which an AXITRA run is known
 
 
 def convert(
@@ -92,8 +91,11 @@ def convert(
 def _refuse_sets(sources: list) -> None:
     sets = formats_of(InputFormat)["greens"]
     for source in filter(is_path, sources):
-        if (head := head_of(source, _HEAD)).startswith(b"PK") and sets.recognizes(io.BytesIO(head), source):
-            raise InputError(f"{source} is a Green's function set; give --format {listed(formats_of(ExportFormat))}")
+        if head_of(source, 2) == b"PK":
+            with open_input(source) as file:
+                if sets.recognizes(file, source):
+                    formats = listed(formats_of(ExportFormat))
+                    raise InputError(f"{source} is a Green's function set; give --format {formats}")
 
 
 def _axitra_data(sources: list, wants_config: bool) -> Path | None:

@@ -33,8 +33,8 @@ class Experiment:
     Args:
         model: Flat layers, or a 2-D section.
         sources: They act together. Distances, azimuths and headers refer to the first. A fault is kept as the point
-            sources that stand for it, each of which knows the `whole`. To change a fault, give a changed `whole`:
-            solvers sample that afresh, so a change to its points may be lost.
+            sources that stand for it, each of which knows the `whole`. To change a fault, give a changed `whole`.
+            Points that are changed or left out make the rest plain point sources, whose sampling is not checked.
         receivers: Each with a code of its own.
         time: When the traces are sampled. Static and harmonic fields need none.
         output: The quantity that is recorded, and its components.

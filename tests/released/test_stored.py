@@ -115,3 +115,7 @@ def test_beams_open_and_are_computed_again_with_their_errors(synthseis):
         keys = [key for path in parts for key in json.loads(str(np.load(path)["outlines"]))]
         assert keys
         assert all(np.abs(store.load(key).spectra).max() > 0 for key in keys)
+
+
+def test_a_set_with_a_long_header_is_not_taken_for_traces(refused):
+    assert "is a Green's function set; give --format" in refused("convert", STORED / "greens.npz", "-o", "x.sac")

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, cast
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from synthseis.errors import InputError
 from synthseis.experiment.checks import require_between, require_finite
 from synthseis.experiment.earth.model import Model
 from synthseis.experiment.place import Place
-from synthseis.experiment.sources.source import Source, Survey
+from synthseis.experiment.sources.source import Source, Survey, by_whole
 from synthseis.experiment.sources.time_functions import Dirac, TimeFunction
 
 STRONGEST = 1e30  # N or N·m; the greatest earthquake had 2e23 N·m
@@ -102,21 +102,25 @@ class PointSource(Source):
 
 @dataclass(frozen=True, kw_only=True)
 class SubSource(PointSource):
-    """One of the `points` of a larger source, its `parent`, chosen for waves up to `band` Hz (None suits any)."""
+    """One of the `points` of a larger source, its `parent`, chosen for waves up to `band` Hz (None suits any).
 
-    parent: Source = field(repr=False)
+    `as_sampled` has the values of all those points when they were made. It shows whether any has been changed since.
+    """
+
+    parent: Source | None = field(repr=False)
     band: float | None = None
+    as_sampled: list[tuple] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         """The parent was checked as a whole."""
 
     @property
     def kind(self) -> str:
-        return self.parent.kind
+        return self.parent.kind if self.parent else super().kind
 
     @property
     def whole(self) -> Source:
-        return self.parent
+        return self.parent or self
 
     @property
     def has_shear(self) -> bool:
@@ -124,8 +128,26 @@ class SubSource(PointSource):
 
 
 def points_of(sources: Iterable[Source], survey: Survey) -> list[PointSource]:
-    """The point sources that stand for all of `sources`."""
-    return cast(list[PointSource], [point for source in sources for point in source.points(survey)])
+    """The point sources that stand for all of `sources`.
+
+    Solvers sample a larger source afresh, which would undo a change to its points. So if any of them has been changed
+    or left out, they all lose their parent and count as they are.
+    """
+    points: list[Any] = []
+    for source in sources:
+        points += (new := source.points(survey))
+        if new and new[0] is not source:
+            values = _values(new)
+            for point in new:
+                object.__setattr__(point, "as_sampled", values)
+    changed = {
+        id(whole) for whole, own in by_whole(points) if whole is not own[0] and own[0].as_sampled != _values(own)
+    }
+    return [replace(each, parent=None, band=None) if id(each.whole) in changed else each for each in points]
+
+
+def _values(points: Iterable[Any]) -> list[tuple]:
+    return [(p.place.north, p.place.east, p.place.depth, p.force, p.tensor, p.stf, p.delay) for p in points]
 
 
 def moment_of(magnitude: float) -> float:

@@ -74,6 +74,25 @@ def test_the_default_points_have_converged(load):
     assert misfit(*results) < 1e-3
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda points: [replace(point, delay=point.delay + 5) for point in points],
+        lambda points: [replace(points[0], tensor=tuple(50 * np.array(points[0].tensor))), *points[1:]],
+        lambda points: points[::2],
+    ],
+    ids=["later", "one stronger", "half"],
+)
+def test_points_that_are_changed_count_as_they_are(load, change):
+    fault = load(SMALL + PLACES, CRUST)
+    points = change(fault.sources)
+    plain = [PointSource(each.place, tensor=each.tensor, stf=each.stf, delay=each.delay) for each in points]
+    found, expected = (replace(fault, sources=sources) for sources in (points, plain))
+    assert misfit(by_receiver(dwn(found, threads=1)), by_receiver(dwn(expected, threads=1))) < 1e-9
+    assert harmonic(found, 0.1)["real"] == pytest.approx(harmonic(expected, 0.1)["real"], rel=1e-9)
+    assert replace(fault, sources=list(fault.sources)).source_kinds == {"fault"}
+
+
 def test_the_ground_is_left_at_the_static_offset(load):
     experiment = load(SMALL + receivers([(4, 3)]), overrides=["time.npts=100"])
     down, north, east = (trace.data[-1] for trace in dwn(experiment, threads=1))
