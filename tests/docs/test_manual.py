@@ -17,10 +17,9 @@ WITH_EXAMPLES = [page for page in PAGES if blocks(page, "python") or "synthseis 
 SMALLER = {
     "configs/izmit.toml": ["time.fmax=0.15", "time.dt=2", "time.duration=90"],
     "configs/valley.toml": ["time.fmax=0.5", "fd2d.spacing=0.25"],
-    "configs/lokchtanov-basin.toml": ["beams.full_wave=never", "beams.phase_velocity=kernels", "receivers.east=0,200"],
-    "basin.toml": ["beams.full_wave=never", "receivers.east=0,200"],
-    "configs/snapshots.toml": ["time.fmax=0.5", "dwn.snapshot_spacing=2", "dwn.tolerance=0.05"],
-    "configs/borehole-open.toml": ["time.duration=1.5e-3", "dwn.tolerance=0.2"],
+    "configs/lokchtanov-basin.toml": ["beams.full_wave=never", "beams.phase_velocity=kernels"],
+    "basin.toml": ["beams.full_wave=never"],
+    "configs/snapshots.toml": ["time.fmax=0.5"],
     "configs/borehole-cased.toml": ["time.dt=2.5e-5", "time.duration=2.5e-3", "dwn.tolerance=0.2"],
 }
 

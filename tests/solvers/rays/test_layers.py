@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from synthseis.errors import InputError, SynthseisWarning
@@ -71,9 +71,8 @@ def test_reciprocity_and_the_slowness(first, second, offset):
     assert ray.sigma == pytest.approx(offset / slowness)
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 394, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (107, 680, 80, 368))]
-)
+@settings(max_examples=6)
+@given(st.integers(0, 1000))
 def test_shooting_finds_the_same_rays(seed):
     random = np.random.default_rng(seed)
     source = Place(0, 0, random.uniform(0, 28))
