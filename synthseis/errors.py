@@ -69,9 +69,9 @@ def first_few(names: Sequence[str], most: int = 3) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def warn(message: str, category: type[SynthseisWarning] = SynthseisWarning, stacklevel: int = 2) -> None:
-    """Issue one of our warnings. `stacklevel` is as in `warnings.warn`, for the function that calls this one."""
-    warnings.warn(message, category, stacklevel=stacklevel + 1)
+def warn(message: str, category: type[Warning] = SynthseisWarning) -> None:
+    """Issue one of our warnings."""
+    warnings.warn(message, category, stacklevel=2)
 
 
 def notice(message: str) -> None:

@@ -14,7 +14,7 @@ from obspy import Stream
 
 from synthseis.api.greens import synth
 from synthseis.api.inputs import read_greens
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, SynthseisWarning, warn
 from synthseis.formats.config.reader import parse_config
 from synthseis.formats.destination import PathName, is_stream
 from synthseis.formats.input_file import input_name
@@ -71,16 +71,16 @@ def synth_catalogue(
     failures: list[str] = []
     for done, (event, (outcome, warned)) in enumerate(zip(listed, results, strict=True), 1):
         for category, message in warned:
-            warnings.warn(f"event {event.name}: {message}", category, stacklevel=2)
+            warn(f"event {event.name}: {message}", category)
         if isinstance(outcome, str):
             failures.append(f"event {event.name}: {outcome}")
             if len(failures) == done == min(_HOPELESS, len(listed)):
                 raise InputError(f"{failures[0]} (no event of the first {done} could be done)")
             if len(failures) < done:
-                warnings.warn(f"skipping {failures[-1]}", SynthseisWarning, stacklevel=2)
+                warn(f"skipping {failures[-1]}")
         else:
             for failure in failures if len(failures) == done - 1 else ():
-                warnings.warn(f"skipping {failure}", SynthseisWarning, stacklevel=2)
+                warn(f"skipping {failure}")
             yield event.name, outcome
         if progress:
             progress(done / len(listed))

@@ -5,12 +5,11 @@ Code is compiled for the types that it is called with, so each solver is run on 
 """
 
 import importlib
-import logging
 import warnings
 from pathlib import Path
 from typing import Any
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, SynthseisWarning, notice
 
 _PACKAGE = Path(__file__).parent.parent
 _SAMPLES = _PACKAGE / "templates" / "samples"
@@ -46,9 +45,9 @@ def compile_solvers(*solvers: str) -> Path:
                 if solver == wanted:
                     module = importlib.import_module(f"synthseis.api.{solver}")
                     getattr(module, function)(path, threads=1, **_OPTIONS.get(function, {}))
-        logging.getLogger("synthseis").info(f"{wanted} is ready")
+        notice(f"{wanted} is ready")
     if not solvers and (missed := [name for name, code in entry_points().items() if not code.signatures]):
-        logging.getLogger("synthseis").info(f"no sample reaches {', '.join(missed)}; that is compiled at first use")
+        notice(f"no sample reaches {', '.join(missed)}; that is compiled at first use")
     return folder
 
 

@@ -126,7 +126,7 @@ def _finish_whole_records(
         worst, others = max(misses, key=lambda miss: miss.error), len({miss.receiver for miss in misses}) - 1
         more = f", and by over {100 * _TOLERANCE:.0f} % at {others} more" if others else ""
         message = f"the conversion may err by {100 * worst.error:.0f} % at receiver {worst.receiver!r}{more}"
-        warn(f"{message}: {worst.cause}; {advice}", AccuracyWarning, stacklevel=3)
+        warn(f"{message}: {worst.cause}; {advice}", AccuracyWarning)
 
 
 def _convert(samples: np.ndarray, dt: float, setting: Setting, options: Fd2to3Options) -> np.ndarray:
@@ -164,4 +164,4 @@ def _warn(options: Fd2to3Options, traces: Sequence[Trace], settings: Sequence[Se
                 f"come from {min(times):.4g} to {max(times):.4g} s; check the origin time and the sampling interval",
             )
     for message in messages.values():
-        warn(message, stacklevel=3)
+        warn(message)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
-from synthseis.errors import InputError
+from synthseis.errors import InputError, notice
 
 if TYPE_CHECKING:
     from synthseis.parallel import Progress
@@ -77,7 +77,7 @@ class _Lines:
             self._say(f"100% after {_clock(time.monotonic() - self._began)}")
 
     def _say(self, text: str) -> None:
-        logging.getLogger("synthseis").info(f"{self._label}: {text}")
+        notice(f"{self._label}: {text}")
 
 
 def _clock(seconds: float) -> str:

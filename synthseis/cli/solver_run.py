@@ -5,7 +5,6 @@ import functools
 import os
 import shutil
 import tempfile
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from synthseis.api.inputs import as_experiment
 from synthseis.api.solving import RESULTS, make_solver
 from synthseis.cli.mpi import find_launch
 from synthseis.cli.progress import progress_bar
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import Experiment
 from synthseis.formats.config.capture import Capture, capturing
 from synthseis.formats.destination import check_folder, open_output
@@ -134,7 +133,7 @@ class Run:
             kind.write(result, output, self.given["format"])
         attach_record(output, self._record)
         if checkpoint and not checkpoint.is_open:
-            warnings.warn("this job is one piece of work, so --checkpoint kept nothing", SynthseisWarning, stacklevel=1)
+            warn("this job is one piece of work, so --checkpoint kept nothing")
 
     def _write_part(self, start: Callable[[], Solver]) -> None:
         given, stack = self.given, self._stack

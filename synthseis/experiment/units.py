@@ -37,10 +37,10 @@ def warn_of_units(experiment: Experiment) -> None:
         warn_of_thickness(experiment.model)
     for number, (source, points) in enumerate(by_whole(experiment.sources), 1):
         if problem := next(_source_problems(source, points, experiment), None):
-            warn(f"source {number}: {problem}", stacklevel=3)
+            warn(f"source {number}: {problem}")
             break
     if problem := next(_setting_problems(experiment), None):
-        warn(problem, stacklevel=3)
+        warn(problem)
 
 
 def warn_of_thickness(model: Model) -> None:
@@ -55,12 +55,12 @@ def warn_of_thickness(model: Model) -> None:
     deepest = np.select([is_ocean, is_soil, is_crust], [_DEEPEST_OCEAN, _DEEPEST_SEDIMENT, _DEEPEST_CRUST], np.inf)
     for row in np.flatnonzero(bases > deepest)[:1]:
         what = "water" if is_ocean[row] else f"{'soil' if is_soil[row] else 'rock'} with vs = {vs[row]:g} km/s"
-        warn(f"layer {row + 1} takes {what} down to {bases[row]:g} km; thickness is in km, not m", stacklevel=3)
+        warn(f"layer {row + 1} takes {what} down to {bases[row]:g} km; thickness is in km, not m")
 
 
 def warn_of_radians(strike: float, dip: float, rake: float = 0.0) -> None:
     for problem in _angle_problems(strike, dip, rake):
-        warn(problem, stacklevel=3)
+        warn(problem)
 
 
 def _angle_problems(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Iterator[str]:

@@ -52,7 +52,7 @@ def _some(values: Sequence, most: int, what: str) -> list:
     if len(values) <= most:
         return list(values)
     advice = "choose with modes.frequencies, first_mode and max_modes"
-    warn(f"{most} of {len(values)} {what} are drawn; {advice}", stacklevel=3)
+    warn(f"{most} of {len(values)} {what} are drawn; {advice}")
     return [values[index] for index in np.linspace(0, len(values) - 1, most).round().astype(int)]
 
 

@@ -124,11 +124,11 @@ def _best_shift(pairs: Sequence[_Pair], most_shift: float) -> float:
 
 def _report(table: dict[str, np.ndarray], powers: np.ndarray, names: Names, most_shift: float) -> None:
     if most_shift and len(stuck := table["receiver"][np.abs(table["time_shift"]) >= most_shift]):
-        warn(f"the shift is at its limit of {most_shift:g} s for {', '.join(dict.fromkeys(stuck))}", stacklevel=4)
+        warn(f"the shift is at its limit of {most_shift:g} s for {', '.join(dict.fromkeys(stuck))}")
     ratio = float(np.median(table["amplitude_ratio"]))
     if 0 < ratio < math.inf and not 1 / _OTHER_UNITS < ratio < _OTHER_UNITS:
         message = f"{names[0]} is {ratio:.3g} times the size of {names[1]}; if their units differ, give --scale"
-        warn(message, stacklevel=4)
+        warn(message)
     if powers.all():
         weights = (powers / powers.max()) ** 2
         total = float(weights @ table["variance_reduction"] / weights.sum())

@@ -60,7 +60,7 @@ def apply_response(traces: Sequence[Trace], inventory: Any, name: str, channels:
         results += recorded
     if moving:
         message = f"the window starts inside the waves at {', '.join(moving[:3])}, so the response lacks their past"
-        warn(message, stacklevel=3)
+        warn(message)
     return results
 
 

@@ -124,7 +124,7 @@ def cut(traces: Sequence["Trace"], first: float, last: float) -> list["Trace"]:
     if short:
         others = f", and beyond {len(short) - 1} more traces" if len(short) > 1 else ""
         message = f"the window from {first:g} to {last:g} s reaches beyond {short[0]}{others}; nothing was padded"
-        warn(message, stacklevel=3)
+        warn(message)
     return kept
 
 

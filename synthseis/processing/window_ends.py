@@ -44,7 +44,6 @@ def warn_of_ends(traces: Sequence[Trace], results: Sequence[Trace], times: int) 
             f"{worst!r}{others}: the window starts or ends inside strong waves near the Nyquist frequency; use a "
             "longer window, low-pass the traces first, or ask the solver for the quantity",
             AccuracyWarning,
-            stacklevel=3,
         )
 
 

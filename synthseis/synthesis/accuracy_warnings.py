@@ -49,7 +49,7 @@ def _warn_of_milliseconds(experiment: Experiment, end: float, s_arrivals: np.nda
         problem = f"time.dt = {time.dt:g} s is so long that P and S reach every receiver within the first sample"
     else:
         return
-    warn(f"{problem}; times are in s, not ms", stacklevel=3)
+    warn(f"{problem}; times are in s, not ms")
 
 
 def warn_of_undersampling(experiment: Experiment) -> None:
@@ -80,7 +80,6 @@ def warn_of_misses(receivers: Sequence[Receiver], errors: np.ndarray, tolerance:
             f"tolerance {tolerance:g} was not met at {name_some(receivers, errors > tolerance)}: the error may reach "
             f"{errors.max():.1e}, because {cause}",
             AccuracyWarning,
-            stacklevel=3,
         )
 
 

@@ -1,6 +1,5 @@
 """`synthseis beams`."""
 
-import logging
 import os
 import select
 import stat
@@ -11,6 +10,7 @@ import click
 
 from synthseis.cli.options import TRACE_ENDINGS, output_option_for
 from synthseis.cli.solver_command import Choice, solver_command
+from synthseis.errors import notice
 
 if TYPE_CHECKING:
     from synthseis.experiment import Experiment
@@ -24,7 +24,7 @@ def _is_piped() -> bool:
     try:
         mode = os.fstat(sys.stdin.fileno()).st_mode
         if stat.S_ISFIFO(mode) and os.name == "posix" and not select.select([sys.stdin], [], [], _PATIENCE)[0]:
-            logging.getLogger("synthseis").info("waiting for a mode set on stdin; if none is coming, add < /dev/null")
+            notice("waiting for a mode set on stdin; if none is coming, add < /dev/null")
         return (stat.S_ISFIFO(mode) or stat.S_ISREG(mode)) and bool(sys.stdin.buffer.peek(1))  # type: ignore[union-attr]
     except (AttributeError, OSError, ValueError):
         return False

@@ -1,9 +1,10 @@
 """`synthseis init`."""
 
-import logging
 import shlex
 
 import click
+
+from synthseis.errors import notice
 
 
 @click.command("init")
@@ -21,5 +22,4 @@ def command(folder: str, force: bool) -> None:
     from synthseis.api.init import init
 
     config, model = init(folder, force=force)
-    message = "wrote %s and %s; now run: synthseis dwn %s -o out/"
-    logging.getLogger("synthseis").info(message, config, model, shlex.quote(str(config)))
+    notice(f"wrote {config} and {model}; now run: synthseis dwn {shlex.quote(str(config))} -o out/")

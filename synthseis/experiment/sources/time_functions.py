@@ -365,7 +365,7 @@ class Sampled(TimeFunction):
         if abs(areas.sum()) <= 1e-6 * np.abs(areas).sum():
             raise InputError(f"rates have no area, so they cannot be scaled to unit area; {advice}")
         if problem := _rate_problem(rates, areas):
-            warn(f"{name}: {problem}; {advice}", stacklevel=3)
+            warn(f"{name}: {problem}; {advice}")
         object.__setattr__(self, "times", tuple(times.tolist()))
         object.__setattr__(self, "rates", tuple((rates / areas.sum()).tolist()))
 
@@ -422,8 +422,7 @@ class History(TimeFunction):
         if self.has_jump:
             warn(
                 f"{name}: it starts at {values[0]:g}, so the source jumps from 0 to that at {times[0]:g} s; if that "
-                "level was there before, subtract it, and if the jump is meant, put a row with 0 just before it",
-                stacklevel=3,
+                "level was there before, subtract it, and if the jump is meant, put a row with 0 just before it"
             )
 
     def _moving_part(self) -> tuple[np.ndarray, np.ndarray]:

@@ -84,7 +84,7 @@ def _tenths(values: np.ndarray, digits: int, what: str) -> list[str]:
     require_distinct(names, values, what, "CPS's names count tenths of a km")
     if (miss := np.abs(tenths / 10 - values).max()) > _SAME_PLACE:
         message = f"the file names round the {what} to tenths of a km, by up to {miss:.2g} km; the headers are exact"
-        warn(message, stacklevel=3)
+        warn(message)
     return names
 
 

@@ -47,7 +47,7 @@ def _check_window(sampler: Sampler) -> None:
             message = f"the set ends at {layout.end:.4g} s, before its last {wave} wave at {times.max():.4g} s"
             if wave == "P":
                 raise InputError(f"{message}; make it with a longer time.npts")
-            warn(message, stacklevel=3)
+            warn(message)
 
 
 def _files(sampler: Sampler, source_index: int, names: list[str]) -> Iterator[tuple[str, bytes]]:

@@ -146,7 +146,7 @@ def _skip_stray_line(words: _Words, name: str, points: int) -> None:
         if words.peek() not in ("", "PLANE", "POINTS"):
             raise InputError(f"line {line}: more follows point {points}, where POINTS says that the block ends")
         message = f"{name}: line {line} follows the last point of a block, and is ignored"
-        warn(message, stacklevel=3)
+        warn(message)
 
 
 def _point(words: _Words, what: str, version: float | None) -> tuple[tuple, list[tuple], float]:

@@ -103,7 +103,7 @@ def _check_end(header: Mapping[str, Any], name: str) -> None:
     end = begin + (header["npts"] - 1) * delta
     if stated and abs(stated - end) > 1.5 * delta + 1e-4 * (end - begin) + 1e-6 * abs(end):
         message = f"{name}: b, delta and npts, which are used, end at {end:.7g} s, but the header's e is {stated:.7g} s"
-        warn(message, stacklevel=3)
+        warn(message)
 
 
 def trace_from_header(samples: np.ndarray, header: Mapping[str, Any], name: str) -> "Trace":

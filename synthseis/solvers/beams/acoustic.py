@@ -4,12 +4,11 @@ Pressure is zero on a free surface. The section is mirrored in it, and the field
 """
 
 import math
-import warnings
 from typing import cast
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import BuiltSection, Experiment, GriddedSection, Model, Section
 from synthseis.experiment.fault_points import positions
 from synthseis.experiment.sources.acoustic import AcousticSource
@@ -97,12 +96,11 @@ def _smoothed(speed: np.ndarray, north: np.ndarray, depth: np.ndarray, length: f
 
     cells = np.array([depth[1] - depth[0], north[1] - north[0]])
     widths = np.clip(length / cells, 2.0, np.maximum(np.array(speed.shape) / 8, 2.0))
-    warnings.warn(
+    warn(
         f"the model has sharp interfaces, where it changes too fast for any wavelength: beams smooth them over "
         f"{widths[0] * cells[0]:.3g} km, and lack their reflections and head waves, whatever the "
         "estimated error says; dwn has them in flat layers, and fd2d in solid sections, for an explosion",
         AccuracyWarning,
-        stacklevel=5,
     )
     return np.asarray(1 / gaussian_filter(1 / speed, widths, mode="nearest"))
 

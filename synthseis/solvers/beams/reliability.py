@@ -1,12 +1,11 @@
 """Where a sum of beams is not to be trusted, and the warnings that say so."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, SynthseisWarning
+from synthseis.errors import AccuracyWarning, SynthseisWarning, warn
 from synthseis.experiment import Receiver
 from synthseis.experiment.options.beams import BeamsOptions
 from synthseis.parallel.records import stored_as
@@ -165,14 +164,12 @@ class Reliability:
             band = f" at {low:.3g} Hz" if low == high else f" from {low:.3g} to {high:.3g} Hz" * bool(low < high)
             category = SynthseisWarning if reason == "late" else AccuracyWarning
             names = (name_some if reason in ("late", "unmapped") else _name_all)(receivers, chosen[reason])
-            warnings.warn(message.format(names=names, band=band, **words), category, stacklevel=4)
+            warn(message.format(names=names, band=band, **words), category)
         if (is_zero := is_zero & ~(chosen["dark"] | chosen["cut"] | chosen["late"])).any():
             cause = "none of the chosen modes exists in this band, is sent out by the sources, or moves at that depth"
             if options.wave == "acoustic":
                 cause = "pressure is zero on a free surface"
-            warnings.warn(
-                f"the result at {name_some(receivers, is_zero)} is zero: {cause}", SynthseisWarning, stacklevel=4
-            )
+            warn(f"the result at {name_some(receivers, is_zero)} is zero: {cause}")
 
 
 def _name_all(receivers: Sequence[Receiver], chosen: np.ndarray) -> str:

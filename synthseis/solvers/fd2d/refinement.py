@@ -4,14 +4,12 @@ No formula foresees how long a basin rings, how much a thin layer matters, or wh
 a change of grid and of border shows it. A 2.5-D sum is checked on its line sources, which cost a hundredth as much.
 """
 
-import logging
-import warnings
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, notice, warn
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.solvers.fd2d import layout
@@ -80,17 +78,14 @@ def _refine(run: TraceRun, tolerance: float, is_stated: bool, progress: Progress
             if needed == spacing or of_borders.max() > of_grid.max():
                 fault = "fd2d.tolerance was not met"
                 advice = "the grid's edges or the fit to the Q law are the cause: shorten the window or lower time.fmax"
-            warnings.warn(
+            warn(
                 f"{fault} at {name_some(experiment.receivers, errors > tolerance)}: at a spacing of "
                 f"{spacing:g} km the error may reach {min(errors.max(), 1):.1%}; {advice}",
                 AccuracyWarning,
-                stacklevel=2,
             )
             break
         changes = [f"refining it to {finer:g} km"] * (finer < spacing) + ["widening the borders"] * is_wider
-        logging.getLogger("synthseis").info(
-            f"a spacing of {spacing:g} km errs by about {min(errors.max(), 1):.1%}; {' and '.join(changes)}"
-        )
+        notice(f"a spacing of {spacing:g} km errs by about {min(errors.max(), 1):.1%}; {' and '.join(changes)}")
         run = better
     return run, traces
 

@@ -1,10 +1,8 @@
 """Traces by finite differences."""
 
-import warnings
-
 import numpy as np
 
-from synthseis.errors import AccuracyWarning
+from synthseis.errors import AccuracyWarning, warn
 from synthseis.experiment import Experiment
 from synthseis.parallel import Progress
 from synthseis.solvers.fd2d import layout
@@ -50,12 +48,11 @@ class TraceRun:
         self.simulation.warn_of_accuracy()
         spacing, nearest = self.simulation.grid.spacing, self.simulation.region.nearest
         if (is_close := layout.too_close(self.experiment, spacing)).any():
-            warnings.warn(
+            warn(
                 f"the grid does not resolve the field at {name_some(self.experiment.receivers, is_close)}, "
                 f"{nearest / spacing:.2g} steps of {spacing:g} km from a source; "
                 f"set fd2d.spacing = {layout.rounded(nearest / layout.NEAREST_STEPS):g} to use those traces",
                 AccuracyWarning,
-                stacklevel=2,
             )
 
     def _pattern(self, task: Task) -> np.ndarray:

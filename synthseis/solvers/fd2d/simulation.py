@@ -1,14 +1,13 @@
 """An experiment on a grid: the choices made for it, and its runs."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment, Section
 from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, default_threads, parallel_map, require_memory
@@ -146,23 +145,21 @@ class Simulation:
     def warn_of_accuracy(self) -> None:
         options, region, spacing = self.experiment.fd2d, self.region, self.grid.spacing
         if not self.tasks:
-            warnings.warn("nothing moves: along a line, a moment mee cancels itself", SynthseisWarning, stacklevel=2)
+            warn("nothing moves: along a line, a moment mee cancels itself")
         if self.is_too_coarse:
             frequency = self.signal.quantile(0.99) / (2 * np.pi)
-            warnings.warn(
+            warn(
                 f"the grid is too coarse for the band: fd2d.spacing = {spacing:g} km gives "
                 f"{region.slowest / (frequency * spacing):.2g} nodes per S wavelength at {frequency:.3g} Hz, and the "
                 f"error may reach {min(self.error, 1):.1%}; use "
                 f"{layout.default_spacing(region, self.signal, options.tolerance):g} km, or lower time.fmax",
                 AccuracyWarning,
-                stacklevel=2,
             )
         if self.relaxation.error > options.tolerance:
-            warnings.warn(
+            warn(
                 f"the Q law cannot be followed closely at Q = {region.least_q:.3g}: "
                 f"the error may reach {min(self.relaxation.error, 1):.1%}",
                 AccuracyWarning,
-                stacklevel=2,
             )
 
     def tap_sets(self, patches: Sequence[Patch]) -> dict[System, TapSet]:

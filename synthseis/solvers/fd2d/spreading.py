@@ -1,10 +1,8 @@
 """What `fd2d.spreading` means for a job: lines cannot be sharded, and a point that becomes one loses its `east`."""
 
-import warnings
-
 import numpy as np
 
-from synthseis.errors import SynthseisWarning
+from synthseis.errors import warn
 from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import positions
 from synthseis.parallel import refuse_shard
@@ -40,10 +38,8 @@ def warn_of_east(experiment: Experiment) -> None:
     number, index, path = found
     name = sources[number].label(number + 1)
     moved, fixed = (f"receiver {receivers[index].name!r}", name) if receivers else (name, sources[0].label(1))
-    warnings.warn(
+    warn(
         f"fd2d makes every source a line along east, so east plays no part: {moved} is {worst:.3g} km east or west of "
         f"{fixed}, so a path of {np.linalg.norm(path):.3g} km becomes {np.linalg.norm(path[::2]):.3g} km; put them in "
-        'one plane (azimuth 0 or 180), or set fd2d.spreading = "point", or line = true if a line is meant',
-        SynthseisWarning,
-        stacklevel=2,
+        'one plane (azimuth 0 or 180), or set fd2d.spreading = "point", or line = true if a line is meant'
     )

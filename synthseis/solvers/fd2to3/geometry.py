@@ -1,14 +1,12 @@
 """Where each line-source trace was recorded and when its phases arrive, from a config or from SAC headers."""
 
-import logging
 import math
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning, first_few
+from synthseis.errors import InputError, first_few, notice, warn
 from synthseis.experiment import Experiment, Fd2to3Options, Model, PointSource, Receiver, Section, TimeAxis
 from synthseis.experiment.checks import suggest
 from synthseis.processing.headers import current_header
@@ -68,7 +66,7 @@ def settings_from_config(experiment: Experiment, traces: Sequence["Trace"], thre
         first = _first(options, header, start, centre)
         settings.append(Setting(abs(along), distance, first, travels[receiver], known, receiver))
     if strays:
-        warnings.warn(f"{strays[0]}; the config's geometry is used", SynthseisWarning, stacklevel=2)
+        warn(f"{strays[0]}; the config's geometry is used")
     return settings
 
 
@@ -104,10 +102,10 @@ def settings_from_headers(options: Fd2to3Options, traces: Sequence["Trace"]) -> 
                 "with no config, speeds or picks, the time since the origin stands in for the travel time, which "
                 "overstates a late pulse; give its centre with --set fd2to3.centre=SECONDS"
             )
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
+            warn(message)
         else:
             limit = ", which overstates dispersed surface waves" if basis == "running time" else ""
-            logging.getLogger("synthseis").info("with no config, rays are straight and timed by %s%s", basis, limit)
+            notice(f"with no config, rays are straight and timed by {basis}{limit}")
     return settings
 
 
@@ -242,7 +240,7 @@ def _travels(
         if missed:
             some = first_few([repr(receiver.name) for receiver in missed], 1)
             message = f"no {name} ray reaches receiver {some}; the other phases' factors are used there"
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
+            warn(message)
     return travels
 
 

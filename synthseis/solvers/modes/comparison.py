@@ -1,12 +1,11 @@
 """Sums of modes, and sets made of them, set beside the wavenumber solver's complete wavefield."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import DwnOptions, Experiment, Output, Place, PointSource, Receiver
 from synthseis.experiment.sources.point import double_couple, explosion
 from synthseis.experiment.sources.time_functions import Ricker
@@ -88,7 +87,7 @@ def with_lack_warning(
     if misfits is not None and (is_lacking := misfits > LACKING).any():
         ends = dict.fromkeys(f"{distance:g}" for distance in nodes.distances[is_lacking][[0, -1]])
         where = f"{' to '.join(ends)} km from a source at depth {source.place.depth:g} km"
-        warnings.warn(lack_message(where, misfits.max()), AccuracyWarning, stacklevel=4)
+        warn(lack_message(where, misfits.max()), AccuracyWarning)
 
 
 def _trial_source(layout: Layout, experiment: Experiment) -> PointSource:

@@ -1,11 +1,10 @@
 """The warning that a sum of modes lacks the signal, with the likely reason."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning
+from synthseis.errors import AccuracyWarning, warn
 from synthseis.experiment import Receiver
 from synthseis.synthesis.accuracy_warnings import name_some
 
@@ -29,7 +28,7 @@ def warn_of_lack(receivers: Sequence[Receiver], misfits: np.ndarray | None, near
     else:
         assert misfits is not None
         message = lack_message(where, misfits.max())
-    warnings.warn(message, AccuracyWarning, stacklevel=5)
+    warn(message, AccuracyWarning)
 
 
 def lack_message(where: str, misfit: float) -> str:

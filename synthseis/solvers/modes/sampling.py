@@ -7,13 +7,12 @@ period. The last part, which should be quiet, shows how much, and the period is 
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment, PointSource, TimeAxis
 from synthseis.experiment.sources.time_functions import Dirac, History, Sampled, TimeFunction
 from synthseis.numerics.band_filter import reach
@@ -126,11 +125,10 @@ class Span:
 def warn_of_wrap(error: float, where: str, is_from_set: bool) -> None:
     if error > 2 * WRAP_TOLERANCE:
         cure = "make the mode set with a larger time.npts" if is_from_set else "dwn does not suffer from this"
-        warnings.warn(
+        warn(
             f"waves too slow for the period of the mode sum ring through the window at {where}, with about "
             f"{error:.0%} of the signal; {cure}",
             AccuracyWarning,
-            stacklevel=4,
         )
 
 

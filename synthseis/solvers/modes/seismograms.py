@@ -1,12 +1,11 @@
 """Seismograms from a sum of modes, for an experiment's sources and receivers."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment, PointSource, Receiver
 from synthseis.parallel import Progress, parallel_map, require_memory
 from synthseis.solvers.modes.comparison import measure_misfits
@@ -158,11 +157,9 @@ def _warn(
     energy = (spectra.real**2 + spectra.imag**2).sum(axis=1)
     is_silent = ~energy.any(axis=1)
     if is_silent.any():
-        warnings.warn(
+        warn(
             f"none of the chosen modes reaches {name_some(receivers, is_silent)} in this band and window, so the "
-            "traces are zero; dwn gives the complete wavefield",
-            SynthseisWarning,
-            stacklevel=4,
+            "traces are zero; dwn gives the complete wavefield"
         )
     near_energy = (energy * (nearest[:, None] * wavenumbers < FAR_FIELD)).sum(axis=1)
     reasons = {
@@ -171,9 +168,8 @@ def _warn(
     }
     warn_of_lack(receivers, None if misfits is None else misfits * ~is_silent, reasons)
     if rupture and (is_near := nearest < _RUPTURES_AWAY * rupture.length).any():
-        warnings.warn(
+        warn(
             f"too near for the finiteness factor at {name_some(receivers, is_near)}: it needs a distance of "
             f"{_RUPTURES_AWAY:g} times modes.rupture.length; describe the rupture by several sources instead",
             AccuracyWarning,
-            stacklevel=4,
         )

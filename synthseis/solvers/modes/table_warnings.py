@@ -1,11 +1,8 @@
 """What a table of modes must say of itself: which rows it lacks and why, and where gravity would change it."""
 
-import logging
-import warnings
-
 import numpy as np
 
-from synthseis.errors import SynthseisWarning
+from synthseis.errors import notice, warn
 from synthseis.experiment import Model
 from synthseis.solvers.modes.roots.waveguide import Roots, Waveguide, bounding_speed
 from synthseis.synthesis.reference_frequency import note_reference_frequency
@@ -35,10 +32,10 @@ def warn_of_roots(guide: Waveguide, frequencies: np.ndarray, roots: Roots, first
         name, where = guide.wave.capitalize(), _ranges(frequencies, is_missing)
         if first_mode:
             message = f"there is no {name} mode {first_mode} {where}: it would be faster than {_cutoff(guide.model)}"
-            logging.getLogger("synthseis").info(message)
+            notice(message)
         else:
             message = f"there is no {name} mode {where}: {_reason(guide.model, guide.wave)}"
-            warnings.warn(message, SynthseisWarning, stacklevel=4)
+            warn(message)
     warn_of_long_modes(guide.model, guide.wave, frequencies[roots.at], roots.wavenumber)
     if guide.wave == "rayleigh" and not guide.model.flatten and guide.model.vs.min() < SOFT:
         _warn_of_gravity(guide, frequencies, roots, noticeable(tolerance))

@@ -1,10 +1,10 @@
 """The speed against depth that a layered model stands for: its gradients, and the jumps between them."""
 
-import logging
 from itertools import pairwise
 
 import numpy as np
 
+from synthseis.errors import notice
 from synthseis.experiment import Model
 
 _FEWEST_LAYERS = 8  # of a gradient that has no other in the table to vouch for it
@@ -53,8 +53,8 @@ def report_gradients(model: Model, points: dict[str, np.ndarray]) -> None:
     """Say which of a table's layers are not taken as they stand."""
     depths = [row[:, 0] for rows in points.values() for row in map(np.array, pairwise(rows)) if has_gradient(row)]
     if depths and model.speed_profile is None:
-        message = "thin layers between %g and %g km are taken as gradients; rays.gradients = false keeps them uniform"
-        logging.getLogger("synthseis").info(message, np.min(depths), np.max(depths))
+        span = f"between {np.min(depths):g} and {np.max(depths):g} km"
+        notice(f"thin layers {span} are taken as gradients; rays.gradients = false keeps them uniform")
 
 
 def _distinct_layers(model: Model, wave: str) -> tuple[np.ndarray, np.ndarray]:

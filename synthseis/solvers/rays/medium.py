@@ -5,12 +5,11 @@ region k. Wave 0 is P and wave 1 is S.
 """
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning
+from synthseis.errors import InputError, warn
 from synthseis.experiment import BuiltSection, GriddedSection, Section
 from synthseis.experiment.earth.section_parts import Interface
 from synthseis.numerics.compiler import inline, internal
@@ -111,7 +110,7 @@ def _warn_of_jumps(section: GriddedSection, name: str, region: np.ndarray) -> No
                 f"{name} jumps between grid nodes near north {section.north[column]:g} km, depth "
                 f"{section.depth[row]:g} km, and its spline overshoots there; give the grid an interfaces array"
             )
-            warnings.warn(message, SynthseisWarning, stacklevel=2)
+            warn(message)
             return
 
 

@@ -5,12 +5,11 @@ refined until neighbours end close together, and a receiver between two neighbou
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning
+from synthseis.errors import AccuracyWarning, warn
 from synthseis.experiment.options.rays import Phase
 from synthseis.parallel import parallel_map
 from synthseis.solvers.rays.arrival import Arrival
@@ -124,7 +123,7 @@ class Search:
                 return fan
             if len(fan) + len(i) > _MOST_RAYS:
                 message = f"the rays of {self.phase.name} scatter too much for {_MOST_RAYS:,} to find every arrival"
-                warnings.warn(f"{message}; smooth the model", AccuracyWarning, stacklevel=2)
+                warn(f"{message}; smooth the model", AccuracyWarning)
                 return fan
             middles = (fan[i] + fan[i + 1]) / 2
             fan, ends = np.insert(fan, i + 1, middles), np.insert(ends, i + 1, self._shoot(family(middles))[0], axis=0)

@@ -1,13 +1,11 @@
 """`rays`: the rays of `[rays] phases` from the first source, as tables."""
 
-import logging
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
-from synthseis.errors import InputError, SynthseisWarning, first_few
+from synthseis.errors import InputError, first_few, notice, warn
 from synthseis.experiment import Experiment, Model, Place
 from synthseis.parallel import Progress
 from synthseis.solvers.protocol import Columns, Solver
@@ -30,7 +28,7 @@ class Fan(Solver):
             self.experiment.require_geometry()
         self._source = sources[0].place
         if any(other.place != self._source for other in sources):
-            warnings.warn("the rays are those of the first source only", SynthseisWarning, stacklevel=2)
+            warn("the rays are those of the first source only")
 
     def sizes(self) -> dict[str, object]:
         return {"receivers": len(self.experiment.receivers), "phases": ", ".join(self.experiment.rays.phases)}
@@ -92,9 +90,9 @@ def _report_missing(experiment: Experiment, missing: dict[tuple[str, int], str])
     if others := sum(map(len, list(groups.values())[_MOST_NAMED:])):
         clauses.append(f"{others} more rows are missing")
     if any(phase in ("P", "S") and reason != NO_SHEAR for phase, reason in groups):
-        warnings.warn("; ".join(clauses), SynthseisWarning, stacklevel=3)
+        warn("; ".join(clauses))
     elif clauses:
-        logging.getLogger("synthseis").info("%s", "; ".join(clauses))
+        notice("; ".join(clauses))
 
 
 def _check_in_plane(experiment: Experiment, source: Place) -> None:

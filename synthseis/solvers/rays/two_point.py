@@ -1,13 +1,12 @@
 """The rays of an experiment, in whichever kind of model it has."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from synthseis.errors import SynthseisWarning
+from synthseis.errors import warn
 from synthseis.experiment import BuiltSection, GriddedSection, Model, Place, Section
 from synthseis.experiment.earth.section_built import section_around
 from synthseis.experiment.options.rays import Phase, parse_phase
@@ -154,7 +153,7 @@ def _possible(model: Model | Section, names: Sequence[str]) -> list[Phase]:
             if event.number > (lenses if event.is_lens else bottoms) or (event.number == 0 and model.top != "free"):
                 part = f"lens {event.number}" if event.is_lens else f"interface at the bottom of layer {event.number}"
                 message = f"{phase.name} has no rays: the model has no {part if event.number else 'free surface'}"
-                warnings.warn(message, SynthseisWarning, stacklevel=2)
+                warn(message)
                 break
         else:
             phases.append(phase)

@@ -81,7 +81,7 @@ def _check_fit(experiment: Experiment, layout: Layout) -> None:
         raise InputError(f"the window ends at {end:g} s, but the set's ends at {valid_end:g} s; lower time.npts")
     if (tolerance := experiment.dwn.tolerance) < layout.tolerance:
         message = f"the set was made to a tolerance of {layout.tolerance:g}, so {tolerance:g} is not assured"
-        warn(message, AccuracyWarning, stacklevel=3)
+        warn(message, AccuracyWarning)
 
 
 def _refuse_coarse(experiment: Experiment, causes: np.ndarray) -> None:

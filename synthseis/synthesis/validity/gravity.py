@@ -141,7 +141,7 @@ def noticeable(tolerance: float) -> float:
 def warn_of_change(what: str, change: float, cause: str) -> None:
     amount = f"by about {change:.0%}" if change < 0.3 else "entirely"
     message = f"flat models have no gravity, but the buoyancy of {cause} would change {what} {amount}"
-    warn(message, GravityWarning, stacklevel=4)
+    warn(message, GravityWarning)
 
 
 def _changes(

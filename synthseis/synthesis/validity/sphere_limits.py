@@ -120,4 +120,4 @@ def _gravity_length(model: Model) -> float:
 
 
 def _warn(message: str) -> None:
-    warn(message, AccuracyWarning, stacklevel=3)
+    warn(message, AccuracyWarning)

@@ -1,12 +1,11 @@
 """Each mode's phase velocity over the map, at each frequency: from solved columns, kernels or given maps."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment, Model
 from synthseis.experiment.earth.maps import PROPERTIES, PhaseMap
 from synthseis.parallel import parallel_map, require_memory
@@ -186,11 +185,10 @@ class Earth:
                 weights = np.array([np.interp(logarithm, knots, row) for row in np.eye(len(maps))]).T
                 branches[mode] = np.stack([weights, _slopes(weights[None], reference.frequencies)[0]], axis=1), fields
         if bare := [reference.first + mode for mode in range(reference.count) if mode not in branches]:
-            warnings.warn(
+            warn(
                 f"no phase_map is given for {reference.wave} mode {bare[0]}{' and others' * (len(bare) > 1)}, so the "
                 "reference model's speed is used everywhere; beams.wave and modes.max_modes choose the modes",
                 AccuracyWarning,
-                stacklevel=5,
             )
 
         def anomaly(mode: int, index: int) -> Anomaly:

@@ -1,13 +1,12 @@
 """Love and Rayleigh waves over a map: Lokchtanov (1990) section 6. Each mode has its own fan at each frequency."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.parallel import parallel_map, require_memory
 from synthseis.solvers.beams import summation as sums
 from synthseis.solvers.beams.correction import Correction, Reception
@@ -127,14 +126,13 @@ def _warn_of_missing(earth: Earth, mode_set: ModeSet) -> None:
         if modes.is_backward.any():
             first = modes.frequency[modes.is_backward][0]
             message = f"beams leave out {name} modes with a negative group velocity; the first is at {first:.4g} Hz"
-            warnings.warn(message, AccuracyWarning, stacklevel=4)
+            warn(message, AccuracyWarning)
         column = earth.column(earth.changes[0])
         if column is not earth.model and (share := Reference(mode_set, name).share_lacking(column)) > _LACKING:
-            warnings.warn(
+            warn(
                 f"{share:.0%} of the {name} modes at the source are cut off in the reference model, and are left out; "
                 "take the slowest column of the map as the reference",
                 AccuracyWarning,
-                stacklevel=4,
             )
 
 

@@ -1,12 +1,11 @@
 """A model as a guide for one type of wave: its modes, their shapes and their sensitivity kernels."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Model
 from synthseis.experiment.earth.flattening import DENSITY_EXPONENTS, flat_depth, flat_model, shells
 from synthseis.solvers.modes.roots.anelastic import LEAKING, LOST, add_loss
@@ -136,11 +135,10 @@ class Waveguide:
 
     def _warn_of_lost(self, frequencies: np.ndarray) -> None:
         if len(frequencies):
-            warnings.warn(
+            warn(
                 f"some {self.wave} modes could not be followed to the model's full loss, and have first-order values; "
                 f"the first is at {frequencies[0]:.6g} Hz",
                 AccuracyWarning,
-                stacklevel=3,
             )
 
     def _solve(

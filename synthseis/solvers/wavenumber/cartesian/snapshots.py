@@ -8,7 +8,7 @@ from itertools import tee
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError, SynthseisWarning
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment import Experiment, Place, Receiver
 from synthseis.experiment.fault_points import fit_to_band, is_on_fault, positions, resampled, sampled_ruptures
 from synthseis.experiment.options.wavenumber import TIGHTEST_TOLERANCE
@@ -96,13 +96,11 @@ class Maps(Solver):
         if (total := math.hypot(error, sampling)) > tolerance:
             message = f"tolerance {tolerance:g} was not met: at the nodes checked, the snapshots err by {total:.1e}"
             message += _FAULT_ADVICE * (sampling > error)
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            warn(message, AccuracyWarning)
         if any(total.smoothed for total in self._sums):
-            warnings.warn(
+            warn(
                 f"a source is at or very near the depth of the snapshots, so they are smoothed within "
-                f"{self._map_grid.blur:.3g} km of it, a tenth of dwn.snapshot_radius; beyond that the tolerance holds",
-                SynthseisWarning,
-                stacklevel=2,
+                f"{self._map_grid.blur:.3g} km of it, a tenth of dwn.snapshot_radius; beyond that the tolerance holds"
             )
         return self._snapshots(motion)
 

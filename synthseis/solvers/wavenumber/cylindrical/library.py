@@ -1,7 +1,6 @@
 """Green's function sets by discrete wavenumber summation. Many depths share each sweep."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synthseis.errors import AccuracyWarning, InputError
+from synthseis.errors import AccuracyWarning, InputError, warn
 from synthseis.experiment.sources.time_functions import Dirac
 from synthseis.numerics.band_filter import band_filter
 from synthseis.parallel import Progress, batch_bytes, batch_map, require_memory
@@ -169,9 +168,8 @@ class Library(SetSolver):
                 yield block.reshape(1, *layout.shape[1:]), errors.reshape(1, *layout.nodes[1:])
             parts.clear()
         if missed:
-            warnings.warn(
+            warn(
                 f"tolerance {layout.tolerance:g} was not met at {missed} of {math.prod(layout.nodes)} nodes: the error "
                 f"may reach {worst:.1e} of the signal, which is too faint there for double precision",
                 AccuracyWarning,
-                stacklevel=2,
             )
