@@ -1,6 +1,7 @@
 """The one way of every job: arguments, experiment, solver, result, file.
 
-`prepare` goes as far as the solver. `RESULTS` says how each kind of result is written.
+`prepare` goes as far as the solver. `RESULTS` says how each kind of result is written, and loads a writer only
+when it is used.
 """
 
 import os
@@ -10,10 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from synthseis.api.inputs import Config, as_experiment, read_modes
 from synthseis.experiment import Experiment, Model
 from synthseis.formats.destination import open_output, require_space
+from synthseis.formats.file_format import load
 from synthseis.formats.stored.archive import check_archive_destination
-from synthseis.formats.stored.snapshots import check_snapshot_destination, save_snapshots
 from synthseis.formats.text.table import check_table_destination, write_table
-from synthseis.formats.traces.output import check_destination, write_traces
 from synthseis.parallel import Progress, require_memory, revise_keys
 from synthseis.solvers.protocol import SetBlocks, Solver
 from synthseis.solvers.table import METHODS
@@ -55,7 +55,7 @@ class Result(NamedTuple):
 
 
 def _check_traces(experiment: Experiment, path: str | None, format: str | None) -> None:
-    check_destination(path, format, (receiver.code for receiver in experiment.receivers))
+    load("traces.output:check_destination")(path, format, (receiver.code for receiver in experiment.receivers))
 
 
 def _check_archive(experiment: Experiment, path: str | None, format: str | None) -> None:
@@ -78,14 +78,14 @@ def _write_modes(result: "ModeSet", path: str | None, format: str | None) -> Non
 
 
 RESULTS = {
-    "traces": Result(None, _check_traces, write_traces),
+    "traces": Result(None, _check_traces, lambda *given: load("traces.output:write_traces")(*given)),
     "table": Result(
         "csv", lambda _, path, __: check_table_destination(path), lambda table, path, _: write_table(table, path)
     ),
     "snapshots": Result(
         "npz",
-        lambda _, path, format: check_snapshot_destination(path, format),
-        lambda snapshots, path, _: save_snapshots(snapshots, path),
+        lambda _, path, format: load("stored.snapshots:check_snapshot_destination")(path, format),
+        lambda snapshots, path, _: load("stored.snapshots:save_snapshots")(snapshots, path),
     ),
     "greens": Result("npz", _check_archive, _write_greens, is_streamed=True),
     "modes": Result("npz", _check_archive, _write_modes),

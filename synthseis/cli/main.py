@@ -28,6 +28,7 @@ _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", 
 _OBJECTS_PER_COLLECTION = 200_000  # imports make many objects and little garbage
 
 
+@functools.cache
 def _modules() -> set[str]:
     return {module.name for module in pkgutil.iter_modules(commands.__path__) if module.name[0] != "_"}
 

@@ -15,11 +15,6 @@ from synthseis.errors import InputError
 from synthseis.experiment import Experiment
 from synthseis.experiment.fault_points import positions
 from synthseis.parallel import Progress, parallel_map
-from synthseis.synthesis.accuracy_warnings import warn_of_sampling
-from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
-from synthseis.synthesis.stream import to_stream
-from synthseis.synthesis.validity.gravity import warn_of_gravity, with_gravity_warning
-from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
 
 if TYPE_CHECKING:
     from obspy import Stream
@@ -82,6 +77,9 @@ class SeismogramSolver(Solver):
 
     def warn_of_setup(self) -> None:
         """The warnings that need no result."""
+        from synthseis.synthesis.accuracy_warnings import warn_of_sampling
+        from synthseis.synthesis.validity.sphere_limits import warn_of_sphere
+
         warn_of_sampling(self.experiment)
         warn_of_sphere(self.experiment)
 
@@ -98,6 +96,9 @@ class SeismogramSolver(Solver):
         return super().plan()
 
     def compute(self, progress: Progress | None) -> "Stream":
+        from synthseis.synthesis.stream import to_stream
+        from synthseis.synthesis.validity.gravity import warn_of_gravity
+
         if self.warns_first:
             self.warn_of_setup()
         records, errors = self.records(progress)
@@ -123,6 +124,8 @@ class SetSolver(Solver):
     result = "greens"
 
     def __post_init__(self) -> None:
+        from synthseis.synthesis.reference_frequency import note_reference_frequency_in_band
+
         note_reference_frequency_in_band(self.experiment)
 
     @abstractmethod
@@ -134,6 +137,8 @@ class SetSolver(Solver):
         return {"nodes": nodes, "size of the set": f"{self.layout.nbytes / 1e6:.3g} MB"}
 
     def compute(self, progress: Progress | None) -> SetBlocks:
+        from synthseis.synthesis.validity.gravity import with_gravity_warning
+
         return SetBlocks(self.layout, with_gravity_warning(self.blocks(progress), self.layout, self.experiment))
 
 
