@@ -78,7 +78,7 @@ def main() -> NoReturn:
         os.environ.setdefault(name, "1")
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     signal.signal(signal.SIGTERM, _terminate)
-    status = run_on_ranks(sys.argv[1:], run)
+    status = _run_in_a_large_frame()
     if status:  # what is still buffered for a closed pipe or a full disk would fail again, noisily, at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     if os.name == "posix" and status - _SIGNALLED in (signal.SIGINT, signal.SIGTERM):
@@ -86,6 +86,17 @@ def main() -> NoReturn:
         signal.raise_signal(status - _SIGNALLED)
     gc.freeze()  # spares the interpreter's last collections
     sys.exit(status)
+
+
+def _run_in_a_large_frame() -> int:
+    """CPython keeps frames in chunks of 16 kB, and maps and unmaps one whenever a call crosses the end of the last.
+
+    Nested imports can do that a thousand times, for 20 ms. This frame gets a chunk with room for all that it calls.
+    """
+    return run_on_ranks(sys.argv[1:], run)
+
+
+_run_in_a_large_frame.__code__ = _run_in_a_large_frame.__code__.replace(co_stacksize=2**15)
 
 
 def run(arguments: Sequence[str], refusal: InputError | None = None) -> int:

@@ -4,7 +4,6 @@ import contextlib
 import functools
 import os
 import shutil
-import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -22,8 +21,6 @@ from synthseis.formats.config.capture import Capture, capturing
 from synthseis.formats.destination import check_folder, open_output
 from synthseis.formats.input_file import open_input
 from synthseis.formats.stored.archive import check_archive_destination
-from synthseis.formats.stored.checkpoint import Checkpoint
-from synthseis.formats.stored.parts import Inputs, write_part
 from synthseis.formats.stored.run_record import Record, attach_record, make_record, recording
 from synthseis.parallel.resources import memory_held_to
 from synthseis.parallel.sharing import ONE_TASK, Shard, Sharing, Store, Withheld, current_sharing, sharing_by
@@ -86,12 +83,13 @@ class Run:
 
         A launcher's stdin is a pipe whether or not anything comes, and a merge has all its inputs, so neither waits.
         """
-
         given = self.given
         if piped and not self.parts and find_launch()[1] == 1 and (name := piped(experiment)):
             given[name] = "-"
         for name, path in self._arguments().items():
             if (given["shard"] or given["checkpoint"] is not None) and not path.is_file():
+                import tempfile
+
                 copy = Path(self._stack.enter_context(tempfile.TemporaryDirectory()), "stdin")
                 with open_input(given[name]) as source, copy.open("wb") as target:
                     shutil.copyfileobj(source, target)
@@ -116,7 +114,6 @@ class Run:
 
     def _share(self, **means: Any) -> "LateCheckpoint | None":
         """From here on the shared maps use the ranks, the checkpoint or the parts, and these `means`."""
-
         folder, shard = self.given["checkpoint"], self.given["shard"]
         checkpoint = None if folder is None else LateCheckpoint(folder, self._repeatable_record, shard)
         sharing = replace(current_sharing() or Sharing(), store=checkpoint or self.parts, **means)
@@ -131,11 +128,14 @@ class Run:
             if not kind.is_streamed:
                 bar.close()
             kind.write(result, output, self.given["format"])
-        attach_record(output, self._record)
+        if output is not None:
+            attach_record(output, self._record)
         if checkpoint and not checkpoint.is_open:
             warn("this job is one piece of work, so --checkpoint kept nothing")
 
     def _write_part(self, start: Callable[[], Solver]) -> None:
+        from synthseis.formats.stored.parts import Inputs, write_part
+
         given, stack = self.given, self._stack
 
         @functools.cache
@@ -168,7 +168,9 @@ class LateCheckpoint:
         self.is_open = False
 
     @functools.cached_property
-    def _checkpoint(self) -> Checkpoint:
+    def _checkpoint(self) -> Store:
+        from synthseis.formats.stored.checkpoint import Checkpoint
+
         self.is_open, record = True, self._record()
         # A job that ran out of memory may go on with less: batches of another size have other keys.
         return Checkpoint(self._folder, record | {"options": record["options"] | {"max_memory": None}}, self._shard)
