@@ -128,7 +128,7 @@ class Run:
             if not kind.is_streamed:
                 bar.close()
             kind.write(result, output, self.given["format"])
-        if output is not None:
+        if output is not None:  # stdout takes no attribute, so the inputs need not be hashed for it
             attach_record(output, self._record)
         if checkpoint and not checkpoint.is_open:
             warn("this job is one piece of work, so --checkpoint kept nothing")

@@ -13,6 +13,7 @@ class FromSet(SeismogramSolver):
     """Without `[time]` the set's own window is used."""
 
     greens_set: GreensSet = field(kw_only=True)
+    quantities = None
     warns_first = False
 
     def __post_init__(self) -> None:

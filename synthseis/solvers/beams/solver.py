@@ -71,7 +71,7 @@ class Seismograms(SeismogramSolver):
         self.experiment = experiment = _checked(self.experiment, self.mode_set is not None)
         super().__post_init__()
         self._span = span = Span.of(experiment)
-        self._grid = needed_part(span.grid_of(self.mode_set.frequencies) if self.mode_set else span.grid(), experiment)
+        self._grid = needed_part(span.grid_for(self.mode_set), experiment)
 
     def warn_of_setup(self) -> None:
         warn_of_undersampling(self.experiment)

@@ -16,6 +16,8 @@ from synthseis.synthesis.accuracy_warnings import warn_of_sampling, warn_of_unde
 class Seismograms(SeismogramSolver):
     """On a grid that is refined until `fd2d.tolerance` is met."""
 
+    quantities = None
+
     def __post_init__(self) -> None:
         self._run = TraceRun(checked_spread(self.experiment), self.threads)
         warn_of_east(self.experiment)

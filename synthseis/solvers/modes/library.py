@@ -37,7 +37,7 @@ class Library(SetSolver):
         self.layout = layout = Layout.of(self.experiment, "modes", settings)
         check_distances(layout.model, layout.distances[0], layout.distances[-1])
         self._span = Span(layout.time, layout.start, layout.end - layout.start, reach(layout.time.band_limit, 1e-4))
-        self._grid = self._span.grid() if mode_set is None else self._span.grid_of(mode_set.frequencies)
+        self._grid = self._span.grid_for(mode_set)
         self.mode_set = mode_set and select(mode_set, layout.model, options, hertz(self._grid))
         require_memory(3 * self._distance_bytes(self._grid), _ADVICE)
         super().__post_init__()

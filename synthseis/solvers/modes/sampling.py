@@ -67,8 +67,11 @@ class Span:
             )
         return self._grid(fast_size(math.ceil(samples)))
 
-    def grid_of(self, frequencies: np.ndarray) -> FrequencyGrid:
-        """The grid whose frequencies (Hz) a mode set holds."""
+    def grid_for(self, mode_set: ModeSet | None) -> FrequencyGrid:
+        """The grid whose frequencies a mode set holds, or without a set the usual one."""
+        if mode_set is None:
+            return self.grid()
+        frequencies = mode_set.frequencies
         period, advice = 0.5 / frequencies[0], "make the set with this config's [time], sources and receivers"
         if not np.allclose(frequencies * period, np.arange(len(frequencies)) + 0.5, rtol=1e-9, atol=0):
             raise InputError(f"the mode set has listed frequencies, which serve tables but not seismograms; {advice}")

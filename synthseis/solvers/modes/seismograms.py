@@ -58,7 +58,7 @@ def mode_records(
     time, model, options = experiment.require_time(), experiment.layers, experiment.modes
     ranges, steepest = nearness(experiment)
     span, report = Span.of(experiment), progress or (lambda share: None)
-    longer: FrequencyGrid | None = span.grid_of(given.frequencies) if given else span.grid()
+    longer: FrequencyGrid | None = span.grid_for(given)
     while longer:
         grid = needed_part(longer, experiment)
         size = 6 * len(experiment.receivers) * (24.0 * grid.count + 20 * time.npts)

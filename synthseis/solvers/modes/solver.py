@@ -121,9 +121,8 @@ class Seismograms(SeismogramSolver):
         from synthseis.solvers.modes.seismograms import nearness
 
         nearness(self.experiment)
-        span, given = Span.of(self.experiment), self.mode_set
-        grid = needed_part(span.grid_of(given.frequencies) if given else span.grid(), self.experiment)
-        return super().sizes() | search_sizes(self.experiment, hertz(grid), given)
+        grid = needed_part(Span.of(self.experiment).grid_for(self.mode_set), self.experiment)
+        return super().sizes() | search_sizes(self.experiment, hertz(grid), self.mode_set)
 
     def records(self, progress: Progress | None) -> Records:
         from synthseis.solvers.modes.seismograms import mode_records

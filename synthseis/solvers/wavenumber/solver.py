@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 class Seismograms(SeismogramSolver):
     """By the sum that `dwn.scheme` names, or by that for a `[borehole]`."""
 
+    quantities = None
+
     def __post_init__(self) -> None:
         experiment, run = self.experiment, SeismogramRun
         if experiment.borehole:
